@@ -1,0 +1,1 @@
+"""Private: typed values that every other part shares. NumPy only."""

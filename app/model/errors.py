@@ -1,0 +1,21 @@
+"""The one error that users are meant to see."""
+
+from os import PathLike
+
+
+def printable(text: str) -> str:
+    """Text that is safe to encode and to print: file names may hold any bytes."""
+    return "".join(char if char.isprintable() else "\ufffd" for char in text)
+
+
+class InputError(Exception):
+    """Bad input: which file or option, what is wrong with it, and what to do about it."""
+
+    def __init__(self, subject: str | PathLike[str], cause: str, remedy: str) -> None:
+        super().__init__(subject, cause, remedy)
+        self.subject = printable(str(subject))
+        self.cause = printable(cause)
+        self.remedy = printable(remedy)
+
+    def __str__(self) -> str:
+        return f"{self.subject}: {self.cause}. {self.remedy}."

@@ -1,0 +1,88 @@
+"""A mirror panel as designed, lying on its four supports."""
+
+import math
+from dataclasses import dataclass
+
+import numpy as np
+
+from .arrays import Bools, Floats
+from .rigid import Rigid, rotation_about
+
+Span = tuple[float, float]
+
+
+@dataclass(frozen=True)
+class Parabola:
+    """The trough z = x² / 4f that a panel is cut from, and where the panel's frame sits on it."""
+
+    focal_mm: float
+    receiver_diameter_mm: float
+    ball_centres_mm: tuple[tuple[float, float], tuple[float, float]]
+    """(x, z) in the module frame, the ball nearer the vertex first."""
+
+    @property
+    def ball_distance_mm(self) -> float:
+        return math.dist(*self.ball_centres_mm)
+
+    @property
+    def tilt_rad(self) -> float:
+        """Angle from the module's x axis to the panel's."""
+        (near_x, near_z), (far_x, far_z) = self.ball_centres_mm
+        return math.atan2(far_z - near_z, far_x - near_x)
+
+    @property
+    def module_from_panel(self) -> Rigid:
+        near_x, near_z = self.ball_centres_mm[0]
+        return Rigid(rotation_about(1, -self.tilt_rad), np.array([near_x, 0.0, near_z]))
+
+    @property
+    def focus_panel_mm(self) -> Floats:
+        """The point of the focal line at y = 0, in the panel frame."""
+        return self.module_from_panel.inverse().points(np.array([0.0, 0.0, self.focal_mm]))
+
+    def profile(self, x_mm: Floats) -> tuple[Floats, Floats]:
+        """Height (mm) and slope (tangent) in the panel frame; NaN where there is no parabola.
+
+        Montecchi et al. 2023, section 2.8, with the root in a form that holds at zero tilt.
+        """
+        cos, sin = math.cos(self.tilt_rad), math.sin(self.tilt_rad)
+        near_x, near_z = self.ball_centres_mm[0]
+        along_mm = x_mm + near_x * cos + near_z * sin
+        with np.errstate(invalid="ignore"):
+            module_x = 2 * along_mm / (cos + np.sqrt(cos * cos + sin * along_mm / self.focal_mm))
+        height_mm = (module_x**2 / (4 * self.focal_mm) - near_z) * cos - (module_x - near_x) * sin
+        module_slope = module_x / (2 * self.focal_mm)
+        return height_mm, (module_slope * cos - sin) / (cos + module_slope * sin)
+
+
+@dataclass(frozen=True)
+class Panel:
+    """All lengths are in the panel frame: x across the curvature, y along it, z up."""
+
+    name: str
+    title: str
+    parabola: Parabola | None
+    """None for a flat mirror."""
+    support_x_mm: Span
+    support_y_mm: Span
+    extent_x_mm: Span
+    extent_y_mm: Span
+    lab_origin_mm: tuple[float, float]
+    """(x, y) of the lab instrument's origin."""
+    flat_height_mm: float = 0.0
+
+    def profile(self, x_mm: Floats) -> tuple[Floats, Floats]:
+        """The ideal height (mm) and x slope (tangent). The ideal y slope is zero."""
+        if self.parabola is None:
+            return np.full(np.shape(x_mm), self.flat_height_mm), np.zeros(np.shape(x_mm))
+        return self.parabola.profile(x_mm)
+
+    @property
+    def supports_mm(self) -> Floats:
+        """(x, y) of supports 1 to 4: first the pair nearer the vertex, lower y first."""
+        return np.array([(x, y) for x in self.support_x_mm for y in self.support_y_mm])
+
+    def contains(self, x_mm: Floats, y_mm: Floats, margin_mm: float = 0.0) -> Bools:
+        (x_low, x_high), (y_low, y_high) = self.extent_x_mm, self.extent_y_mm
+        within_x = (x_mm >= x_low - margin_mm) & (x_mm <= x_high + margin_mm)
+        return within_x & (y_mm >= y_low - margin_mm) & (y_mm <= y_high + margin_mm)

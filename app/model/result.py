@@ -1,0 +1,44 @@
+"""What an inspection is asked for, and what it gives."""
+
+from dataclasses import dataclass
+from pathlib import Path
+
+from .lab import LabRecord
+from .panel import Panel
+from .surface import Surface
+
+PANEL_ANGLES_DEG = (0.0, 35.0, 70.0)
+
+
+@dataclass(frozen=True)
+class Options:
+    """The user's say where the input is silent or wrong. None leaves it to the input."""
+
+    panel: Panel | None = None
+    calibration_file: Path | None = None
+    z_value_mm: float | None = None
+    hash_inputs: bool = True
+    """A real scan is 1.6 GB, so hashing is skipped when nothing will be stored."""
+
+
+@dataclass(frozen=True)
+class InputFile:
+    name: str
+    sha256: str
+    """Empty when the inputs were not hashed."""
+
+
+@dataclass(frozen=True, eq=False)
+class Result:
+    name: str
+    method: str
+    panel: Panel
+    surface: Surface
+    warnings: tuple[str, ...] = ()
+    inputs: tuple[InputFile, ...] = ()
+    settings: tuple[tuple[str, str], ...] = ()
+    """How the input was read, as labelled texts for the report."""
+    angles_deg: tuple[float, ...] = PANEL_ANGLES_DEG
+    """The longitudinal sun angles at which the intercept factor is reported."""
+    simulated: bool = False
+    lab: LabRecord | None = None

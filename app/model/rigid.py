@@ -1,0 +1,37 @@
+"""Rigid transforms between right-handed frames."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from .arrays import Floats
+
+
+@dataclass(frozen=True, eq=False)
+class Rigid:
+    """p ↦ rotation · p + translation. Name an instance after both frames: `lab_from_camera`."""
+
+    rotation: Floats
+    translation_mm: Floats
+
+    def points(self, points_mm: Floats) -> Floats:
+        return self.directions(points_mm) + self.translation_mm
+
+    def directions(self, directions: Floats) -> Floats:
+        return directions @ self.rotation.T
+
+    def inverse(self) -> "Rigid":
+        return Rigid(self.rotation.T, -self.rotation.T @ self.translation_mm)
+
+    def shifted(self, shift_mm: Floats) -> "Rigid":
+        return Rigid(self.rotation, self.translation_mm + shift_mm)
+
+
+def rotation_about(axis: int, angle_rad: float) -> Floats:
+    """Right-handed rotation about x (0), y (1) or z (2)."""
+    first, second = (axis + 1) % 3, (axis + 2) % 3
+    rotation = np.eye(3)
+    rotation[first, first] = rotation[second, second] = np.cos(angle_rad)
+    rotation[second, first] = np.sin(angle_rad)
+    rotation[first, second] = -np.sin(angle_rad)
+    return rotation

@@ -1,0 +1,28 @@
+"""How far a surface is from its design."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from ..model.arrays import Floats
+from ..model.panel import Panel
+from ..model.surface import Surface
+
+
+@dataclass(frozen=True, eq=False)
+class Deviation:
+    """Measured minus ideal at each point; None for what the surface does not give."""
+
+    slope_x_rad: Floats
+    slope_y_rad: Floats | None
+    height_mm: Floats | None
+
+
+def deviation(surface: Surface, panel: Panel) -> Deviation:
+    """Slopes differ as angles, atan(measured) − atan(ideal); heights differ along z."""
+    ideal_z_mm, ideal_slope = panel.profile(surface.x_mm)
+    return Deviation(
+        slope_x_rad=np.arctan(surface.slope_x) - np.arctan(ideal_slope),
+        slope_y_rad=None if surface.slope_y is None else np.arctan(surface.slope_y),
+        height_mm=None if surface.z_mm is None else surface.z_mm - ideal_z_mm,
+    )

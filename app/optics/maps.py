@@ -1,0 +1,81 @@
+"""A surface as maps: arrays indexed [x, y] over the whole panel, in the units that people read."""
+
+import numpy as np
+
+from ..model.arrays import Floats, Ints
+from ..model.maps import COVERAGE, HEIGHT, INTERCEPT, SLOPE_X, SLOPE_Y, Cell, MapKind
+from ..model.panel import Panel
+from ..model.surface import CELL_MM, Surface, cell_centres_mm
+from .deviation import deviation
+from .gridding import on_grid
+from .intercept import reflect_sun
+
+
+class PanelMaps:
+    def __init__(self, surface: Surface, panel: Panel) -> None:
+        self.panel = panel
+        self.surface = on_grid(surface, panel)
+        self.x_mm = _axis_mm(panel.extent_x_mm, self.surface.x_mm)
+        self.y_mm = _axis_mm(panel.extent_y_mm, self.surface.y_mm)
+        self._cells = (_index(self.x_mm, self.surface.x_mm), _index(self.y_mm, self.surface.y_mm))
+        self.state: Ints = np.full((len(self.x_mm), len(self.y_mm)), Cell.NO_DATA)
+        self.state[self._cells] = np.where(self.surface.measured, Cell.MEASURED, Cell.FILLED)
+        self.on_panel = panel.contains(self.x_mm[:, None], self.y_mm[None, :])
+        self.drawn = self.on_panel | (self.state != Cell.NO_DATA)
+
+        off = deviation(self.surface, panel)
+        self._fixed = {
+            kind: self._spread_out(values * scale)
+            for kind, values, scale in (
+                (SLOPE_X, off.slope_x_rad, 1e3),
+                (SLOPE_Y, off.slope_y_rad, 1e3),
+                (HEIGHT, off.height_mm, 1.0),
+            )
+            if values is not None
+        }
+        self._fixed[COVERAGE] = self.state.astype(float)
+
+    def has(self, kind: MapKind) -> bool:
+        return self.panel.parabola is not None if kind is INTERCEPT else kind in self._fixed
+
+    def values(self, kind: MapKind, sun_angle_rad: float = 0.0) -> Floats:
+        """A map that `has` confirms; NaN in cells without data."""
+        if kind is INTERCEPT and self.panel.parabola is not None:
+            reflection = reflect_sun(self.surface, self.panel.parabola, sun_angle_rad)
+            return self._spread_out(reflection.intercept)
+        return self._fixed[kind]
+
+    def share(self, state: Cell) -> float:
+        """The share of the panel's design area that is in this state."""
+        return float(np.mean(self.state[self.on_panel] == state))
+
+    @property
+    def coverage(self) -> float:
+        return self.share(Cell.MEASURED)
+
+    def cell_at(self, x_mm: float, y_mm: float) -> tuple[int, int] | None:
+        """The cell that holds a position; None beside the panel."""
+        i, j = int(_index(self.x_mm, np.array(x_mm))), int(_index(self.y_mm, np.array(y_mm)))
+        inside = 0 <= i < len(self.x_mm) and 0 <= j < len(self.y_mm)
+        return (i, j) if inside and self.drawn[i, j] else None
+
+    def point(self, cell: tuple[int, int]) -> Surface:
+        """The surface's point in a cell; no point where the cell has no data."""
+        return self.surface.select((self._cells[0] == cell[0]) & (self._cells[1] == cell[1]))
+
+    def _spread_out(self, at_points: Floats) -> Floats:
+        values = np.full(self.state.shape, np.nan)
+        values[self._cells] = at_points
+        return values
+
+
+def _axis_mm(extent_mm: tuple[float, float], points_mm: Floats) -> Floats:
+    slack_mm = CELL_MM / 4
+    return cell_centres_mm(
+        min(extent_mm[0], float(points_mm.min()) - slack_mm),
+        max(extent_mm[1], float(points_mm.max()) + slack_mm),
+    )
+
+
+def _index(axis_mm: Floats, positions_mm: Floats) -> Ints:
+    return np.asarray(np.round((positions_mm - axis_mm[0]) / CELL_MM), dtype=int)
