@@ -1,0 +1,1 @@
+"""Private: every file that is read or written."""

@@ -1,0 +1,34 @@
+"""The colours of the maps, the same in the app and in the report."""
+
+import numpy as np
+from matplotlib import colormaps
+from matplotlib.colors import Colormap, to_hex, to_rgb
+
+from ..model.arrays import Floats, Image, Ints
+from ..model.maps import COVERAGE, Cell, MapKind
+
+_UNMEASURED = {Cell.FILLED: "#a3a7ad", Cell.NO_DATA: "#62666d"}
+_COVERAGE = {Cell.MEASURED: "#3b9ab2", Cell.FILLED: "#f0b429", Cell.NO_DATA: "#62666d"}
+
+
+def colour_scale(kind: MapKind) -> Colormap:
+    """Both scales stay readable with red-green colour blindness, and neither holds a grey."""
+    return colormaps["RdBu_r" if kind.signed else "viridis"]
+
+
+def scale_stops(kind: MapKind, count: int = 17) -> list[str]:
+    return [to_hex(colour_scale(kind)(share)) for share in np.linspace(0, 1, count)]
+
+
+def swatches(kind: MapKind) -> dict[Cell, str]:
+    """The colours that stand for a cell's state and not for a value."""
+    return _COVERAGE if kind is COVERAGE else _UNMEASURED
+
+
+def cell_colours(kind: MapKind, values: Floats, state: Ints, limits: tuple[float, float]) -> Image:
+    """8-bit RGB for each cell. Values beyond the limits take the colour of the scale's end."""
+    share = (np.nan_to_num(values) - limits[0]) / (limits[1] - limits[0])
+    colours: Image = colour_scale(kind)(np.clip(share, 0, 1), bytes=True)[..., :3].copy()
+    for cell, colour in swatches(kind).items():
+        colours[state == cell] = np.round(np.array(to_rgb(colour)) * 255)
+    return colours

@@ -1,0 +1,96 @@
+"""Reading and writing with messages that a user can act on."""
+
+import codecs
+import hashlib
+import os
+import secrets
+import shutil
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager
+from pathlib import Path
+
+from ..model.errors import InputError, printable
+from ..model.result import InputFile
+
+_LARGEST_TEXT_BYTES = 512 * 2**20
+
+
+@contextmanager
+def reading(path: Path) -> Iterator[None]:
+    try:
+        yield
+    except FileNotFoundError:
+        raise InputError(path, "no such file or folder", "Check the path") from None
+    except OSError as error:
+        raise InputError(
+            error.filename or path,
+            f"cannot be read ({error.strerror or error})",
+            "Check the path and its permissions",
+        ) from None
+
+
+def read_text(path: Path) -> str:
+    """Text in UTF-8, UTF-16 or a Windows code page, with every line ending made a newline."""
+    with reading(path):
+        if path.stat().st_size > _LARGEST_TEXT_BYTES:
+            raise InputError(path, "is over 512 MB", "Check that this is the file you meant")
+        raw = path.read_bytes()
+    if raw.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE)):
+        text = raw.decode("utf-16", errors="replace")
+    elif b"\0" in raw:
+        raise InputError(
+            path, "is not a text file", "Give a scan's folder, a surface table or a result.h5"
+        )
+    else:
+        try:
+            text = raw.decode("utf-8-sig")
+        except UnicodeDecodeError:
+            # Keys and numbers are ASCII, so the choice of code page touches comments alone.
+            text = raw.decode("cp1252", errors="replace")
+    return text.replace("\r\n", "\n").replace("\r", "\n")
+
+
+def describe_inputs(paths: Iterable[Path], base: Path, with_hashes: bool) -> tuple[InputFile, ...]:
+    """Names are relative to `base`, so that a result does not give away where it was made."""
+    return tuple(
+        InputFile(
+            printable(path.relative_to(base).as_posix() if base in path.parents else path.name),
+            _sha256(path) if with_hashes else "",
+        )
+        for path in paths
+    )
+
+
+def _sha256(path: Path) -> str:
+    try:
+        with path.open("rb") as file:
+            return hashlib.file_digest(file, "sha256").hexdigest()
+    except OSError:  # a lost frame, which the measurement has warned of
+        return ""
+
+
+@contextmanager
+def written_whole(path: Path) -> Iterator[Path]:
+    """Yield a draft's path, for a file or a folder. It becomes `path` only if all went well."""
+    target = path.resolve()
+    draft = target.parent / f".{target.name}.{secrets.token_hex(4)}.part"
+    try:
+        target.parent.mkdir(parents=True, exist_ok=True)
+        yield draft
+        if draft.is_file():
+            with draft.open("rb+") as file:
+                os.fsync(file.fileno())
+        elif target.is_dir():
+            target.rmdir()
+        draft.replace(target)
+    except OSError as error:
+        raise InputError(
+            path,
+            f"cannot be written ({error.strerror or error})",
+            "Choose a folder that you may write to, on a disk with free space",
+        ) from None
+    finally:
+        if os.path.isdir(draft):  # noqa: PTH112 (unlike Path's, these never raise)
+            shutil.rmtree(draft, ignore_errors=True)
+        elif os.path.lexists(draft):
+            draft.unlink()

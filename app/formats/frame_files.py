@@ -1,0 +1,75 @@
+"""A lab scan's pictures on disk: a folder for each camera, with the frame's number in each name."""
+
+import re
+from collections.abc import Sequence
+from pathlib import Path
+
+import cv2
+import numpy as np
+
+from ..model.arrays import Image
+from ..model.errors import InputError, printable
+from ..model.lab import UnreadableFrameError
+from .files import reading
+
+CAMERA_FOLDERS = ("0", "1")
+_FRAME_NAME = re.compile(r"(?!\.).*?(\d+)\.(png|bmp|tiff?|pgm|jpe?g)", re.IGNORECASE)
+_PNG_START, _PNG_END = b"\x89PNG", b"IEND"
+
+# OpenCV would print its own complaint beside our message.
+cv2.utils.logging.setLogLevel(cv2.utils.logging.LOG_LEVEL_SILENT)
+
+
+class FrameFiles:
+    def __init__(self, scan_folder: Path) -> None:
+        self._scan_folder = scan_folder
+        self._paths = [_numbered_pictures(scan_folder / name) for name in CAMERA_FOLDERS]
+
+    @property
+    def paths(self) -> list[Path]:
+        return [path for by_frame in self._paths for path in by_frame.values()]
+
+    def present(self, camera: int) -> Sequence[int]:
+        return list(self._paths[camera])
+
+    def name(self, camera: int, frame: int) -> str:
+        return printable(self._paths[camera][frame].relative_to(self._scan_folder).as_posix())
+
+    def read(self, camera: int, frame: int) -> Image:
+        try:
+            raw = self._paths[camera][frame].read_bytes()
+            if raw.startswith(_PNG_START) and _PNG_END not in raw[-64:]:
+                raise UnreadableFrameError
+            picture = cv2.imdecode(np.frombuffer(raw, np.uint8), cv2.IMREAD_ANYDEPTH)
+        except (KeyError, OSError, cv2.error):
+            raise UnreadableFrameError from None
+        if picture is None or picture.dtype not in (np.uint8, np.uint16):
+            raise UnreadableFrameError
+        return np.asarray(picture)
+
+
+def frame_path(scan_folder: Path, camera: int, frame: int) -> Path:
+    return scan_folder / CAMERA_FOLDERS[camera] / f"live-{frame:010d}.png"
+
+
+def png_bytes(picture: Image) -> bytes:
+    return cv2.imencode(".png", np.asarray(picture))[1].tobytes()
+
+
+def _numbered_pictures(folder: Path) -> dict[int, Path]:
+    if not folder.is_dir():
+        return {}
+    by_frame: dict[int, Path] = {}
+    with reading(folder):
+        paths = sorted(folder.iterdir())
+    for path in paths:
+        if match := _FRAME_NAME.fullmatch(path.name):
+            frame = int(match[1])
+            if frame in by_frame:
+                raise InputError(
+                    path,
+                    f"has the same frame number as {by_frame[frame].name}",
+                    "Move one of the two out of the folder",
+                )
+            by_frame[frame] = path
+    return dict(sorted(by_frame.items()))

@@ -1,0 +1,134 @@
+"""A lab scan's folder: the settings, the frames, and optionally a `scan.toml`."""
+
+import json
+from collections.abc import Iterator
+from concurrent.futures import ThreadPoolExecutor
+from dataclasses import dataclass, replace
+from pathlib import Path
+from typing import Any
+
+import msgspec
+
+from ..model.errors import InputError
+from ..model.lab import LabScan
+from ..model.progress import Progress
+from ..model.result import Options
+from .files import reading
+from .frame_files import CAMERA_FOLDERS, FrameFiles, frame_path, png_bytes
+from .lab_settings import LabSettings, settings_text
+from .panel_file import find_panel, panel_table, presets
+from .toml_file import checked, read_toml
+
+MANIFEST_NAME = "scan.toml"
+METHOD = "lab"
+_SETTINGS_NAMES = ("settings.txt", "AcamNew.txt")
+_PANEL_NAME = "panel.toml"
+_FORMAT_VERSION = 1
+
+
+class _Manifest(msgspec.Struct):
+    panel: str | None = None
+    simulated: bool = False
+
+
+@dataclass(frozen=True)
+class LabFolder:
+    scan: LabScan
+    files: list[Path]
+    warnings: list[str]
+
+
+def stated_method(folder: Path) -> str | None:
+    """The method that a folder's `scan.toml` names."""
+    path = folder / MANIFEST_NAME
+    method = read_toml(path, _FORMAT_VERSION).get("method") if path.is_file() else None
+    return None if method is None else str(method)
+
+
+def is_lab_folder(path: Path) -> bool:
+    if not path.is_dir():
+        return False
+    if method := stated_method(path):
+        return method == METHOD
+    return any((path / name).is_dir() for name in CAMERA_FOLDERS) or bool(_settings_path(path))
+
+
+def read_lab_folder(folder: Path, options: Options) -> LabFolder:
+    settings_path = _settings_path(folder) or options.calibration_file
+    if settings_path is None:
+        raise InputError(
+            folder / _SETTINGS_NAMES[0],
+            "is missing",
+            f"Copy the instrument's {_SETTINGS_NAMES[1]} into the scan's folder",
+        )
+    settings = LabSettings(settings_path)
+    calibration = LabSettings(options.calibration_file) if options.calibration_file else settings
+    rig = settings.rig(calibration, options.z_value_mm)
+    files = list(dict.fromkeys([settings.path, calibration.path]))
+
+    manifest = _Manifest()
+    if (manifest_path := folder / MANIFEST_NAME).is_file():
+        manifest = checked(read_toml(manifest_path, _FORMAT_VERSION), _Manifest, manifest_path)
+        files.append(manifest_path)
+        if manifest.panel and Path(manifest.panel).name != manifest.panel:
+            raise InputError(
+                manifest_path, "its panel is a path", "Name a preset, or a file in this folder"
+            )
+    panel = options.panel or find_panel(manifest.panel or settings.panel_name(), folder)
+
+    warnings = []
+    stated_focal_mm = settings.panel_focal_mm()
+    if panel.parabola and stated_focal_mm not in (None, panel.parabola.focal_mm):
+        warnings.append(
+            f"The settings give panelFocal {stated_focal_mm:g} mm, but the figures are for "
+            f"{panel.name}, whose focal length is {panel.parabola.focal_mm:g} mm. "
+            "If that is the wrong design, name the right one with --panel."
+        )
+    frames = FrameFiles(folder)
+    scan = LabScan(str(folder), rig, rig.placed(panel), frames, manifest.simulated)
+    return LabFolder(scan, files + frames.paths, warnings)
+
+
+def write_lab_folder(scan: LabScan, folder: Path, progress: Progress) -> None:
+    """Write a scan into a folder that does not exist yet."""
+    folder.mkdir()
+    is_preset = presets().get(scan.panel.name) == replace(scan.panel, flat_height_mm=0.0)
+    if not is_preset:
+        _write_toml(folder / _PANEL_NAME, panel_table(scan.panel))
+    manifest = {
+        "format_version": _FORMAT_VERSION,
+        "method": METHOD,
+        "simulated": scan.simulated,
+        **({} if is_preset else {"panel": _PANEL_NAME}),
+    }
+    _write_toml(folder / MANIFEST_NAME, manifest)
+    text = settings_text(scan.rig, scan.panel.name if is_preset else None)
+    (folder / _SETTINGS_NAMES[0]).write_text(text, encoding="utf-8")
+
+    def write_frame(shot: tuple[int, int]) -> None:
+        frame_path(folder, *shot).write_bytes(png_bytes(scan.frames.read(*shot)))
+
+    for name in CAMERA_FOLDERS:
+        (folder / name).mkdir()
+    shots = list(_shots(scan))
+    with ThreadPoolExecutor(max_workers=4) as pool:
+        for done, _ in enumerate(pool.map(write_frame, shots), start=1):
+            progress("Writing frames", done / len(shots))
+
+
+def _shots(scan: LabScan) -> Iterator[tuple[int, int]]:
+    for camera in range(len(scan.rig.cameras)):
+        for frame in scan.frames.present(camera):
+            yield camera, frame
+
+
+def _settings_path(folder: Path) -> Path | None:
+    with reading(folder):
+        by_name = {path.name.lower(): path for path in folder.iterdir()}
+    return next((by_name[n.lower()] for n in _SETTINGS_NAMES if n.lower() in by_name), None)
+
+
+def _write_toml(path: Path, table: dict[str, Any]) -> None:
+    # JSON spells strings, numbers, booleans and arrays as TOML does.
+    lines = [f"{key} = {json.dumps(value, ensure_ascii=False)}\n" for key, value in table.items()]
+    path.write_text("".join(lines), encoding="utf-8")

@@ -1,0 +1,125 @@
+"""Panel designs as TOML: the presets, and users' own files of the same form."""
+
+from functools import cache
+from pathlib import Path
+from typing import Annotated, Any
+
+import msgspec
+import numpy as np
+
+from ..model.errors import InputError
+from ..model.panel import Panel, Parabola
+from .assets import asset_folder
+from .toml_file import checked, read_toml
+
+_FORMAT_VERSION = 1
+_LONGEST_SIDE_MM = 6000.0
+_SHORTEST_SIDE_MM = 50.0
+
+_Coordinate = Annotated[float, msgspec.Meta(ge=-1e5, le=1e5)]
+_Length = Annotated[float, msgspec.Meta(gt=0, le=1e6)]
+_Pair = tuple[_Coordinate, _Coordinate]
+
+
+class _PanelFile(msgspec.Struct, forbid_unknown_fields=True):
+    support_y_mm: _Pair
+    extent_x_mm: _Pair
+    extent_y_mm: _Pair
+    format_version: int = _FORMAT_VERSION
+    name: str | None = None
+    title: str | None = None
+    focal_mm: _Length | None = None
+    receiver_diameter_mm: _Length | None = None
+    ball_centres_mm: tuple[_Pair, _Pair] | None = None
+    support_x_mm: _Pair | None = None
+    lab_origin_mm: _Pair | None = None
+
+
+@cache
+def presets() -> dict[str, Panel]:
+    return {path.stem: read_panel(path) for path in sorted(asset_folder("panels").glob("*.toml"))}
+
+
+def find_panel(preset_or_file: str, folder: Path = Path()) -> Panel:
+    if preset_or_file.lower() in presets():
+        return presets()[preset_or_file.lower()]
+    if (folder / preset_or_file).is_file():
+        return read_panel(folder / preset_or_file)
+    raise InputError(
+        preset_or_file,
+        "is neither a panel preset nor a file",
+        f"Name a panel's TOML file or one of {', '.join(presets())}",
+    )
+
+
+def read_panel(path: Path) -> Panel:
+    return panel_from_table(read_toml(path, _FORMAT_VERSION), path)
+
+
+def panel_from_table(table: dict[str, Any], path: Path) -> Panel:
+    given = checked(table, _PanelFile, path)
+    parabola, support_x_mm = _curvature(given, path)
+    name = given.name or path.stem
+    panel = Panel(
+        name=name,
+        title=given.title or name,
+        parabola=parabola,
+        support_x_mm=support_x_mm,
+        support_y_mm=given.support_y_mm,
+        extent_x_mm=given.extent_x_mm,
+        extent_y_mm=given.extent_y_mm,
+        lab_origin_mm=given.lab_origin_mm or (sum(support_x_mm) / 2, sum(given.support_y_mm) / 2),
+    )
+    _check_geometry(panel, path)
+    return panel
+
+
+def panel_table(panel: Panel) -> dict[str, Any]:
+    """The keys and values of the panel's file."""
+    shape = vars(panel.parabola) if panel.parabola else {"support_x_mm": panel.support_x_mm}
+    return {
+        "format_version": _FORMAT_VERSION,
+        "name": panel.name,
+        "title": panel.title,
+        **shape,
+        "support_y_mm": panel.support_y_mm,
+        "extent_x_mm": panel.extent_x_mm,
+        "extent_y_mm": panel.extent_y_mm,
+        "lab_origin_mm": panel.lab_origin_mm,
+    }
+
+
+def _curvature(given: _PanelFile, path: Path) -> tuple[Parabola | None, tuple[float, float]]:
+    trough_keys = (given.focal_mm, given.receiver_diameter_mm, given.ball_centres_mm)
+    if given.support_x_mm and not any(trough_keys):
+        return None, given.support_x_mm
+    focal_mm, receiver_mm, balls_mm = trough_keys
+    if focal_mm and receiver_mm and balls_mm and not given.support_x_mm:
+        parabola = Parabola(focal_mm, receiver_mm, balls_mm)
+        return parabola, (0.0, parabola.ball_distance_mm)
+    raise InputError(
+        path,
+        "describes neither a trough panel nor a flat one",
+        "Give focal_mm, receiver_diameter_mm and ball_centres_mm for a trough, "
+        "or support_x_mm alone for a flat mirror",
+    )
+
+
+def _check_geometry(panel: Panel, path: Path) -> None:
+    for key in ("extent_x_mm", "extent_y_mm", "support_x_mm", "support_y_mm"):
+        low_mm, high_mm = getattr(panel, key)
+        if not _SHORTEST_SIDE_MM <= high_mm - low_mm <= _LONGEST_SIDE_MM:
+            culprit = "ball_centres_mm" if key == "support_x_mm" and panel.parabola else key
+            raise InputError(
+                path,
+                f"{culprit} spans {high_mm - low_mm:g} mm",
+                f"Give the lower value first, in millimetres, "
+                f"{_SHORTEST_SIDE_MM:g} to {_LONGEST_SIDE_MM:g} mm apart",
+            )
+    on_parabola = np.isfinite(panel.profile(np.array(panel.extent_x_mm))).all()
+    if not (on_parabola and panel.contains(*panel.supports_mm.T).all()):
+        raise InputError(
+            path,
+            "the mirror's extent does not lie on its parabola with the supports under it",
+            "Give the extents in the panel frame, whose origin is the first ball's centre",
+        )

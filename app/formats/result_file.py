@@ -1,0 +1,148 @@
+"""`result.h5`: a whole result, which opens again without its inputs."""
+
+import json
+from dataclasses import replace
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from .. import __version__
+from ..model.errors import InputError
+from ..model.lab import LabRecord, Spots
+from ..model.result import InputFile, Result
+from ..model.surface import Surface
+from .lab_settings import LabSettings, settings_text
+from .panel_file import panel_from_table, panel_table
+
+RESULT_NAME = "result.h5"
+FORMAT_VERSION = 1
+_FORMAT = "troughscope-result"
+_UNITS = {
+    "x_mm": "mm",
+    "y_mm": "mm",
+    "z_mm": "mm",
+    "slope_x": "tangent",
+    "slope_y": "tangent",
+    "pixel": "px",
+    "mirror_panel_mm": "mm",
+}
+
+
+def is_result(path: Path) -> bool:
+    if path.is_dir():
+        # A scan that has its result beside its frames is still a scan.
+        return (path / RESULT_NAME).is_file() and not (path / "0").is_dir()
+    if path.suffix.lower() in (".h5", ".hdf5"):
+        return True
+    if not path.is_file():
+        return False
+    with path.open("rb") as file:
+        return file.read(4) == b"\x89HDF"
+
+
+def write_result(result: Result, path: Path) -> None:
+    import h5py  # here, so that commands which store nothing do not wait for it
+
+    with h5py.File(path, "w") as file:
+        file.attrs.update(
+            format=_FORMAT,
+            format_version=FORMAT_VERSION,
+            program_version=__version__,
+            name=result.name,
+            method=result.method,
+            simulated=result.simulated,
+            angles_deg=result.angles_deg,
+        )
+        file["panel"] = json.dumps(panel_table(result.panel))
+        file["panel"].attrs["flat_height_mm"] = result.panel.flat_height_mm
+        file["warnings"] = json.dumps(result.warnings)
+        file["settings"] = json.dumps(result.settings)
+        file["inputs"] = json.dumps([vars(given) for given in result.inputs])
+        _write_arrays(file.create_group("surface"), vars(result.surface))
+        file["surface"].attrs["frame"] = "panel"
+        if record := result.lab:
+            lab = file.create_group("lab")
+            lab.attrs.update(
+                frame_size_px=record.frame_size_px,
+                iterations=record.iterations,
+                residual_rad=record.residual_rad,
+            )
+            lab["settings"] = settings_text(record.rig, result.panel.name)
+            _write_arrays(lab.create_group("spots"), vars(record.spots))
+
+
+def read_result(path: Path) -> Result:
+    import h5py
+
+    if path.is_dir():
+        path /= RESULT_NAME
+    try:
+        with h5py.File(path, "r") as file:
+            _check_format(file.attrs, path)
+            return _result(file, path)
+    except (OSError, KeyError, ValueError, TypeError, RuntimeError):
+        raise InputError(
+            path,
+            "is cut off or damaged",
+            "Copy it again, or make it anew with 'troughscope inspect --out'",
+        ) from None
+
+
+def _check_format(attributes: Any, path: Path) -> None:
+    if attributes.get("format") != _FORMAT:
+        raise InputError(
+            path, "is not a Troughscope result", "Give a result.h5 from 'troughscope inspect --out'"
+        )
+    if (version := attributes["format_version"]) > FORMAT_VERSION:
+        raise InputError(
+            path,
+            f"has format version {version}, and this program reads up to {FORMAT_VERSION}",
+            "Update Troughscope",
+        )
+
+
+def _result(file: Any, path: Path) -> Result:
+    panel = panel_from_table(json.loads(file["panel"][()]), path)
+    return Result(
+        name=str(file.attrs["name"]),
+        method=str(file.attrs["method"]),
+        panel=replace(panel, flat_height_mm=float(file["panel"].attrs["flat_height_mm"])),
+        surface=Surface(**{"z_mm": None, "slope_y": None, **_read_arrays(file["surface"])}),
+        warnings=tuple(json.loads(file["warnings"][()])),
+        inputs=tuple(InputFile(**given) for given in json.loads(file["inputs"][()])),
+        settings=tuple((label, text) for label, text in json.loads(file["settings"][()])),
+        angles_deg=tuple(file.attrs["angles_deg"].tolist()),
+        simulated=bool(file.attrs["simulated"]),
+        lab=_lab_record(file["lab"], path) if "lab" in file else None,
+    )
+
+
+def _lab_record(lab: Any, path: Path) -> LabRecord:
+    settings = LabSettings(path, lab["settings"].asstr()[()])
+    width_px, height_px = lab.attrs["frame_size_px"].tolist()
+    return LabRecord(
+        rig=settings.rig(calibration=settings),
+        frame_size_px=(width_px, height_px),
+        spots=Spots(**_read_arrays(lab["spots"])),
+        iterations=int(lab.attrs["iterations"]),
+        residual_rad=float(lab.attrs["residual_rad"]),
+    )
+
+
+def _write_arrays(group: Any, arrays: dict[str, Any]) -> None:
+    for name, values in arrays.items():
+        if values is not None:
+            # The checksum turns a damaged file into an error in place of a wrong map.
+            dataset = group.create_dataset(
+                name, data=values, compression="gzip", shuffle=True, fletcher32=True
+            )
+            if name in _UNITS:
+                dataset.attrs["unit"] = _UNITS[name]
+
+
+def _read_arrays(group: Any) -> dict[str, Any]:
+    arrays = {name: np.asarray(dataset) for name, dataset in group.items()}
+    if len({len(values) for values in arrays.values()}) != 1:
+        raise ValueError("arrays of unequal length")
+    return arrays

@@ -1,0 +1,44 @@
+"""Surfaces as CSV, in the panel frame."""
+
+import numpy as np
+
+from ..model.arrays import Floats
+from ..model.panel import Panel
+from ..model.surface import Surface
+from ..optics.deviation import deviation
+
+_Column = tuple[str, Floats | None, int]
+
+
+def surface_csv(surface: Surface, panel: Panel) -> str:
+    """`surface.csv`. What the surface does not give is left empty."""
+    off = deviation(surface, panel)
+    mrad = [None if angle is None else angle * 1e3 for angle in (off.slope_x_rad, off.slope_y_rad)]
+    return _csv(
+        surface,
+        ("measured", surface.measured.astype(float), 0),
+        ("dev_z_mm", off.height_mm, 4),
+        ("dev_slope_x_mrad", mrad[0], 4),
+        ("dev_slope_y_mrad", mrad[1], 4),
+    )
+
+
+def truth_csv(surface: Surface) -> str:
+    """The exact shape behind a simulated scan."""
+    return _csv(surface)
+
+
+def _csv(surface: Surface, *more: _Column) -> str:
+    columns: list[_Column] = [
+        ("x_mm", surface.x_mm, 0),
+        ("y_mm", surface.y_mm, 0),
+        ("z_mm", surface.z_mm, 4),
+        ("slope_x", surface.slope_x, 7),
+        ("slope_y", surface.slope_y, 7),
+        *more,
+    ]
+    row_format = ",".join("" if values is None else f"{{:z.{n}f}}" for _, values, n in columns)
+    rows = np.column_stack([values for _, values, _ in columns if values is not None])
+    rows = rows[np.lexsort((surface.x_mm, surface.y_mm))]
+    lines = [",".join(name for name, _, _ in columns)]
+    return "\n".join(lines + [row_format.format(*row) for row in rows.tolist()]) + "\n"

@@ -1,0 +1,38 @@
+"""TOML files, checked against a typed description."""
+
+import tomllib
+from pathlib import Path
+from typing import Any, TypeVar
+
+import msgspec
+
+from ..model.errors import InputError
+from .files import read_text
+
+_Described = TypeVar("_Described")
+
+
+def read_toml(path: Path, newest_version: int) -> dict[str, Any]:
+    """A file without `format_version` is version 1."""
+    try:
+        table = tomllib.loads(read_text(path))
+    except tomllib.TOMLDecodeError as error:
+        raise InputError(path, f"is not valid TOML: {error}", "Correct that line") from None
+    version = table.get("format_version", 1)
+    if isinstance(version, int) and version > newest_version:
+        raise InputError(
+            path,
+            f"has format version {version}, and this program reads up to {newest_version}",
+            "Update Troughscope",
+        )
+    return table
+
+
+def checked(table: dict[str, Any], description: type[_Described], path: Path) -> _Described:
+    try:
+        return msgspec.convert(table, description)
+    except msgspec.ValidationError as error:
+        problem = str(error).replace("$.", "").replace("Object ", "", 1)
+        raise InputError(
+            path, f"has a wrong key or value: {problem}", "Correct it as docs/formats.md shows"
+        ) from None

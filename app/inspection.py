@@ -1,0 +1,101 @@
+"""Recognise what a path is, and measure it with the method that fits."""
+
+from collections.abc import Callable
+from dataclasses import dataclass, replace
+from importlib import import_module
+from pathlib import Path
+
+from .formats.files import reading
+from .formats.lab_folder import is_lab_folder, stated_method
+from .formats.panel_file import presets
+from .formats.result_file import is_result, read_result
+from .model.errors import InputError
+from .model.progress import Progress, silent
+from .model.result import Options, Result
+from .optics.maps import PanelMaps
+from .optics.recognition import IMPLAUSIBLE_SLOPE_RAD, panel_by_slopes, slope_misfit_rad
+
+_LOW_COVERAGE = 0.9
+
+
+@dataclass(frozen=True)
+class _Method:
+    recognises: Callable[[Path], bool]
+    module: str
+    """Has `measure(path, options, progress)`. Named, so that only the one in use is imported."""
+    takes_calibration: bool = False
+
+
+_METHODS = (
+    _Method(is_lab_folder, ".reconstruct.lab.method", takes_calibration=True),
+    _Method(Path.is_file, ".reconstruct.surface_file"),
+)
+
+
+def inspect_path(path: Path, options: Options, progress: Progress = silent) -> Result:
+    """Measure a scan or a surface file, or open a stored result."""
+    with reading(path):
+        path.stat()
+        stored = is_result(path)
+        method = None if stored else _method_for(path)
+    if not (method and method.takes_calibration) and (
+        options.calibration_file or options.z_value_mm is not None
+    ):
+        raise InputError(path, "is not a scan", "Leave out the settings file and the z value")
+    if method is None:
+        if options.panel:
+            raise InputError(
+                path,
+                "is a stored result, whose panel is settled",
+                "Leave out the panel, or inspect the original input again",
+            )
+        return read_result(path)
+    result: Result = import_module(method.module, __package__).measure(path, options, progress)
+    return replace(result, warnings=(*_doubts(result), *result.warnings))
+
+
+def can_inspect(folder: Path) -> bool:
+    """Whether a folder is itself a scan or a result. Never raises."""
+    try:
+        return is_result(folder) or any(method.recognises(folder) for method in _METHODS)
+    except (InputError, OSError):
+        return False
+
+
+def _method_for(path: Path) -> _Method:
+    for method in _METHODS:
+        if method.recognises(path):
+            return method
+    if path.is_dir() and (name := stated_method(path)):
+        raise InputError(
+            path,
+            f"is a scan by the method {name!r}, which this version does not have",
+            "Give a lab scan, a surface file or a result",
+        )
+    raise InputError(
+        path,
+        "is neither a scan nor a result",
+        "Give a surface file, or a folder with settings.txt and the frame folders 0 and 1",
+    )
+
+
+def _doubts(result: Result) -> list[str]:
+    """What holds for any method: the wrong design, or too little of the panel."""
+    doubts = []
+    panel, points = result.panel, result.surface.select(result.surface.measured)
+    misfit_rad = slope_misfit_rad(panel, points.x_mm, points.slope_x)
+    best = panel_by_slopes(presets().values(), points.x_mm, points.y_mm, points.slope_x)
+    other_fits = best and 2 * slope_misfit_rad(best, points.x_mm, points.slope_x) < misfit_rad
+    if misfit_rad > IMPLAUSIBLE_SLOPE_RAD or other_fits:
+        hint = f"It looks like {best.name}" if best else "Check the panel type"
+        doubts.append(
+            f"The mirror is {misfit_rad * 1e3:.1f} mrad RMS from the design of {panel.name}, so "
+            f"the figures may be for the wrong design. {hint}; --panel names another."
+        )
+    coverage = PanelMaps(result.surface, panel).coverage
+    if coverage < _LOW_COVERAGE:
+        doubts.append(
+            f"Only {coverage:.0%} of the panel's 10 mm cells are measured, and the figures hold "
+            "for those alone. If you expected more, check that the input is complete."
+        )
+    return doubts

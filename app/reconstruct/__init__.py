@@ -1,0 +1,1 @@
+"""Private: the measuring methods, each from its own input to a surface."""

@@ -1,0 +1,149 @@
+"""Which source each spot is the image of.
+
+Everything here works on apparent sources: the spots traced back, through the mirror as far as it
+is known, onto the face of the array. There they lie in a row about 10 mm apart whatever the lens
+and the panel. A slope error of 3 mrad shifts that row by a whole source, so position alone cannot
+number it at first. The count starts at the doublet and runs while the steps stay even. Only when
+the mirror has been fitted nearby does a position settle a number. A spot in doubt gets none.
+"""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from ...model.arrays import Bools, Floats, Ints
+from ...model.lab import DOUBLET, ROW_SOURCES, SOURCE_PITCH_MM, SOURCES_ARRAY_MM, UNNUMBERED
+
+_NONE = -1
+_LOOK_AHEAD = 4
+_STEP_MM = (0.45 * SOURCE_PITCH_MM, 1.6 * SOURCE_PITCH_MM)
+_STEEPEST_STEP = 0.6
+_UNEVEN_STEP = 0.3
+_DOUBLET_WIDTH_MM = (10.0, 40.0)
+_MATCH_MM = 0.2 * SOURCE_PITCH_MM
+_CLEAR_MAJORITY = 0.9
+
+
+@dataclass(frozen=True, eq=False)
+class Runs:
+    """Unbroken stretches of the row. A lone spot is a run of its own."""
+
+    run: Ints
+    """The index of the run's first spot."""
+    place: Ints
+    """Steps from that spot."""
+    step_mm: Floats
+    """The apparent step from one spot to the next, (x, y); NaN for a lone spot."""
+
+
+def find_runs(shot: Ints, apparent_mm: Floats) -> Runs:
+    """`shot` is equal for the spots of one picture."""
+    count = len(shot)
+    following = _even_links(_nearest_links(shot, apparent_mm), apparent_mm)
+    linked = np.flatnonzero(following != _NONE)
+    step_mm = np.full((count, 2), np.nan)
+    steps_mm = apparent_mm[following[linked]] - apparent_mm[linked]
+    step_mm[following[linked]] = steps_mm
+    step_mm[linked] = steps_mm
+
+    # Pointer doubling: each pass doubles how far back every spot can see.
+    run, place = np.arange(count), np.zeros(count, int)
+    run[following[linked]], place[following[linked]] = linked, 1
+    while place[run].any():
+        run, place = run[run], place + place[run]
+    return Runs(run, place, step_mm)
+
+
+def number_from_doublets(shot: Ints, apparent_mm: Floats, runs: Runs) -> Ints:
+    """Number the doublet and the runs beside it, in each picture that shows exactly one."""
+    source = np.full(len(shot), UNNUMBERED)
+    order = np.argsort(shot, kind="stable")
+    for spots in np.split(order, np.flatnonzero(np.diff(shot[order])) + 1):
+        in_row = np.isfinite(runs.step_mm[spots, 0])
+        row = spots[in_row]
+        readings = [
+            (pair, anchors)
+            for pair in _pairs_across(spots[~in_row], apparent_mm)
+            if (anchors := _beside(apparent_mm[pair].mean(axis=0), row, apparent_mm, runs))
+        ]
+        if len(readings) != 1:
+            continue
+        pair, anchors = readings[0]
+        source[pair] = DOUBLET
+        for spot, its_source in anchors:
+            mates = row[runs.run[row] == runs.run[spot]]
+            counted = its_source + runs.place[mates] - runs.place[spot]
+            if counted.min() >= 0 and counted.max() < ROW_SOURCES:
+                source[mates] = counted
+    return source
+
+
+def number_by_position(source: Ints, apparent_mm: Floats, runs: Runs, vouched: Bools) -> Ints:
+    """Number further runs, where the `vouched` spots (those on known mirror) agree on a count."""
+    along = np.round(apparent_mm[:, 1] / SOURCE_PITCH_MM + (ROW_SOURCES - 1) / 2)
+    nearest = np.clip(np.nan_to_num(along), 0, ROW_SOURCES - 1).astype(int)
+    matches = np.hypot(*(apparent_mm - SOURCES_ARRAY_MM[nearest, :2]).T) < _MATCH_MM
+    source = source.copy()
+    open_spots = np.flatnonzero(source == UNNUMBERED)
+    open_spots = open_spots[np.argsort(runs.run[open_spots], kind="stable")]
+    for mates in np.split(open_spots, np.flatnonzero(np.diff(runs.run[open_spots])) + 1):
+        voters = mates[vouched[mates]]
+        votes = (nearest[voters] - runs.place[voters])[matches[voters]]
+        if len(votes) < max(_CLEAR_MAJORITY * len(voters), 1) or np.ptp(votes):
+            continue
+        counted = votes[0] + runs.place[mates]
+        if counted.min() >= 0 and counted.max() < ROW_SOURCES:
+            source[mates] = counted
+    return source
+
+
+def _nearest_links(shot: Ints, apparent_mm: Floats) -> Ints:
+    """For each spot the next along the row, where each of the two is the other's best choice."""
+    count = len(shot)
+    order = np.lexsort((apparent_mm[:, 1], shot))
+    sorted_shot, sorted_mm = shot[order], apparent_mm[order]
+    forward = np.full((_LOOK_AHEAD, count), np.inf)
+    backward = forward.copy()
+    for skip in range(1, _LOOK_AHEAD + 1):
+        across, along = (sorted_mm[skip:] - sorted_mm[:-skip]).T
+        possible = (sorted_shot[skip:] == sorted_shot[:-skip]) & (along > _STEP_MM[0])
+        possible &= (along < _STEP_MM[1]) & (np.abs(across) < _STEEPEST_STEP * along)
+        cost = np.where(possible, np.hypot(2 * across, along), np.inf)
+        forward[skip - 1, :-skip] = backward[skip - 1, skip:] = cost
+    first = np.flatnonzero(np.isfinite(forward.min(axis=0)))
+    choice = forward.argmin(axis=0)[first]
+    second = first + choice + 1
+    mutual = backward.argmin(axis=0)[second] == choice
+    following = np.full(count, _NONE)
+    following[order[first[mutual]]] = order[second[mutual]]
+    return following
+
+
+def _even_links(following: Ints, apparent_mm: Floats) -> Ints:
+    """Keep links that are like their neighbours: an odd one may hide a dead source or a glint."""
+    has_link = following != _NONE
+    step_mm = apparent_mm[following] - apparent_mm
+    first = np.flatnonzero(has_link & has_link[following])
+    second = following[first]
+    change_mm = np.hypot(*(step_mm[second] - step_mm[first]).T)
+    uneven = change_mm > _UNEVEN_STEP * np.minimum(step_mm[first, 1], step_mm[second, 1])
+    keep = np.zeros_like(has_link)
+    keep[first] = keep[second] = True
+    keep[first[uneven]] = keep[second[uneven]] = False
+    return np.where(keep, following, _NONE)
+
+
+def _pairs_across(lone: Ints, apparent_mm: Floats) -> Ints:
+    """Pairs of lone spots that lie as the doublet does, the one at lower x first."""
+    across, along = (apparent_mm[lone] - apparent_mm[lone, None]).transpose(2, 0, 1)
+    fits = (across > _DOUBLET_WIDTH_MM[0]) & (across < _DOUBLET_WIDTH_MM[1])
+    return np.asarray(lone[np.argwhere(fits & (np.abs(along) < _STEEPEST_STEP * across))])
+
+
+def _beside(middle_mm: Floats, row: Ints, apparent_mm: Floats, runs: Runs) -> list[tuple[int, int]]:
+    """(spot, source) for the spots of the row that lie half a step before and after a point."""
+    anchors = []
+    for side, source in ((-0.5, ROW_SOURCES // 2 - 1), (0.5, ROW_SOURCES // 2)):
+        off_mm = np.hypot(*(apparent_mm[row] - side * runs.step_mm[row] - middle_mm).T)
+        anchors += [(int(spot), source) for spot in row[off_mm < _MATCH_MM]]
+    return anchors
