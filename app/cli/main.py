@@ -1,0 +1,43 @@
+"""The `troughscope` command. Commands import their work when they run, so that help is quick."""
+
+import io
+import sys
+from typing import Annotated
+
+import typer
+
+from .. import __version__
+from ..model.errors import InputError
+from .inspect import inspect
+from .simulate import simulate
+from .view import view
+
+_BAD_INPUT = 2
+
+commands = typer.Typer(add_completion=False, pretty_exceptions_enable=False)
+commands.command()(inspect)
+commands.command()(view)
+commands.add_typer(simulate, name="simulate")
+
+
+@commands.callback(invoke_without_command=True)
+def _troughscope(
+    context: typer.Context,
+    version: Annotated[bool, typer.Option("--version", help="Print the version.")] = False,
+) -> None:
+    """Measure parabolic-trough mirrors. With no command, opens the 3D app on a simulated scan."""
+    if version:
+        print(f"troughscope {__version__}")
+        raise typer.Exit
+    if context.invoked_subcommand is None:
+        view()
+
+
+def main() -> None:
+    if isinstance(sys.stdout, io.TextIOWrapper):
+        sys.stdout.reconfigure(errors="replace")  # a Windows pipe has no minus sign
+    try:
+        commands(prog_name="troughscope")
+    except InputError as error:
+        print(f"Error: {error}", file=sys.stderr)
+        sys.exit(_BAD_INPUT)

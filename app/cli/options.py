@@ -1,0 +1,51 @@
+"""The options that say how to read an input, shared by `inspect` and `view`."""
+
+import math
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated
+
+import typer
+
+from ..model.errors import InputError
+
+if TYPE_CHECKING:
+    from ..model.result import Options
+
+PANEL_HELP = "ls3-inner, ls3-outer, enea-inner, enea-outer, flat, or a panel's TOML file."
+PanelOption = Annotated[
+    str | None,
+    typer.Option("--panel", metavar="PRESET_OR_FILE", help=f"{PANEL_HELP} Recognised if left out."),
+]
+SettingsOption = Annotated[
+    Path | None,
+    typer.Option(
+        "--settings",
+        metavar="FILE",
+        help="Take the calibration of the cameras and the source array from this file.",
+    ),
+]
+ZValueOption = Annotated[
+    float | None,
+    typer.Option("--z-value", metavar="MM", help="Use this in place of the scan's zValue."),
+]
+
+
+def reading_options(
+    panel: str | None, settings: Path | None, z_value_mm: float | None, hash_inputs: bool = True
+) -> "Options":
+    from ..formats.panel_file import find_panel
+    from ..model.result import Options
+
+    if z_value_mm is not None and not abs(z_value_mm) < 1000:
+        raise InputError("--z-value", f"{z_value_mm:g} is out of range", "Give it in millimetres")
+    return Options(find_panel(panel) if panel else None, settings, z_value_mm, hash_inputs)
+
+
+def comma_separated(text: str, option: str, remedy: str) -> list[float]:
+    try:
+        numbers = [float(word) for word in text.split(",")]
+    except ValueError:
+        numbers = [math.nan]
+    if not all(map(math.isfinite, numbers)):
+        raise InputError(option, f"{text!r} is not a list of numbers", remedy)
+    return numbers

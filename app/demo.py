@@ -1,0 +1,31 @@
+"""Simulated scans, measured by the code that measures real frames."""
+
+from .formats.panel_file import presets
+from .model.panel import Panel
+from .model.progress import Progress, part
+from .model.result import Result
+from .reconstruct.lab.method import reconstruct
+from .simulate.lab_frames import simulate_scan
+from .simulate.lab_scan import check_simulation
+from .simulate.shape import Defects, Dent
+
+DEMO_PANEL = "ls3-inner"
+DEMO_DEFECTS = Defects(
+    sag_mm=0.35,
+    twist_mm=0.15,
+    waviness_mrad=1.2,
+    wavelength_mm=420.0,
+    dents=(Dent(640.0, 760.0, 0.7, 110.0), Dent(160.0, 60.0, -0.45, 90.0)),
+)
+_STEP_MM = 10.0
+
+
+def measure_simulated(panel: Panel, defects: Defects, progress: Progress) -> Result:
+    check_simulation(panel, defects, _STEP_MM)
+    progress("Simulating a scan", 0.0)
+    scan, _ = simulate_scan(panel, defects, _STEP_MM)
+    return reconstruct(scan, part(progress, 0.15, 1.0))
+
+
+def measure_demo(progress: Progress) -> Result:
+    return measure_simulated(presets()[DEMO_PANEL], DEMO_DEFECTS, progress)

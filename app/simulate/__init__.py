@@ -1,0 +1,1 @@
+"""Private: virtual instruments: a known shape in, frames out."""
