@@ -1,6 +1,7 @@
 """The `troughscope` command. Commands import their work when they run, so that help is quick."""
 
 import io
+import os
 import sys
 from typing import Annotated
 
@@ -34,6 +35,8 @@ def _troughscope(
 
 
 def main() -> None:
+    # Our matrices are small: BLAS threads gain nothing, and spin against ours and the browser's.
+    os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
     if isinstance(sys.stdout, io.TextIOWrapper):
         sys.stdout.reconfigure(errors="replace")  # a Windows pipe has no minus sign
     try:

@@ -24,13 +24,20 @@ def view(
     z_value_mm: ZValueOption = None,
 ) -> None:
     """Open the 3D app in the browser."""
-    from ..formats.files import reading
+    from ..demo import measure_demo
+    from ..inspection import inspect_path
+    from ..model.progress import part
+    from .terminal import progress_bar
 
     options = reading_options(panel, settings, z_value_mm)
-    for path in paths or ():
-        with reading(path):
-            path.stat()
+    paths = paths or []
+    # Measured before the server starts, so that bad input ends the command as it does `inspect`.
+    with progress_bar() as progress:
+        results = [
+            inspect_path(path, options, part(progress, at / len(paths), (at + 1) / len(paths)))
+            for at, path in enumerate(paths)
+        ] or [measure_demo(progress)]
+        progress("Starting the app", 1.0)
+        from ..views.server import serve
 
-    from ..views.server import serve
-
-    serve(paths or [], options, port, open_browser=not no_browser)
+    serve(results, port, open_browser=not no_browser)

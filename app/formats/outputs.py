@@ -10,7 +10,9 @@ from .files import written_whole
 from .result_file import RESULT_NAME, write_result
 from .surface_csv import surface_csv
 
-OUTPUT_NAMES = (RESULT_NAME, "surface.csv", "report.html")
+SURFACE_NAME = "surface.csv"
+REPORT_NAME = "report.html"
+OUTPUT_NAMES = (RESULT_NAME, SURFACE_NAME, REPORT_NAME)
 
 
 def check_output_folder(folder: Path, given: Path) -> None:
@@ -23,12 +25,18 @@ def check_output_folder(folder: Path, given: Path) -> None:
 
 def write_outputs(result: Result, maps: PanelMaps, folder: Path) -> None:
     """All three are drafted before any replaces an older one, so a failure mixes no two runs."""
-    from .report import report_html  # Matplotlib is slow to import
-
     with ExitStack() as stack:
-        stored, table, report = (
-            stack.enter_context(written_whole(folder / name)) for name in OUTPUT_NAMES
-        )
-        write_result(result, stored)
-        table.write_text(surface_csv(maps.surface, result.panel), encoding="utf-8")
-        report.write_text(report_html(result, maps), encoding="utf-8")
+        for name in OUTPUT_NAMES:
+            write_output(name, result, maps, stack.enter_context(written_whole(folder / name)))
+
+
+def write_output(name: str, result: Result, maps: PanelMaps, path: Path) -> None:
+    """Write the one of `OUTPUT_NAMES` that is called `name`."""
+    if name == RESULT_NAME:
+        write_result(result, path)
+    elif name == SURFACE_NAME:
+        path.write_text(surface_csv(maps.surface, result.panel), encoding="utf-8")
+    else:
+        from .report import report_html  # Matplotlib is slow to import
+
+        path.write_text(report_html(result, maps), encoding="utf-8")

@@ -57,4 +57,4 @@ def intercept_rows(figures: Figures) -> list[dict[str, str]]:
 
 def coverage_text(figures: Figures) -> str:
     filled = f"; {figures.filled_points:,} filled in" if figures.filled_points else ""
-    return f"{figures.points:,} points measured, {figures.coverage:.1%} of the panel{filled}"
+    return f"{figures.points:,} points, {figures.coverage:.1%} of the panel{filled}"

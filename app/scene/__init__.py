@@ -1,0 +1,1 @@
+"""Private: PyVista geometry from model values. Knows nothing of trame."""

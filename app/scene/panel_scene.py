@@ -1,0 +1,131 @@
+"""One result on the stage, as the user has set it up."""
+
+import math
+from dataclasses import dataclass
+
+import numpy as np
+
+from ..formats.colours import cell_colours
+from ..model.arrays import Floats, unit
+from ..model.maps import HEIGHT, INTERCEPT, SLOPE_X, MapKind
+from ..model.result import Result
+from ..optics.intercept import Reflection, reflect_sun
+from ..optics.maps import PanelMaps
+from . import bench, instrument, sunlight
+from .relief import Relief
+from .stage import Stage
+from .viewpoints import Viewpoint, framing
+
+_PARALLEL_VIEWS = {"top": (0.0, 0.0, 1.0), "front": (0.0, -1.0, 0.0), "side": (1.0, 0.0, 0.0)}
+
+
+@dataclass(frozen=True)
+class Display:
+    kind: MapKind = SLOPE_X
+    limits: tuple[float, float] = SLOPE_X.limits
+    sun_angle_deg: float = 0.0
+    exaggeration: float = 0.0
+    frame: int = 0
+    instrument: bool = True
+    receiver: bool = False
+    cell: tuple[int, int] | None = None
+
+    @property
+    def sun_angle_rad(self) -> float:
+        return math.radians(self.sun_angle_deg)
+
+
+class PanelScene:
+    def __init__(self, result: Result) -> None:
+        self.result = result
+        self.maps = PanelMaps(result.surface, result.panel)
+        self._exaggeration = 0.0
+        self._relief = Relief(self.maps, self._exaggeration)
+        self._cart = instrument.Cart(result.lab, result.panel) if result.lab else None
+
+    def draw(self, stage: Stage, display: Display) -> None:
+        if display.exaggeration != self._exaggeration:
+            self._exaggeration = display.exaggeration
+            self._relief = Relief(self.maps, display.exaggeration)
+        with stage.redrawing():
+            self._draw_panel(stage, display)
+            if display.instrument:
+                self._draw_instrument(stage, display.frame)
+            if display.receiver:
+                self._draw_sunlight(stage, display)
+
+    def exaggeration_for(self, relief_mm: float) -> int:
+        """A round factor, 100 at most, under which the largest deviation stands about this high."""
+        largest_mm = float(np.nanmax(np.abs(self.maps.values(HEIGHT))))
+        return max(
+            (f for f in (2, 5, 10, 20, 30, 50, 100) if f * largest_mm < relief_mm), default=1
+        )
+
+    def ray(self, display: Display) -> Reflection | None:
+        """The sun's ray at the chosen cell, if there is a cell with data and a receiver."""
+        parabola = self.result.panel.parabola
+        if display.cell is None or parabola is None:
+            return None
+        point = self.maps.point(display.cell)
+        return reflect_sun(point, parabola, display.sun_angle_rad) if len(point.x_mm) else None
+
+    def cell_seen(self, origin_mm: Floats, direction: Floats) -> tuple[int, int] | None:
+        return self._relief.cell_seen(origin_mm, direction)
+
+    def viewpoint(self, name: str, stage: Stage, display: Display, aspect: float) -> Viewpoint:
+        """A standard view of what `draw` has put on the stage."""
+        if name == "spot" and (ray := self.ray(display)):
+            # From the mirror's side, a little off the beam so that it does not hide its own spot.
+            toward = -unit(ray.reflected[0] * (1.0, 0.3, 1.0)) + np.array([0.35, -0.3, 0.0])
+            around_mm = sunlight.nearest_to_tube_mm(ray) + 170.0 * np.vstack(
+                [np.eye(3), -np.eye(3)]
+            )
+            return framing(around_mm, toward, aspect)
+        panel_mm = stage.points_mm("map", "axes")
+        if name == "top":
+            return framing(panel_mm, np.array(_PARALLEL_VIEWS[name]), aspect, parallel=True)
+        if name == "panel":
+            return framing(panel_mm, np.array([0.35, -1.0, 1.0]), aspect)
+        all_mm = stage.points_mm("map", "axes", "supports", "gantry", "receiver", "sun")
+        if name in _PARALLEL_VIEWS:
+            return framing(all_mm, np.array(_PARALLEL_VIEWS[name]), aspect, parallel=True)
+        return framing(all_mm, np.array([0.62, -1.0, 0.5]), aspect)
+
+    def _draw_panel(self, stage: Stage, display: Display) -> None:
+        panel, relief, kind = self.result.panel, self._relief, display.kind
+        angle_rad = display.sun_angle_rad if kind is INTERCEPT else 0.0
+        stage.show("floor", panel, lambda: bench.floor(panel))
+        stage.show("axes", panel, lambda: bench.axes(panel))
+        stage.show("supports", panel, lambda: bench.supports(panel))
+        stage.show("ideal", relief, relief.ideal)
+        stage.show(
+            "map",
+            (relief, kind, display.limits, angle_rad),
+            lambda: relief.painted(
+                cell_colours(
+                    kind, self.maps.values(kind, angle_rad), self.maps.state, display.limits
+                )
+            ),
+        )
+        if (cell := display.cell) is not None:
+            stage.show("sections", (relief, cell), lambda: relief.sections(cell))
+
+    def _draw_instrument(self, stage: Stage, frame: int) -> None:
+        record, panel, relief, cart = self.result.lab, self.result.panel, self._relief, self._cart
+        if record and cart:
+            stage.show("gantry", record, lambda: instrument.gantry(record, panel))
+            stage.show("cart", (cart, frame), lambda: cart.at(frame))
+            stage.show(
+                "rays",
+                (relief, frame),
+                lambda: instrument.traced_rays(record, panel, frame, relief.lifted),
+            )
+
+    def _draw_sunlight(self, stage: Stage, display: Display) -> None:
+        panel, relief, ray = self.result.panel, self._relief, self.ray(display)
+        if parabola := panel.parabola:
+            key = (relief, display.cell, ray and display.sun_angle_deg)
+            stage.show("receiver", key, lambda: sunlight.receiver(panel, parabola, ray))
+            if ray and (cell := display.cell):
+                drawn_at_mm = relief.points_mm[cell]
+                stage.show("sun", key, lambda: sunlight.sun_ray(parabola, ray, drawn_at_mm))

@@ -1,0 +1,82 @@
+"""Small meshes to build scenes from."""
+
+from collections.abc import Iterable
+from typing import cast
+
+import numpy as np
+import pyvista as pv
+from numpy.typing import ArrayLike
+
+from ..model.arrays import Bools, Floats
+from ..model.rigid import Rigid
+
+
+def merged(meshes: Iterable[pv.PolyData]) -> pv.PolyData:
+    return cast(pv.PolyData, pv.merge(list(meshes), merge_points=False))
+
+
+def polylines(paths_mm: Floats) -> pv.PolyData:
+    """Lines through points indexed [path, vertex]. A path with a NaN in it is left out."""
+    paths_mm = paths_mm[np.isfinite(paths_mm).all(axis=(1, 2))]
+    count, length, _ = paths_mm.shape
+    if not count:
+        return pv.PolyData()
+    vertices = np.arange(count * length).reshape(count, length)
+    lines = np.column_stack([np.full(count, length), vertices])
+    return pv.PolyData(paths_mm.reshape(-1, 3).astype(np.float32), lines=lines.ravel())
+
+
+def segments(starts_mm: ArrayLike, ends_mm: ArrayLike) -> pv.PolyData:
+    ends = np.broadcast_arrays(np.atleast_2d(np.asarray(starts_mm, float)), ends_mm)
+    return polylines(np.stack(ends, axis=1))
+
+
+def sheet(grid_mm: Floats, present: Bools) -> pv.PolyData:
+    """Quadrilaterals over points indexed [i, j], wherever all four corners are present."""
+    index = np.arange(present.size).reshape(present.shape)
+    quads = np.stack([index[:-1, :-1], index[1:, :-1], index[1:, 1:], index[:-1, 1:]], axis=-1)
+    quads = quads[present.ravel()[quads].all(axis=-1)]
+    if not len(quads):
+        return pv.PolyData()
+    return pv.PolyData.from_regular_faces(grid_mm.reshape(-1, 3).astype(np.float32), quads)
+
+
+def box(centre_mm: ArrayLike, size_mm: ArrayLike) -> pv.PolyData:
+    half_mm = np.asarray(size_mm) / 2
+    return pv.Box(np.column_stack([centre_mm - half_mm, centre_mm + half_mm]).ravel())
+
+
+def rod(start_mm: ArrayLike, end_mm: ArrayLike, radius_mm: float, sides: int = 20) -> pv.PolyData:
+    start, end = np.asarray(start_mm, float), np.asarray(end_mm, float)
+    return pv.Cylinder(
+        center=(start + end) / 2,
+        direction=end - start,
+        radius=radius_mm,
+        height=float(np.linalg.norm(end - start)),
+        resolution=sides,
+    )
+
+
+def ball(centre_mm: ArrayLike, radius_mm: float) -> pv.PolyData:
+    centre = np.asarray(centre_mm, float)
+    return pv.Sphere(radius=radius_mm, center=centre, theta_resolution=18, phi_resolution=12)
+
+
+def arrow_head(tip_mm: Floats, direction: Floats, length_mm: float) -> pv.PolyData:
+    centre_mm = tip_mm - direction * length_mm / 2
+    return pv.Cone(
+        center=centre_mm, direction=direction, height=length_mm, radius=length_mm / 4, resolution=16
+    )
+
+
+def lettering(text: str, centre_mm: ArrayLike, height_mm: float) -> pv.PolyData:
+    """Text lying flat, to be read from above. The browser's view drops VTK's own labels."""
+    letters = pv.Text3D(text, depth=0.0)
+    flat_mm = (letters.points - letters.center) * height_mm
+    return pv.PolyData(flat_mm + np.asarray(centre_mm, np.float32), letters.faces)
+
+
+def moved(mesh: pv.PolyData, scene_from_part: Rigid) -> pv.PolyData:
+    matrix = np.eye(4)
+    matrix[:3, :3], matrix[:3, 3] = scene_from_part.rotation, scene_from_part.translation_mm
+    return mesh.transform(matrix, inplace=False)

@@ -1,0 +1,126 @@
+"""The scene that the browser draws: named layers of meshes. Nothing is rendered here."""
+
+from collections.abc import Callable, Hashable, Iterator, Mapping
+from contextlib import contextmanager
+from dataclasses import dataclass
+
+import numpy as np
+import pyvista as pv
+from matplotlib.colors import to_hex, to_rgb  # pv.Color would import pyplot, for 0.7 s
+from vtkmodules.vtkRenderingCore import vtkActor, vtkLight, vtkPolyDataMapper, vtkRenderer
+from vtkmodules.vtkRenderingOpenGL2 import vtkGenericOpenGLRenderWindow
+
+from ..model.arrays import Floats
+from .viewpoints import Viewpoint
+
+BACKGROUND = "#141a23"
+
+
+@dataclass(frozen=True)
+class Look:
+    colour: str | None
+    """None takes the mesh's own RGB scalars."""
+    size_px: float = 1.0
+    """Of lines and points."""
+    ambient: float = 0.3
+    """1 is unlit."""
+
+
+def stroke(colour: str, strength: float = 1.0, size_px: float = 1.0) -> Look:
+    """For lines and points. They fade toward the background, as true translucency would cost the
+    whole picture its anti-aliasing and a second pass."""
+    full, background = (np.array(to_rgb(each)) for each in (colour, BACKGROUND))
+    red, green, blue = background + strength * (full - background)
+    return Look(to_hex((red, green, blue)), size_px, ambient=1.0)
+
+
+@dataclass(frozen=True, eq=False)
+class Part:
+    mesh: pv.PolyData
+    look: Look
+    shift_mm: Floats | None = None
+
+
+class Stage:
+    def __init__(self) -> None:
+        self._renderer = vtkRenderer()
+        self._renderer.SetBackground(to_rgb(BACKGROUND))
+        for position, intensity in (((-0.45, 0.75, 1.0), 0.8), ((0.8, -0.1, 0.6), 0.35)):
+            light = vtkLight()
+            light.SetLightTypeToCameraLight()
+            light.SetPosition(position)
+            light.SetIntensity(intensity)
+            self._renderer.AddLight(light)
+        # The generic window never asks for a display or for OpenGL.
+        self.window = vtkGenericOpenGLRenderWindow()
+        self.window.AddRenderer(self._renderer)
+        # Actors are kept for good: the browser knows them by address, which a new one may reuse.
+        self._actors: dict[str, dict[str, vtkActor]] = {}
+        self._keys: dict[str, Hashable] = {}
+        self._wanted: set[str] = set()
+        self.changes = 0
+
+    @contextmanager
+    def redrawing(self) -> Iterator[None]:
+        """Layers that are not named inside this block are hidden after it."""
+        self._wanted = set()
+        yield
+        for layer in self._keys.keys() - self._wanted:
+            del self._keys[layer]
+            self._fill(layer, {})
+
+    def show(self, layer: str, key: Hashable, build: Callable[[], Mapping[str, Part]]) -> None:
+        """Show a layer, building it only if `key` differs from the last time."""
+        self._wanted.add(layer)
+        if layer not in self._keys or self._keys[layer] != key:
+            self._fill(layer, build())
+            self._keys[layer] = key
+
+    def visible(self, layer: str) -> dict[str, pv.PolyData]:
+        return {
+            name: pv.PolyData(actor.GetMapper().GetInput())
+            for name, actor in self._actors.get(layer, {}).items()
+            if actor.GetVisibility()
+        }
+
+    def points_mm(self, *layers: str) -> Floats:
+        """The visible points of these layers, before any shift."""
+        return np.vstack([mesh.points for layer in layers for mesh in self.visible(layer).values()])
+
+    def look_from(self, viewpoint: Viewpoint) -> None:
+        self.changes += 1
+        camera = self._renderer.GetActiveCamera()
+        camera.SetPosition(*viewpoint.position_mm)
+        camera.SetFocalPoint(*viewpoint.target_mm)
+        camera.SetViewUp(*viewpoint.up)
+        camera.SetViewAngle(viewpoint.view_angle_deg)
+        camera.SetParallelProjection(viewpoint.half_height_mm is not None)
+        camera.SetParallelScale(viewpoint.half_height_mm or 1.0)
+
+    def _fill(self, layer: str, parts: Mapping[str, Part]) -> None:
+        self.changes += 1
+        actors = self._actors.setdefault(layer, {})
+        for actor in actors.values():
+            actor.SetVisibility(False)
+        for name, part in parts.items():
+            if not part.mesh.n_cells:
+                continue
+            if name not in actors:
+                actors[name] = vtkActor()
+                actors[name].SetMapper(vtkPolyDataMapper())
+                self._renderer.AddActor(actors[name])
+            _dress(actors[name], part)
+
+
+def _dress(actor: vtkActor, part: Part) -> None:
+    look, mapper, paint = part.look, actor.GetMapper(), actor.GetProperty()
+    mapper.SetInputDataObject(part.mesh)
+    mapper.SetScalarVisibility(look.colour is None)
+    mapper.SetColorModeToDirectScalars()
+    paint.SetColor(to_rgb(look.colour or "white"))
+    paint.SetLineWidth(look.size_px)
+    paint.SetPointSize(look.size_px)
+    paint.SetAmbient(look.ambient)
+    paint.SetDiffuse(1 - look.ambient)
+    actor.SetPosition(*((0, 0, 0) if part.shift_mm is None else part.shift_mm))
+    actor.SetVisibility(True)

@@ -1,0 +1,1 @@
+"""Private: the pages of the 3D app. No mathematics."""

@@ -1,0 +1,158 @@
+"""The controls of the side panel, and the `Display` that they add up to."""
+
+from typing import Any
+
+from trame.widgets import html
+from trame.widgets import vuetify3 as vuetify
+
+from ..model.maps import COVERAGE, HEIGHT, INTERCEPT, MAP_KINDS, SLOPE_X, MapKind
+from ..optics.intercept import mean_intercept
+from ..formats.summary import value_text
+from ..scene.panel_scene import Display, PanelScene
+from .widgets import marked, slider
+
+LARGEST_SUN_ANGLE_DEG = 80
+_SIGNED_RANGES = (
+    0.01,
+    0.02,
+    0.05,
+    0.1,
+    0.2,
+    0.3,
+    0.5,
+    0.75,
+    1,
+    1.5,
+    2,
+    3,
+    4,
+    5,
+    7.5,
+    10,
+    15,
+    20,
+    50,
+)
+_INTERCEPT_RANGES = (0.01, 0.02, 0.05, 0.1, 0.2, 0.3, 0.4, 0.5, 0.6, 0.8, 1.0)
+_RANGE_KEYS = {key: f"range_{key}" for key in MAP_KINDS}
+"""Each map keeps its own range, as an index into `_ranges`."""
+DISPLAY_KEYS = (
+    *("map_key", "sun_angle", "exaggeration", "frame", "show_instrument", "show_receiver", "cell"),
+    *_RANGE_KEYS.values(),
+)
+_RELIEF_MM = 60.0
+"""How high the largest deviation stands when a result is opened."""
+
+
+def _ranges(kind: MapKind) -> list[tuple[float, float]]:
+    if kind.signed:
+        return [(-reach, reach) for reach in _SIGNED_RANGES]
+    return [(round(1 - reach, 2), 1.0) for reach in _INTERCEPT_RANGES]
+
+
+class Controls:
+    def __init__(self, server: Any) -> None:
+        self._state = server.state
+        self._state.update(
+            {
+                "map_key": SLOPE_X.key,
+                **{_RANGE_KEYS[key]: _ranges(k).index(k.limits) for key, k in MAP_KINDS.items()},
+                "sun_angle": 0,
+                "exaggeration": 0,
+                "frame": 0,
+                "show_instrument": False,
+                "show_receiver": False,
+                "cell": None,
+                "controls": None,
+            }
+        )
+
+    def build(self) -> None:
+        with html.Section(v_if="controls"):
+            html.Div("Map", classes="ts-heading")
+            with html.Div(classes="ts-choices"):
+                for key, kind in MAP_KINDS.items():
+                    html.Button(
+                        kind.label,
+                        click=f"map_key = '{key}'",
+                        disabled=(f"!controls.has.{key}",),
+                        raw_attrs=[f""":aria-pressed="map_key === '{key}'" """],
+                    )
+            for key, kind in MAP_KINDS.items():
+                slider(
+                    _RANGE_KEYS[key],
+                    "Colour range",
+                    "{{ controls.range }}",
+                    v_if=f"map_key === '{key}'",
+                    min=0,
+                    max=len(_ranges(kind)) - 1,
+                    step=1,
+                    disabled=kind is COVERAGE,
+                )
+            slider(
+                "exaggeration",
+                "Relief",
+                "{{ !controls.has.height ? 'no heights given' : "
+                "exaggeration ? 'height deviation × ' + exaggeration : 'off' }}",
+                min=0,
+                max=300,
+                step=1,
+                disabled=("!controls.has.height",),
+            )
+        with html.Section(v_if="controls && controls.has.intercept"):
+            html.Div("Sun", classes="ts-heading")
+            slider(
+                "sun_angle",
+                "Longitudinal angle",
+                "{{ sun_angle }}°",
+                min=-LARGEST_SUN_ANGLE_DEG,
+                max=LARGEST_SUN_ANGLE_DEG,
+                step=1,
+                update_modelValue=f"map_key = '{INTERCEPT.key}'",
+            )
+            with html.Div(classes="ts-spread"):
+                html.Span("Mean intercept factor")
+                html.B("{{ controls.mean_intercept }}", **marked("mean_intercept"))
+        with html.Section(v_if="controls", classes="ts-row py-1"):
+            for key, label, available in (
+                ("show_instrument", "Instrument", "controls.has_instrument"),
+                ("show_receiver", "Receiver", "controls.has.intercept"),
+            ):
+                vuetify.VCheckboxBtn(
+                    v_model=(key,), label=label, v_if=available, color="primary", density="compact"
+                )
+
+    def fit_to(self, scene: PanelScene) -> None:
+        """Set up for another result. Map, range and sun stay, so that results can be compared."""
+        state, record = self._state, scene.result.lab
+        if not scene.maps.has(MAP_KINDS[state.map_key]):
+            state.map_key = SLOPE_X.key
+        state.exaggeration = scene.exaggeration_for(_RELIEF_MM) if scene.maps.has(HEIGHT) else 0
+        state.frame = len(record.rig.cart_mm) // 2 if record else 0
+        state.cell = None
+
+    def display(self, scene: PanelScene) -> Display:
+        state = self._state
+        kind = MAP_KINDS[state.map_key] if scene.maps.has(MAP_KINDS[state.map_key]) else SLOPE_X
+        record = scene.result.lab
+        return Display(
+            kind=kind,
+            limits=_ranges(kind)[int(state[_RANGE_KEYS[kind.key]])],
+            sun_angle_deg=float(state.sun_angle),
+            exaggeration=float(state.exaggeration),
+            frame=min(int(state.frame), len(record.rig.cart_mm) - 1) if record else 0,
+            instrument=bool(record and state.show_instrument),
+            receiver=bool(scene.result.panel.parabola and state.show_receiver),
+            cell=(state.cell[0], state.cell[1]) if state.cell else None,
+        )
+
+    def refresh(self, scene: PanelScene, display: Display) -> None:
+        kind, (low, high) = display.kind, display.limits
+        mean = mean_intercept(scene.result.surface, scene.result.panel, display.sun_angle_rad)
+        range_text = f"±{high:g} {kind.unit}" if kind.signed else f"{low:g} to {high:g}"
+        self._state.controls = {
+            "has": {key: scene.maps.has(each) for key, each in MAP_KINDS.items()},
+            "has_instrument": scene.result.lab is not None,
+            "range": "" if kind is COVERAGE else range_text,
+            "mean_intercept": None if mean is None else value_text(INTERCEPT, mean),
+        }

@@ -1,0 +1,59 @@
+"""Which result is shown, its figures and its warnings."""
+
+from typing import Any
+
+from trame.widgets import html
+from trame.widgets import vuetify3 as vuetify
+
+from ..formats.summary import coverage_text, intercept_rows, spread_rows
+from ..optics.figures import figures
+from ..scene.panel_scene import PanelScene
+from .widgets import FIELD, marked
+
+
+class FiguresPanel:
+    def __init__(self, server: Any) -> None:
+        self._state = server.state
+        self._state.summary = None
+
+    def build(self) -> None:
+        with html.Section(v_if="summary", **marked("figures")):
+            vuetify.VSelect(
+                v_model=("current",),
+                items=("opened",),
+                label="Result",
+                **FIELD,
+                **marked("current"),
+            )
+            html.Div("{{ summary.panel }}", classes="mt-2")
+            html.Div("{{ summary.coverage }}", classes="ts-quiet")
+            html.Div("{{ text }}", v_for="text in summary.warnings", classes="ts-warning")
+            with html.Table(classes="ts-table mt-2"):
+                with html.Tr():
+                    for heading in ("Deviation", "RMS", "SD", "Mean"):
+                        html.Th(heading)
+                with html.Tr(v_for="row in summary.spreads"):
+                    html.Td("{{ row.label }} ({{ row.unit }})")
+                    html.Td(
+                        "{{ text }}", v_for="(text, at) in row.cells", classes=("{'ts-lead': !at}",)
+                    )
+                    html.Td("not given", v_if="!row.cells.length", colspan=3, classes="ts-quiet")
+            with html.Table(classes="ts-table mt-2", v_if="summary.intercepts.length"):
+                with html.Tr():
+                    html.Th("Sun angle")
+                    html.Th("{{ row.angle }}", v_for="row in summary.intercepts")
+                with html.Tr():
+                    html.Td("Intercept factor")
+                    html.Td("{{ row.value }}", v_for="row in summary.intercepts")
+
+    def fit_to(self, scene: PanelScene) -> None:
+        result = scene.result
+        found = figures(result, scene.maps)
+        self._state.summary = {
+            "panel": result.panel.title,
+            "simulated": result.simulated,
+            "coverage": coverage_text(found),
+            "warnings": list(result.warnings),
+            "spreads": spread_rows(found),
+            "intercepts": intercept_rows(found),
+        }

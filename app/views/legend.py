@@ -1,0 +1,72 @@
+"""What the colours and lines in the scene mean."""
+
+from typing import Any
+
+from trame.widgets import html
+
+from ..formats.colours import scale_stops, swatches
+from ..model.maps import COVERAGE, HEIGHT, INTERCEPT
+from ..scene import bench, instrument, relief, sunlight
+from ..scene.panel_scene import Display, PanelScene
+from .widgets import marked
+
+
+class Legend:
+    def __init__(self, server: Any) -> None:
+        self._state = server.state
+        self._state.legend = None
+
+    def build(self) -> None:
+        with html.Div(v_if="legend", classes="ts-legend ts-card", **marked("legend")):
+            html.Div("{{ legend.title }}")
+            with html.Div(v_if="legend.scale"):
+                html.Div(classes="ts-scale", style=("{background: legend.scale}",))
+                with html.Div(classes="ts-spread"):
+                    html.Span("{{ tick }}", v_for="tick in legend.ticks")
+            with (
+                html.Div(classes="ts-swatches ts-quiet"),
+                html.Span(v_for="[label, colour] in legend.swatches"),
+            ):
+                html.Span(classes="ts-swatch", style=("{background: colour}",))
+                html.Span("{{ label }}")
+        with (
+            html.Div(v_if="legend", classes="ts-key ts-quiet", **marked("key")),
+            html.Div(v_for="[label, colour] in legend.lines"),
+        ):
+            html.Span(classes="ts-stroke", style=("{background: colour}",))
+            html.Span("{{ label }}")
+
+    def refresh(self, scene: PanelScene, display: Display) -> None:
+        kind, (low, high) = display.kind, display.limits
+        title = f"{kind.title} ({kind.unit})" if kind.unit else kind.title
+        ticks = (low, (low + high) / 2, high)
+        scale = f"linear-gradient(90deg, {', '.join(scale_stops(kind))})"
+        self._state.legend = {
+            "title": f"{title} at {display.sun_angle_deg:zg}°" if kind is INTERCEPT else title,
+            "scale": None if kind is COVERAGE else scale,
+            "ticks": [
+                f"{tick:{'+' if kind.signed and tick else ''}g}".replace("-", "−") for tick in ticks
+            ],
+            "swatches": [(cell.label, colour) for cell, colour in swatches(kind).items()],
+            "lines": _lines(scene, display),
+        }
+
+
+def _lines(scene: PanelScene, display: Display) -> list[tuple[str, str]]:
+    lines = []
+    if display.instrument:
+        lines.append(("Sources, and their light", instrument.SOURCE_COLOUR))
+        lines.append(("The doublet", instrument.DOUBLET_COLOUR))
+        for number, colour in enumerate(instrument.CAMERA_COLOURS, start=1):
+            lines.append((f"Camera {number}: rays, field of view", colour))
+    if display.receiver:
+        lines.append(("Receiver tube", sunlight.TUBE_COLOUR))
+        if ray := scene.ray(display):
+            lines += [("Sunlight", sunlight.SUN_COLOUR), ("Solar spot", sunlight.SPOT_COLOUR)]
+            if ray.intercept[0] < 1:
+                lines.append(("Light that misses", sunlight.MISS_COLOUR))
+    if display.cell:
+        lines.append(("Cross-sections", relief.SECTION_COLOUR))
+    if display.exaggeration and scene.maps.has(HEIGHT):
+        lines.append((f"Ideal shape; relief × {display.exaggeration:g}", relief.IDEAL_COLOUR))
+    return [*lines, (f"Floor grid, {bench.FLOOR_GRID_MM:g} mm", "#3a4658")]

@@ -1,0 +1,96 @@
+"""The 3D view: sends the stage to the browser, one picture at a time."""
+
+import asyncio
+from collections.abc import Callable
+from contextlib import suppress
+from typing import Any
+
+import numpy as np
+from trame.app import asynchronous
+from trame.widgets import html, vtk
+
+from ..scene.stage import Stage
+from ..scene.viewpoints import Viewpoint
+
+_LONGEST_DRAW_S = 5.0
+_MOUSE = [
+    {"button": 1, "action": "Rotate"},
+    {"button": 1, "action": "Pan", "shift": True},
+    {"button": 2, "action": "Pan"},
+    {"button": 3, "action": "Pan"},
+    {"button": 3, "action": "Zoom", "scrollEnabled": True, "dragEnabled": False},
+]
+
+
+class Viewport:
+    def __init__(self, server: Any, refresh: Callable[[], None]) -> None:
+        """`refresh` brings the stage and the page's state up to date, just before each picture."""
+        self.stage = Stage()
+        self._state, self._refresh = server.state, refresh
+        self._state.update({"staged": False, "pictures": 0, "drawing": False, "mouse": _MOUSE})
+        self._stale = False
+        self._moved = False
+        self._loaded = asyncio.Event()
+        server.trigger("scene_loaded")(self._loaded.set)
+        self._sender: asyncio.Task[None] | None = None
+
+    def build(self) -> None:
+        counters = [':data-pictures="pictures"', ':data-drawing="drawing"']
+        with html.Div(classes="ts-canvas", raw_attrs=counters):
+            self._view = vtk.VtkLocalView(
+                self.stage.window,
+                ref="view",
+                v_if="staged",
+                interactor_settings=("mouse",),
+                after_scene_loaded="window.troughscope.loaded()",
+            )
+
+    def redraw(self) -> None:
+        self._stale = True
+        if self._sender is None or self._sender.done():
+            self._sender = asynchronous.create_task(self._send())
+
+    def look_from(self, viewpoint: Viewpoint) -> None:
+        self.stage.look_from(viewpoint)
+        self._moved = True
+
+    async def drawn(self) -> None:
+        if self._sender:
+            await asyncio.wait([self._sender])
+
+    async def _send(self) -> None:
+        """The browser fetches each picture's arrays in its own time. Were two under way, the older
+        could finish last and leave the wrong map under the legend, so each waits for the last."""
+        while self._stale:
+            self._stale = False
+            changes = self.stage.changes
+            with self._state:
+                self._refresh()
+                self._state.drawing = True
+            if self.stage.changes != changes:
+                await self._send_stage()
+        with self._state:
+            self._state.update({"drawing": False, "pictures": self._state.pictures + 1})
+
+    async def _send_stage(self) -> None:
+        self._loaded.clear()
+        with self._state:
+            self._view.update()
+            self._state.staged = True
+        if self._moved:
+            self._moved = False
+            camera = self.stage.window.GetRenderers().GetFirstRenderer().GetActiveCamera()
+            self._view.push_camera(center_of_rotation=camera.GetFocalPoint())
+        with suppress(TimeoutError):  # no browser is open, or its tab sleeps
+            await asyncio.wait_for(self._loaded.wait(), _LONGEST_DRAW_S)
+
+
+def viewpoint_of(camera: dict[str, Any]) -> Viewpoint:
+    """The browser's camera, which the user has moved."""
+    return Viewpoint(
+        position_mm=np.array(camera["position"], float),
+        target_mm=np.array(camera["focalPoint"], float),
+        up=np.array(camera["viewUp"], float),
+        half_height_mm=camera["parallelScale"] if camera["parallelProjection"] else None,
+        view_angle_deg=camera["viewAngle"],
+    )

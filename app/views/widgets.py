@@ -1,0 +1,68 @@
+"""Small pieces that the page's parts share."""
+
+from collections.abc import Iterator
+from contextlib import contextmanager
+from typing import Any
+
+from trame.widgets import html
+from trame.widgets import vuetify3 as vuetify
+
+from ..formats.table import parse_number
+from ..model.errors import InputError
+
+FIELD = {"density": "compact", "variant": "outlined", "hide_details": True}
+
+
+def marked(name: str) -> dict[str, list[str]]:
+    """A handle by which tests and scripts find an element."""
+    return {"raw_attrs": [f'data-part="{name}"']}
+
+
+def bare_slider(key: str, **settings: Any) -> None:
+    vuetify.VSlider(
+        v_model=(key,),
+        color="primary",
+        density="compact",
+        thumb_size=14,
+        track_size=3,
+        hide_details=True,
+        **marked(key),
+        **settings,
+    )
+
+
+def slider(key: str, label: str, reading: str, **settings: Any) -> None:
+    with html.Div(classes="ts-slider", v_if=settings.pop("v_if", "true")):
+        with html.Div(classes="ts-spread"):
+            html.Span(label)
+            html.Span(reading, **marked(f"{key}_reading"))
+        bare_slider(key, name=label, **settings)
+
+
+def icon_button(icon: str | tuple[str], label: str, click: Any) -> None:
+    vuetify.VBtn(
+        icon=icon,
+        click=click,
+        size="small",
+        variant="text",
+        density="comfortable",
+        raw_attrs=[f'aria-label="{label}"', f'title="{label}"'],
+    )
+
+
+@contextmanager
+def dialog(key: str, title: str, action: str, act: Any) -> Iterator[None]:
+    """A dialog that is open while the state's `key` is true."""
+    with vuetify.VDialog(v_model=(key, False), max_width=680), vuetify.VCard(title=title):
+        with vuetify.VCardText():
+            yield
+        with vuetify.VCardActions(classes="px-6 pb-4"):
+            vuetify.VBtn("Cancel", click=f"{key} = false")
+            vuetify.VBtn(action, click=act, color="primary", variant="flat", **marked(f"{key}_go"))
+
+
+def typed_number(text: str, label: str) -> float:
+    try:
+        return parse_number(text)
+    except ValueError:
+        raise InputError(label, f"{text!r} is not a number", "Type one, as in 0.5") from None

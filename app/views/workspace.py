@@ -1,0 +1,83 @@
+"""The results that are open, and the work that opens more."""
+
+import asyncio
+import logging
+from collections.abc import Callable, Sequence
+from concurrent.futures import ThreadPoolExecutor
+from typing import Any
+
+from trame.app import asynchronous
+
+from ..model.errors import InputError
+from ..model.progress import Progress
+from ..model.result import Result
+from ..scene.panel_scene import PanelScene
+
+_PROGRESS_EVERY_S = 0.15
+
+
+class _ClosedError(Exception):
+    """Ends a measurement that nobody is waiting for."""
+
+
+class Workspace:
+    def __init__(self, server: Any) -> None:
+        self._state = server.state
+        self._state.update(
+            {"opened": [], "current": None, "work": None, "problem": None},
+        )
+        self.scenes: list[PanelScene] = []
+        self._worker = ThreadPoolExecutor(max_workers=1)
+        self._turn = asyncio.Lock()
+        self._closed = False
+
+    @property
+    def scene(self) -> PanelScene | None:
+        return self.scenes[self._state.current] if self.scenes else None
+
+    def add(self, results: Sequence[Result]) -> None:
+        """Open results, and show the first of them."""
+        first = len(self.scenes)
+        self.scenes += [PanelScene(result) for result in results]
+        names = [scene.result.name for scene in self.scenes]
+        with self._state:
+            self._state.opened = [
+                {
+                    "value": at,
+                    "title": f"{name} ({n + 1})" if (n := names[:at].count(name)) else name,
+                }
+                for at, name in enumerate(names)
+            ]
+            self._state.current = first
+
+    def measure(self, work: Callable[[Progress], Result]) -> None:
+        """Run `work` beside the page, with its progress shown, and open its result."""
+        asynchronous.create_task(self._measure(work))
+
+    def close(self) -> None:
+        self._closed = True
+
+    async def _measure(self, work: Callable[[Progress], Result]) -> None:
+        latest = {"stage": "Starting", "percent": 0}
+
+        def progress(stage: str, share: float) -> None:
+            if self._closed:
+                raise _ClosedError
+            latest.update(stage=stage, percent=round(100 * share))
+
+        async with self._turn:
+            running = asyncio.get_running_loop().run_in_executor(self._worker, work, progress)
+            problem = None
+            while not running.done():
+                with self._state:
+                    self._state.update({"work": dict(latest), "problem": None})
+                await asyncio.wait([running], timeout=_PROGRESS_EVERY_S)
+            try:
+                self.add([running.result()])
+            except InputError as error:
+                problem = str(error)
+            except Exception as error:
+                logging.getLogger(__name__).exception("The measurement failed")
+                problem = f"Troughscope itself failed ({error!r}). The terminal has the details."
+            with self._state:
+                self._state.update({"work": None, "problem": problem})

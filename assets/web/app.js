@@ -1,0 +1,36 @@
+// Turns a click on the 3D view into a "pick". The view's own click event also fires at the end of
+// a drag, and renders the scene several more times to find what was hit.
+(() => {
+  const DRAG_PX = 4;
+  let press = null;
+
+  const aspect = () => {
+    const view = document.querySelector(".ts-viewport").getBoundingClientRect();
+    return view.width / view.height;
+  };
+
+  document.addEventListener("pointerdown", (event) => {
+    const onScene = event.button === 0 && event.target.closest(".ts-canvas");
+    press = onScene ? { x: event.clientX, y: event.clientY } : null;
+  }, true);
+
+  document.addEventListener("pointermove", (event) => {
+    if (press && Math.hypot(event.clientX - press.x, event.clientY - press.y) > DRAG_PX) press = null;
+  }, true);
+
+  document.addEventListener("pointerup", () => {
+    if (!press) return;
+    const view = document.querySelector(".ts-canvas").getBoundingClientRect();
+    const right = (2 * (press.x - view.left) - view.width) / view.height;
+    const up = (view.height - 2 * (press.y - view.top)) / view.height;
+    press = null;
+    window.trame.trigger("pick", [right, up, window.trame.refs.view.getCamera()]);
+  }, true);
+
+  const loaded = () => {
+    document.querySelector(".ts-canvas").dataset.loaded = "true";
+    window.trame.trigger("scene_loaded");
+  };
+
+  window.troughscope = { aspect, loaded };
+})();

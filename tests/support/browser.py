@@ -1,0 +1,118 @@
+"""Drive the real app in a real browser. Shared by the tests, the benchmark and the docs' picture."""
+
+import os
+import re
+import shutil
+import signal
+import subprocess
+import sys
+from contextlib import contextmanager
+
+import cv2
+import numpy as np
+from playwright.sync_api import sync_playwright
+
+_QUIET_FLAGS = [
+    "--disable-background-networking",
+    "--disable-component-update",
+    "--disable-quic",
+    "--disable-sync",
+    "--enable-unsafe-swiftshader",
+    "--use-angle=swiftshader",
+]
+
+
+def find_chromium():
+    names = ("chromium", "chromium-browser", "google-chrome")
+    return os.environ.get("CHROMIUM") or next(filter(None, map(shutil.which, names)), None)
+
+
+@contextmanager
+def chromium():
+    with sync_playwright() as playwright:
+        browser = playwright.chromium.launch(executable_path=find_chromium(), args=_QUIET_FLAGS)
+        yield browser
+        browser.close()
+
+
+@contextmanager
+def running_app(*paths):
+    """Yields the address of `troughscope view`, started with no display."""
+    command = [sys.executable, "-m", "troughscope", "view", "--no-browser", *map(str, paths)]
+    environment = {key: value for key, value in os.environ.items() if "DISPLAY" not in key}
+    with subprocess.Popen(command, stdout=subprocess.PIPE, text=True, env=environment) as process:
+        try:
+            line = process.stdout.readline()
+            address = re.search(r"http://\S+", line)
+            assert address, f"the app did not start: {line!r}"
+            yield address[0]
+        finally:
+            process.send_signal(signal.SIGINT if os.name == "posix" else signal.SIGTERM)
+            try:
+                process.wait(timeout=20)
+            finally:
+                process.kill()
+
+
+class AppPage:
+    def __init__(self, browser, address, size=(1440, 900), scale=1):
+        self.page = browser.new_page(
+            viewport={"width": size[0], "height": size[1]}, device_scale_factor=scale
+        )
+        self.page.set_default_timeout(90_000)
+        self.errors, self.requests = [], []
+        self.page.on("pageerror", lambda error: self.errors.append(str(error)))
+        self.page.on("console", lambda m: self.errors.append(m.text) if m.type == "error" else None)
+        self.page.on("request", lambda request: self.requests.append(request.url))
+        self.page.goto(address)
+        self.page.wait_for_selector(".ts-canvas[data-loaded]")
+        self._wait_for_picture(after=0)
+
+    def part(self, name):
+        return self.page.locator(f"[data-part='{name}']")
+
+    def text(self, name):
+        return " ".join(self.part(name).inner_text().replace("−", "-").split())
+
+    @contextmanager
+    def redrawn(self):
+        """Waits, after the block, until the scene that it asked for is on the screen."""
+        before = int(self.page.locator(".ts-canvas").get_attribute("data-pictures"))
+        yield
+        self._wait_for_picture(after=before)
+
+    def press(self, label):
+        with self.redrawn():
+            self.page.get_by_role("button", name=label, exact=True).click()
+
+    def slide(self, name, share):
+        """Click a slider's track at a share of its length."""
+        track = self.part(name).locator(".v-slider-track").bounding_box()
+        with self.redrawn():
+            self.page.mouse.click(track["x"] + share * track["width"], track["y"] + 2)
+
+    def canvas_box(self):
+        return self.page.locator(".ts-canvas").bounding_box()
+
+    def click_scene(self, x_px, y_px):
+        box = self.canvas_box()
+        with self.redrawn():
+            self.page.mouse.click(box["x"] + x_px, box["y"] + y_px)
+
+    def scene(self):
+        """The 3D view as RGB, without what floats over it."""
+        style = ".ts-viewport > :not(.ts-canvas) { visibility: hidden }"
+        png = self.page.screenshot(clip=self.canvas_box(), style=style)
+        return cv2.imdecode(np.frombuffer(png, np.uint8), cv2.IMREAD_COLOR)[..., ::-1].astype(int)
+
+    def _wait_for_picture(self, after):
+        self.page.wait_for_function(
+            """after => {
+                const { pictures, drawing } = document.querySelector('.ts-canvas').dataset;
+                return +pictures > after && drawing === 'false';
+            }""",
+            arg=after,
+        )
+        self.page.evaluate(
+            "new Promise(done => requestAnimationFrame(() => requestAnimationFrame(done)))"
+        )
