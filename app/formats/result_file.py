@@ -108,7 +108,7 @@ def _result(file: Any, path: Path) -> Result:
         name=str(file.attrs["name"]),
         method=str(file.attrs["method"]),
         panel=replace(panel, flat_height_mm=float(file["panel"].attrs["flat_height_mm"])),
-        surface=Surface(**{"z_mm": None, "slope_y": None, **_read_arrays(file["surface"])}),
+        surface=Surface(**_read_arrays(file["surface"], optional=("z_mm", "slope_y"))),
         warnings=tuple(json.loads(file["warnings"][()])),
         inputs=tuple(InputFile(**given) for given in json.loads(file["inputs"][()])),
         settings=tuple((label, text) for label, text in json.loads(file["settings"][()])),
@@ -141,8 +141,8 @@ def _write_arrays(group: Any, arrays: dict[str, Any]) -> None:
                 dataset.attrs["unit"] = _UNITS[name]
 
 
-def _read_arrays(group: Any) -> dict[str, Any]:
+def _read_arrays(group: Any, optional: tuple[str, ...] = ()) -> dict[str, Any]:
     arrays = {name: np.asarray(dataset) for name, dataset in group.items()}
     if len({len(values) for values in arrays.values()}) != 1:
         raise ValueError("arrays of unequal length")
-    return arrays
+    return dict.fromkeys(optional) | arrays

@@ -25,7 +25,7 @@ class Lens:
         """The pixels at which points in front of the camera are seen."""
         x, y = (points_camera[..., axis] / points_camera[..., 2] for axis in (0, 1))
         on_sensor = _homography(self._sensor_tilt(), np.stack(self._distort(x, y), axis=-1))
-        return on_sensor * np.array(self.focal_px) + np.array(self.centre_px)
+        return np.asarray(on_sensor * self.focal_px + self.centre_px)
 
     def rays(self, pixels: Floats) -> Floats:
         """Unit directions through pixels; NaN where the distortion model has no inverse."""

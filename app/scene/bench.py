@@ -1,7 +1,10 @@
 """What every panel lies on: four numbered supports, a floor grid, and the frame's axes."""
 
+from collections.abc import Callable
+
 import numpy as np
 
+from ..model.arrays import Floats
 from ..model.panel import Panel
 from .shapes import arrow_head, ball, box, lettering, merged, rod, segments
 from .stage import Look, Part, stroke
@@ -10,7 +13,7 @@ FLOOR_GRID_MM = 250.0
 STEEL = Look("#5d697b", ambient=0.35)
 _FLOOR_BELOW_MM = 330.0
 _BALL_RADIUS_MM = 15.0
-_UNDER_MIRROR_MM = 21.0
+_UNDER_MIRROR_MM = 23.0
 _LABEL = Look("#b4bfcf", ambient=1.0)
 
 
@@ -18,13 +21,14 @@ def floor_z_mm(panel: Panel) -> float:
     return panel.flat_height_mm - _FLOOR_BELOW_MM
 
 
-def supports(panel: Panel) -> dict[str, Part]:
+def supports(panel: Panel, lifted: Callable[[Floats], Floats]) -> dict[str, Part]:
+    """The balls follow the relief, which would otherwise sink through them or float."""
     floor_mm = floor_z_mm(panel)
-    centre_z_mm = 0.0 if panel.parabola else panel.flat_height_mm - _UNDER_MIRROR_MM
     places_mm = panel.supports_mm
-    stands = [rod((x, y, floor_mm), (x, y, centre_z_mm), 11.0) for x, y in places_mm]
+    centres_mm = lifted(places_mm) - (0.0, 0.0, _UNDER_MIRROR_MM)
+    stands = [rod((x, y, floor_mm), (x, y, z), 11.0) for x, y, z in centres_mm]
     stands += [box((x, y, floor_mm + 8), (110, 110, 16)) for x, y in places_mm]
-    balls = [ball((x, y, centre_z_mm), _BALL_RADIUS_MM) for x, y in places_mm]
+    balls = [ball(centre_mm, _BALL_RADIUS_MM) for centre_mm in centres_mm]
     numbers = [
         lettering(str(number), (x + 115, y, floor_mm + 2), 75.0)
         for number, (x, y) in enumerate(places_mm, start=1)

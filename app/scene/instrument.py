@@ -66,7 +66,7 @@ class Cart:
         x, y, z = lenses_mm.mean(axis=0)
         carriage = [
             box((x, y, z + _RAIL_OVER_LENSES_MM - 18), (190, 130, 76)),
-            box((x, y, z + 118), (40, np.ptp(lenses_mm[:, 1]) + 90, 36)),
+            box((x, y, z + 118), (40, float(np.ptp(lenses_mm[:, 1])) + 90, 36)),
         ]
         self._parts = {}
         for number, (camera, lens_mm) in enumerate(zip(record.rig.cameras, lenses_mm, strict=True)):
@@ -93,7 +93,7 @@ def traced_rays(
 ) -> dict[str, Part]:
     """Source → mirror → camera for a sample of one frame's spots, and where all of them fell."""
     spots, sources_mm = record.spots, record.rig.sources_panel_mm(panel)
-    parts = {}
+    parts: dict[str, Part] = {}
     for camera, lens_mm in enumerate(record.rig.lens_centres_panel_mm(panel)[:, frame]):
         own = spots.in_frame(camera, frame) & spots.used
         if not own.any():

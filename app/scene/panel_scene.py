@@ -14,9 +14,18 @@ from ..optics.maps import PanelMaps
 from . import bench, instrument, sunlight
 from .relief import Relief
 from .stage import Stage
-from .viewpoints import Viewpoint, framing
+from .viewpoints import Picture, Viewpoint, framing
 
-_PARALLEL_VIEWS = {"top": (0.0, 0.0, 1.0), "front": (0.0, -1.0, 0.0), "side": (1.0, 0.0, 0.0)}
+_VIEWS = {
+    # name: (direction toward the observer, parallel projection)
+    "overview": ((0.62, -1.0, 0.5), False),
+    "panel": ((0.35, -1.0, 0.68), False),
+    "top": ((0.0, 0.0, 1.0), True),
+    "front": ((0.0, -1.0, 0.0), True),
+    "side": ((1.0, 0.0, 0.0), True),
+    "ray": ((0.7, -1.0, 0.35), False),
+}
+_ROUND_SPOT_MM = 230.0
 
 
 @dataclass(frozen=True)
@@ -72,31 +81,25 @@ class PanelScene:
     def cell_seen(self, origin_mm: Floats, direction: Floats) -> tuple[int, int] | None:
         return self._relief.cell_seen(origin_mm, direction)
 
-    def viewpoint(self, name: str, stage: Stage, display: Display, aspect: float) -> Viewpoint:
+    def viewpoint(self, name: str, stage: Stage, display: Display, picture: Picture) -> Viewpoint:
         """A standard view of what `draw` has put on the stage."""
         if name == "spot" and (ray := self.ray(display)):
             # From the mirror's side, a little off the beam so that it does not hide its own spot.
-            toward = -unit(ray.reflected[0] * (1.0, 0.3, 1.0)) + np.array([0.35, -0.3, 0.0])
-            around_mm = sunlight.nearest_to_tube_mm(ray) + 170.0 * np.vstack(
-                [np.eye(3), -np.eye(3)]
-            )
-            return framing(around_mm, toward, aspect)
-        panel_mm = stage.points_mm("map", "axes")
-        if name == "top":
-            return framing(panel_mm, np.array(_PARALLEL_VIEWS[name]), aspect, parallel=True)
-        if name == "panel":
-            return framing(panel_mm, np.array([0.35, -1.0, 1.0]), aspect)
-        all_mm = stage.points_mm("map", "axes", "supports", "gantry", "receiver", "sun")
-        if name in _PARALLEL_VIEWS:
-            return framing(all_mm, np.array(_PARALLEL_VIEWS[name]), aspect, parallel=True)
-        return framing(all_mm, np.array([0.62, -1.0, 0.5]), aspect)
+            toward = -unit(ray.reflected[0] * (1.0, 0.0, 1.0)) + np.array([0.0, -0.25, 0.0])
+            around_mm = _ROUND_SPOT_MM * np.vstack([np.eye(3), -np.eye(3)])
+            return framing(sunlight.nearest_to_tube_mm(ray) + around_mm, toward, picture)
+        layers = ["map", "axes"]
+        if name not in ("panel", "top"):
+            layers += ["supports", "gantry", "receiver", "sun"]
+        toward_observer, parallel = _VIEWS.get(name, _VIEWS["overview"])
+        return framing(stage.points_mm(*layers), np.array(toward_observer), picture, parallel)
 
     def _draw_panel(self, stage: Stage, display: Display) -> None:
         panel, relief, kind = self.result.panel, self._relief, display.kind
         angle_rad = display.sun_angle_rad if kind is INTERCEPT else 0.0
         stage.show("floor", panel, lambda: bench.floor(panel))
         stage.show("axes", panel, lambda: bench.axes(panel))
-        stage.show("supports", panel, lambda: bench.supports(panel))
+        stage.show("supports", relief, lambda: bench.supports(panel, relief.lifted))
         stage.show("ideal", relief, relief.ideal)
         stage.show(
             "map",

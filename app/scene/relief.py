@@ -34,7 +34,7 @@ class Relief:
             self.points_mm[..., 2] += exaggeration * height_mm[tuple(nearest)]
         self._mesh = sheet(self.points_mm, maps.drawn)
         normals = normal_from_slopes(*np.gradient(self.points_mm[..., 2], CELL_MM))
-        self._mesh.point_data.active_normals = normals.reshape(-1, 3).astype(np.float32)
+        self._mesh.point_data.active_normals = np.asarray(normals.reshape(-1, 3), "f")
 
     def painted(self, colours: Image) -> dict[str, Part]:
         mesh = self._mesh.copy(deep=False)

@@ -38,7 +38,8 @@ def sheet(grid_mm: Floats, present: Bools) -> pv.PolyData:
     quads = quads[present.ravel()[quads].all(axis=-1)]
     if not len(quads):
         return pv.PolyData()
-    return pv.PolyData.from_regular_faces(grid_mm.reshape(-1, 3).astype(np.float32), quads)
+    faces = np.column_stack([np.full(len(quads), 4), quads])
+    return pv.PolyData(grid_mm.reshape(-1, 3).astype(np.float32), faces.ravel())
 
 
 def box(centre_mm: ArrayLike, size_mm: ArrayLike) -> pv.PolyData:
@@ -65,7 +66,11 @@ def ball(centre_mm: ArrayLike, radius_mm: float) -> pv.PolyData:
 def arrow_head(tip_mm: Floats, direction: Floats, length_mm: float) -> pv.PolyData:
     centre_mm = tip_mm - direction * length_mm / 2
     return pv.Cone(
-        center=centre_mm, direction=direction, height=length_mm, radius=length_mm / 4, resolution=16
+        center=centre_mm.tolist(),
+        direction=direction.tolist(),
+        height=length_mm,
+        radius=length_mm / 4,
+        resolution=16,
     )
 
 

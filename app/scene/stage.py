@@ -117,7 +117,7 @@ def _dress(actor: vtkActor, part: Part) -> None:
     mapper.SetInputDataObject(part.mesh)
     mapper.SetScalarVisibility(look.colour is None)
     mapper.SetColorModeToDirectScalars()
-    paint.SetColor(to_rgb(look.colour or "white"))
+    paint.SetColor(*to_rgb(look.colour or "white"))
     paint.SetLineWidth(look.size_px)
     paint.SetPointSize(look.size_px)
     paint.SetAmbient(look.ambient)

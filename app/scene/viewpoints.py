@@ -8,7 +8,15 @@ import numpy as np
 from ..model.arrays import Floats, unit
 
 _VIEW_ANGLE_DEG = 30.0
-_MARGIN = 1.1
+_MARGIN = 1.17
+
+
+@dataclass(frozen=True)
+class Picture:
+    """The view's width, and the width that a card covers at its right edge, both in heights."""
+
+    aspect: float = 1.4
+    covered: float = 0.0
 
 
 @dataclass(frozen=True, eq=False)
@@ -32,9 +40,9 @@ class Viewpoint:
 
 
 def framing(
-    points_mm: Floats, toward_observer: Floats, aspect: float, parallel: bool = False
+    points_mm: Floats, toward_observer: Floats, picture: Picture, parallel: bool = False
 ) -> Viewpoint:
-    """The view from a direction that just holds the points, in a picture of this width/height."""
+    """The view from a direction that just holds the points in the picture's free part."""
     forward = -unit(toward_observer)
     from_above = abs(forward[2]) > 0.999
     rightward, upward = _picture_axes(forward, np.eye(3)[1 if from_above else 2])
@@ -42,6 +50,7 @@ def framing(
     seen_mm = points_mm @ axes.T
     centre_mm = (seen_mm.min(axis=0) + seen_mm.max(axis=0)) / 2
     slope = math.tan(math.radians(_VIEW_ANGLE_DEG) / 2)
+    aspect = max(picture.aspect - picture.covered, 0.3)
     for _ in range(4):
         across_mm, up_mm, depth_mm = (seen_mm - centre_mm).T
         reach_mm = _MARGIN * np.maximum(np.abs(across_mm) / aspect, np.abs(up_mm))
@@ -53,6 +62,7 @@ def framing(
             :, None
         ]
         centre_mm[:2] += (pictured_mm.min(axis=0) + pictured_mm.max(axis=0)) / 2
+    centre_mm[0] += picture.covered * (reach_mm.max() if parallel else distance_mm * slope)
     target_mm = centre_mm @ axes
     half_height_mm = float(reach_mm.max()) if parallel else None
     return Viewpoint(target_mm - distance_mm * forward, target_mm, upward, half_height_mm)

@@ -64,7 +64,7 @@ class Mirror:
         u, v = self._between_supports(x_mm, y_mm)
         first, second, third, fourth = self._seating_mm
         seating_mm = (1 - u) * ((1 - v) * first + v * second) + u * ((1 - v) * third + v * fourth)
-        return self._own_shape_mm(x_mm, y_mm) + seating_mm
+        return np.asarray(self._own_shape_mm(x_mm, y_mm) + seating_mm)
 
     def _own_shape_mm(self, x_mm: Floats, y_mm: Floats) -> Floats:
         defects = self.defects
@@ -86,7 +86,7 @@ class Mirror:
         """What each support adds, so that the mirror rests on all four."""
         heights_mm = self.defects.twist_mm * np.array([1.0, -1.0, -1.0, 1.0])
         heights_mm[self.defects.high_support - 1] += self.defects.high_support_mm
-        return heights_mm - self._own_shape_mm(*self.panel.supports_mm.T)
+        return np.asarray(heights_mm - self._own_shape_mm(*self.panel.supports_mm.T))
 
     @cached_property
     def _level_mm(self) -> float:

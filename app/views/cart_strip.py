@@ -36,7 +36,9 @@ class CartStrip:
                     "frame", name="Cart", min=0, max=("cart.last",), step=1, start="playing = false"
                 )
                 html.Span(
-                    "Magnify {{ magnified ? 'source ' + magnified : 'the doublet' }}", classes="ml-4", style="width: 122px"
+                    "Magnify {{ magnified ? 'source ' + magnified : 'the doublet' }}",
+                    classes="ml-4",
+                    style="width: 122px",
                 )
                 bare_slider(
                     "magnified",

@@ -5,9 +5,9 @@ from typing import Any
 from trame.widgets import html
 from trame.widgets import vuetify3 as vuetify
 
+from ..formats.summary import value_text
 from ..model.maps import COVERAGE, HEIGHT, INTERCEPT, MAP_KINDS, SLOPE_X, MapKind
 from ..optics.intercept import mean_intercept
-from ..formats.summary import value_text
 from ..scene.panel_scene import Display, PanelScene
 from .widgets import marked, slider
 

@@ -44,16 +44,13 @@ class OpenDialog:
                 raw_attrs=["""@keyup.enter="trigger('open_typed')" """],
             )
             with vuetify.VList(classes="ts-entries", density="compact", **marked("entries")):
-                with (
-                    vuetify.VListItem(
-                        v_for="entry in open_entries",
-                        title=("entry.name",),
-                        prepend_icon=("entry.icon",),
-                        click=(self._choose, "[entry.path, entry.opens]"),
-                    ),
-                    html.Template(v_slot_append=True),
-                ):
-                    html.Span("open", v_if="entry.opens", classes="ts-quiet")
+                vuetify.VListItem(
+                    v_for="entry in open_entries",
+                    title=("entry.name",),
+                    prepend_icon=("entry.icon",),
+                    append_icon=("entry.opens ? 'mdi-open-in-app' : undefined",),
+                    click=(self._choose, "[entry.path, entry.opens]"),
+                )
             with html.Div(classes="ts-fields"):
                 optional = {"persistent_placeholder": True, **FIELD}
                 vuetify.VCombobox(

@@ -6,6 +6,7 @@ from trame.ui.vuetify3 import VAppLayout
 from trame.widgets import html
 
 from ..scene.panel_scene import PanelScene
+from ..scene.viewpoints import Picture
 from . import shell
 from .cart_strip import CartStrip
 from .controls import DISPLAY_KEYS, Controls
@@ -19,7 +20,6 @@ from .widgets import marked
 from .workspace import Workspace
 
 _VIEWS = ("overview", "panel", "top", "front", "side")
-_USUAL_ASPECT = 1.4
 
 
 class PanelPage:
@@ -34,7 +34,7 @@ class PanelPage:
         self._cart = CartStrip(server, self._viewport.drawn)
         self._scene: PanelScene | None = None
         self._wanted_view: str | None = None
-        self._aspect = _USUAL_ASPECT
+        self._picture = Picture()
         self._build(server)
         self._state.change("current", "magnified", *DISPLAY_KEYS)(self._on_change)
         server.trigger("pick")(self._pick)
@@ -62,14 +62,15 @@ class PanelPage:
     def _build_view_buttons(self) -> None:
         def button(name: str, label: str, **more: str) -> None:
             html.Button(
-                label, click=(self._look, f"['{name}', window.troughscope.aspect()]"), **more
+                label, click=(self._on_view, f"['{name}', window.troughscope.picture()]"), **more
             )
 
         with html.Div(v_if="summary", classes="ts-views ts-row"):
             with html.Div(classes="ts-choices", **marked("views")):
                 for name in _VIEWS:
                     button(name, name.capitalize())
-                button("spot", "Solar spot", v_if="probe && probe.drawings.length > 2")
+                button("ray", "Sun ray", v_if="probe && probe.has_ray")
+                button("spot", "Solar spot", v_if="probe && probe.has_ray")
             html.Span("Simulated data", v_if="summary.simulated", classes="ts-tag")
         with html.Div(v_if="summary && !probe", classes="ts-hint ts-quiet"):
             html.Div("Click the panel to read a point")
@@ -79,17 +80,19 @@ class PanelPage:
         if self.workspace.scene:
             self._viewport.redraw()
 
-    def _look(self, view: str, aspect: float) -> None:
-        """A view also clears what would hide its subject, or brings back what it is a view of."""
-        state, self._wanted_view, self._aspect = self._state, view, aspect
-        if view in ("panel", "top", "spot"):
-            state.update({"show_instrument": False, "show_receiver": view == "spot"})
-        elif view == "overview" and self._scene:
-            in_lab = self._scene.result.lab is not None
-            state.update(
-                {"show_instrument": in_lab, "show_receiver": bool(state.cell) or not in_lab}
-            )
+    def _on_view(self, view: str, picture: dict[str, float]) -> None:
+        self._picture = Picture(**picture)
+        self._prepare_view(view)
         self._viewport.redraw()
+
+    def _prepare_view(self, view: str) -> None:
+        """A view also clears what would hide its subject, or brings back what it is a view of."""
+        state, self._wanted_view = self._state, view
+        if view == "overview" and self._scene:
+            in_lab = self._scene.result.lab is not None
+            state.show_instrument, state.show_receiver = in_lab, bool(state.cell) or not in_lab
+        elif view not in ("front", "side"):
+            state.show_instrument, state.show_receiver = False, view in ("ray", "spot")
 
     def _pick(self, right: float, up: float, camera: dict[str, Any]) -> None:
         sight = viewpoint_of(camera).line_of_sight(right, up)
@@ -105,7 +108,8 @@ class PanelPage:
             self._state.playing = False
             self._figures.fit_to(scene)
             self._controls.fit_to(scene)
-            self._look("overview", self._aspect)
+            self._picture = Picture(self._picture.aspect)
+            self._prepare_view("overview" if scene.result.lab else "panel")
         display = self._controls.display(scene)
         stage = self._viewport.stage
         scene.draw(stage, display)
@@ -113,6 +117,6 @@ class PanelPage:
             part.refresh(scene, display)
         if self._wanted_view:
             self._viewport.look_from(
-                scene.viewpoint(self._wanted_view, stage, display, self._aspect)
+                scene.viewpoint(self._wanted_view, stage, display, self._picture)
             )
             self._wanted_view = None

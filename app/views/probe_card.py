@@ -57,7 +57,7 @@ class ProbeCard:
 
         kind = SLOPE_X if display.kind is COVERAGE else display.kind
         shown = maps.values(kind, display.sun_angle_rad)
-        quantity = f"{kind.label} ({kind.unit})" if kind.unit else kind.title
+        quantity = f"{kind.title} ({kind.unit})" if kind.unit else kind.title
         drawings = [
             (
                 f"{quantity} along x (mm)",
@@ -71,10 +71,12 @@ class ProbeCard:
             size_mm, miss_mm = 2 * ray.spot_radius_mm[0], abs(ray.miss_mm[0])
             caption = f"Solar spot: {size_mm:.0f} mm wide, {miss_mm:.1f} mm off the tube's axis"
             drawings.append((caption, spot_svg(ray)))
+        x_text, y_text = number_text(maps.x_mm[i], 0), number_text(maps.y_mm[j], 0)
         self._state.probe = {
-            "place": f"x = {number_text(maps.x_mm[i], 0)} mm, y = {number_text(maps.y_mm[j], 0)} mm",
+            "place": f"x = {x_text} mm, y = {y_text} mm",
             "state": _STATE_NOTES[state],
             "measured": state == Cell.MEASURED,
+            "has_ray": ray is not None,
             "values": values,
             "drawings": drawings,
         }

@@ -6,7 +6,8 @@ from trame.widgets import html
 from trame.widgets import vuetify3 as vuetify
 
 from ..formats.assets import asset_folder
-from ..formats.outputs import REPORT_NAME, RESULT_NAME, SURFACE_NAME
+from ..formats.outputs import REPORT_NAME, SURFACE_NAME
+from ..formats.result_file import RESULT_NAME
 from .widgets import icon_button, marked
 
 _COLOURS = {"primary": "#f0b429", "on-primary": "#1d1603", "surface": "#1b232f"}

@@ -4,9 +4,10 @@
   const DRAG_PX = 4;
   let press = null;
 
-  const aspect = () => {
+  const picture = () => {
     const view = document.querySelector(".ts-viewport").getBoundingClientRect();
-    return view.width / view.height;
+    const card = document.querySelector(".ts-probe")?.offsetWidth ?? 0;
+    return { aspect: view.width / view.height, covered: card / view.height };
   };
 
   document.addEventListener("pointerdown", (event) => {
@@ -32,5 +33,5 @@
     window.trame.trigger("scene_loaded");
   };
 
-  window.troughscope = { aspect, loaded };
+  window.troughscope = { picture, loaded };
 })();

@@ -1,4 +1,4 @@
-"""Drive the real app in a real browser. Shared by the tests, the benchmark and the docs' picture."""
+"""Drive the app in a real browser, for the tests, the benchmark and the docs' picture."""
 
 import os
 import re
