@@ -5,8 +5,10 @@ shape. So: start from the design, take the normals, integrate them, and go round
 """
 
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
+from numpy.typing import NDArray
 
 from ...model.arrays import Bools, Floats, Ints, rms
 from ...model.errors import InputError
@@ -25,6 +27,7 @@ _MOST_ITERATIONS = 40
 _FEWEST_SPOTS = 200
 _BEYOND_OUTLINE_MM = 400.0
 _BESIDE_ROW_MM = 300.0
+_NEAR_ROW_MM = 50.0
 _VOUCHED_MM = 25.0
 _SUPPORT_REACH_MM = 40.0
 _PATCH_MM = 100.0
@@ -44,10 +47,11 @@ class Solution:
     """For each detected spot; `UNNUMBERED` where it is not used."""
     point_mm: Floats
     """For each detected spot; NaN where it is not used."""
+    misfits_mm: Floats
+    """Where spots fell that belong to the row, but that the surface does not explain."""
     residual_rad: float
     systematic_rad: float
     """The part of the residual that is not noise."""
-    outlier_share: float
     support_heights_mm: dict[int, float]
     """The bump over each support that the spots reach, by the support's number."""
     iterations: int
@@ -94,19 +98,16 @@ def solve(scan: LabScan, found: Detections, progress: Progress) -> Solution:
         if iteration > _MOST_ITERATIONS // 2:
             used &= fitted  # a spot on the verge must not go in and out for ever
         if change_mm < _CONVERGED_MM and np.mean(used != fitted) < 1e-4:
-            all_sources = np.full(len(kept), UNNUMBERED)
-            all_points_mm = np.full((len(kept), 3), np.nan)
-            spots = np.flatnonzero(kept)[used]
-            all_sources[spots], all_points_mm[spots] = source[used], hits.point_mm[used]
+            near_row = vouched & (np.abs(apparent_mm[:, 0]) < _NEAR_ROW_MM)
             return Solution(
                 bump=bump,
-                source=all_sources,
-                point_mm=all_points_mm,
+                source=_for_all_spots(source[used], kept, used, UNNUMBERED),
+                point_mm=_for_all_spots(hits.point_mm[used], kept, used, np.nan),
+                misfits_mm=hits.point_mm[~used & (near_row | (source != UNNUMBERED))],
                 residual_rad=rms(residual_rad[used]),
                 systematic_rad=_systematic_rad(
-                    residual_rad[used], all_points_mm[spots], camera[used]
+                    residual_rad[used], hits.point_mm[used], camera[used]
                 ),
-                outlier_share=float(1 - used.sum() / (source != UNNUMBERED).sum()),
                 support_heights_mm=support_heights_mm,
                 iterations=iteration,
             )
@@ -122,6 +123,12 @@ def _plausible_spots(scan: LabScan, found: Detections) -> tuple[Bools, Rays, Hit
     kept &= np.abs(apparent_mm[:, 0]) < _BESIDE_ROW_MM
     hits = Hits(hits.distance_mm[kept], hits.point_mm[kept], hits.slopes[kept])
     return kept, rays.select(kept), hits
+
+
+def _for_all_spots(values: NDArray[Any], kept: Bools, used: Bools, others: float) -> NDArray[Any]:
+    spread = np.full((len(kept), *values.shape[1:]), others, values.dtype)
+    spread[np.flatnonzero(kept)[used]] = values
+    return spread
 
 
 def _spans_mm(panel: Panel, points_mm: Floats) -> tuple[Span, Span]:
@@ -149,7 +156,7 @@ def _seated(bump: Spline, scan: LabScan, points_mm: Floats) -> tuple[Spline, dic
         raise InputError(
             scan.origin,
             "its spots reach none of the four supports, so the mirror's height is unknown",
-            "Scan the panel's whole length, and check the panel type",
+            "Scan the panel's whole length, and check the panel type and greyThres",
         )
     heights_mm = bump.at(*supports_mm[reached].T)[0]
     level_mm = float(np.median(heights_mm))

@@ -1,0 +1,54 @@
+"""The fitted surface on the 10 mm grid, each cell marked as measured or filled in."""
+
+import cv2
+import numpy as np
+
+from ...model.arrays import Bools, Floats
+from ...model.lab import UNNUMBERED
+from ...model.panel import Panel
+from ...model.surface import CELL_MM, Surface, cell_centres_mm
+from ..reach import distance_to_nearest_mm
+from .solver import Solution
+
+_MEASURED_WITHIN_MM = 10.0
+_FILLED_WITHIN_MM = 50.0
+_ROUGH_SHARE = 0.35
+_ROUGH_SPOTS = 4
+
+
+def sample(solution: Solution, panel: Panel) -> tuple[Surface, Floats]:
+    """The surface, and (x, y) of the cells where the mirror is rougher than it shows.
+
+    Cells near a used spot are measured. Small gaps on the panel are filled in; large ones stay.
+    """
+    points_mm = solution.point_mm[solution.source != UNNUMBERED, :2]
+    axes_mm = [
+        cell_centres_mm(min(extent[0], along.min()), max(extent[1], along.max()))
+        for extent, along in zip((panel.extent_x_mm, panel.extent_y_mm), points_mm.T, strict=True)
+    ]
+    cells_mm = np.stack(np.meshgrid(*axes_mm, indexing="ij"), axis=-1).reshape(-1, 2)
+    x_mm, y_mm = cells_mm.T
+    distance_mm = distance_to_nearest_mm(points_mm, cells_mm)
+    near = distance_mm <= _MEASURED_WITHIN_MM
+    rough = _rough(axes_mm, points_mm, solution.misfits_mm[:, :2]) & near
+    known = near | ((distance_mm <= _FILLED_WITHIN_MM) & panel.contains(x_mm, y_mm))
+
+    ideal_z_mm, ideal_slope = panel.profile(x_mm)
+    bump_mm, slope_x, slope_y = solution.bump.at(x_mm, y_mm)
+    z_mm = ideal_z_mm + bump_mm
+    surface = Surface(x_mm, y_mm, z_mm, ideal_slope + slope_x, slope_y, measured=near & ~rough)
+    return surface.select(known), cells_mm[rough]
+
+
+def _rough(axes_mm: list[Floats], used_mm: Floats, misfits_mm: Floats) -> Bools:
+    """Where misfits crowd, as round a sharp dent, the few spots that fit do so by chance."""
+    edges_mm = [np.append(axis, axis[-1] + CELL_MM) - CELL_MM / 2 for axis in axes_mm]
+
+    def nearby(places_mm: Floats) -> Floats:
+        counts = np.histogramdd(places_mm, bins=edges_mm)[0]
+        around = cv2.boxFilter(counts, -1, (3, 3), normalize=False, borderType=cv2.BORDER_CONSTANT)
+        return np.asarray(around, float)
+
+    misfits = nearby(misfits_mm)
+    crowded = (misfits >= _ROUGH_SPOTS) & (misfits > _ROUGH_SHARE * (misfits + nearby(used_mm)))
+    return np.asarray(cv2.dilate(crowded.astype(np.uint8), np.ones((3, 3), np.uint8)), bool).ravel()
