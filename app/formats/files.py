@@ -29,8 +29,11 @@ def reading(path: Path) -> Iterator[None]:
         ) from None
 
 
-def read_text(path: Path) -> str:
-    """Text in UTF-8, UTF-16 or a Windows code page, with every line ending made a newline."""
+def read_text(path: Path, words_matter: bool = False) -> str:
+    """Text in UTF-8 or UTF-16, with every line ending made a newline.
+
+    A file of numbers and ASCII keys may be in any code page; one whose `words_matter` may not.
+    """
     with reading(path):
         if path.stat().st_size > _LARGEST_TEXT_BYTES:
             raise InputError(path, "is over 512 MB", "Check that this is the file you meant")
@@ -45,7 +48,8 @@ def read_text(path: Path) -> str:
         try:
             text = raw.decode("utf-8-sig")
         except UnicodeDecodeError:
-            # Keys and numbers are ASCII, so the choice of code page touches comments alone.
+            if words_matter:
+                raise InputError(path, "is not in UTF-8", "Save it as UTF-8") from None
             text = raw.decode("cp1252", errors="replace")
     return text.replace("\r\n", "\n").replace("\r", "\n")
 

@@ -8,7 +8,7 @@ import numpy as np
 
 from ..model.arrays import Floats
 from ..model.errors import InputError
-from .table import read_table
+from .table import Table
 
 _ROUND_ROBIN_ORDER = ("x", "y", "z", "slope_x", "slope_y", "dev_z", "dev_slope_x", "dev_slope_y")
 _LENGTHS = ("x", "y", "z", "dev_z")
@@ -45,10 +45,11 @@ class SurfaceTable:
 
 
 def read_surface_table(path: Path) -> SurfaceTable:
-    table = read_table(path)
+    table = Table(path)
     names = _round_robin_names() if table.header is None else _names(table.header, path)
-    width = table.rows.shape[1]
-    if width < len(names) or not np.isnan(table.rows[:, len(names) :]).all():
+    rows = table.rows()
+    width = rows.shape[1]
+    if width < len(names) or not np.isnan(rows[:, len(names) :]).all():
         expected = "the header names" if table.header else "a file without a header must have"
         raise InputError(
             path,
@@ -57,7 +58,7 @@ def read_surface_table(path: Path) -> SurfaceTable:
         )
 
     columns, angles = {}, set()
-    for (name, unit), values in zip(names, table.rows.T, strict=False):
+    for (name, unit), values in zip(names, rows.T, strict=False):
         if np.isnan(values).all():
             continue
         columns[name] = values * (_MM_PER_UNIT | _RAD_PER_UNIT)[unit]

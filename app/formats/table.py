@@ -2,7 +2,6 @@
 
 import math
 import re
-from dataclasses import dataclass
 from pathlib import Path
 
 import numpy as np
@@ -11,43 +10,73 @@ from ..model.arrays import Floats
 from ..model.errors import InputError
 from .files import read_text
 
-_STARTS_WITH_NUMBER = re.compile(r'[\s"]*[-+−]?[.,]?\d[\d.,]*([eE][-+]?\d+)?"?(\s*$|[\s,;])')
+_NUMBER = re.compile(r"[-+−]?[.,]?\d[\d.,]*([eE][-+]?\d+)?")
 _ONLY_SEPARATORS = ' \t,;"'
 
 
-@dataclass(frozen=True, eq=False)
 class Table:
-    header: str | None
-    """The last line of words above the numbers."""
-    rows: Floats
-    """NaN for an empty cell."""
-    ends_with_newline: bool
+    def __init__(self, path: Path) -> None:
+        self._path = path
+        text = read_text(path)
+        lines = [
+            (number, line)
+            for number, line in enumerate(text.split("\n"), start=1)
+            if line.strip(_ONLY_SEPARATORS)
+        ]
+        first = next((at for at, (_, line) in enumerate(lines) if _is_data(line)), None)
+        if first is None:
+            raise InputError(
+                path,
+                "holds no rows of numbers" if lines else "is empty",
+                "Give a scan's folder, a surface table or a result.h5",
+            )
+        self.header = lines[first - 1][1].lstrip("# ") if first else None
+        """The last line of words above the numbers."""
+        self.ends_with_newline = text.endswith("\n")
+        self._body = [(number, line) for number, line in lines[first:] if not _is_comment(line)]
+        self._separator = _separator(self._body[0][1])
 
+    def rows(self) -> Floats:
+        """NaN for an empty cell."""
+        rows = [self._numbers(number, line) for number, line in self._body]
+        for (number, _), row in zip(self._body, rows, strict=True):
+            if len(row) != len(rows[0]):
+                raise self._damaged(number, f"{len(row)} values, not {len(rows[0])} as above")
+        if self._separator != ",":
+            self._check_one_decimal_mark()
+        return np.array(rows)
 
-def read_table(path: Path) -> Table:
-    text = read_text(path)
-    lines = [
-        (number, line)
-        for number, line in enumerate(text.split("\n"), start=1)
-        if line.strip(_ONLY_SEPARATORS)
-    ]
-    first = next((at for at, (_, line) in enumerate(lines) if _is_data(line)), None)
-    if first is None:
-        raise InputError(
-            path,
-            "holds no rows of numbers" if lines else "is empty",
-            "Give a scan's folder, a surface table or a result.h5",
-        )
-    body = [(number, line) for number, line in lines[first:] if not line.lstrip().startswith("#")]
-    separator = _separator(body[0][1])
-    rows = [_numbers(line, separator, number, path, line is body[-1][1]) for number, line in body]
-    for (number, _), row in zip(body, rows, strict=True):
-        if len(row) != len(rows[0]):
-            problem = f"line {number} has {len(row)} values where the first row has {len(rows[0])}"
-            raise _damaged(path, problem, at_end=number == body[-1][0])
+    def _numbers(self, number: int, line: str) -> list[float]:
+        cells = line.split(self._separator)
+        try:
+            row = [float(cell) for cell in cells]
+            if math.isfinite(sum(row)):
+                return row
+        except ValueError:
+            pass
+        row = []
+        for cell in (cell.strip().strip('"') for cell in cells):
+            try:
+                row.append(math.nan if cell.lower() in ("", "nan") else parse_number(cell))
+            except ValueError:
+                raise self._damaged(number, f"{cell[:30]!r} in place of a number") from None
+        return row
 
-    header = lines[first - 1][1].lstrip("# ") if first else None
-    return Table(header, np.array(rows), text.endswith("\n"))
+    def _check_one_decimal_mark(self) -> None:
+        """Beside decimal commas, 1.340 is a thousand and more; beside points, so is 1,340."""
+        comma, point = (next((n for n, line in self._body if m in line), None) for m in ",.")
+        if comma and point:
+            raise InputError(
+                self._path,
+                f"has numbers with a comma (line {comma}) and with a point (line {point})",
+                "Save it with one decimal mark and no thousands separators",
+            )
+
+    def _damaged(self, number: int, found: str) -> InputError:
+        problem = f"line {number} has {found}"
+        if number == self._body[-1][0]:
+            return InputError(self._path, f"looks cut off: {problem}", "Copy or export it again")
+        return InputError(self._path, problem, "Correct or delete that line")
 
 
 def parse_number(word: str) -> float:
@@ -58,8 +87,14 @@ def parse_number(word: str) -> float:
     return number
 
 
+def _is_comment(line: str) -> bool:
+    return line.lstrip().startswith("#")
+
+
 def _is_data(line: str) -> bool:
-    return bool(_STARTS_WITH_NUMBER.match(line)) and len(re.findall(r"\d+", line)) > 2
+    words = re.findall(r'[^\s,;"]+', line)
+    numbers = sum(bool(_NUMBER.fullmatch(word)) for word in words)
+    return not _is_comment(line) and numbers >= 3 and numbers > len(words) / 2
 
 
 def _separator(line: str) -> str | None:
@@ -69,27 +104,3 @@ def _separator(line: str) -> str | None:
     if "\t" in line and not re.search(r"\d +[-\d]", line):
         return "\t"
     return None if re.search(r'[\d"]\s+["−\d-]', line) or "," not in line else ","
-
-
-def _numbers(line: str, separator: str | None, number: int, path: Path, last: bool) -> list[float]:
-    cells = line.split(separator)
-    try:
-        row = [float(cell) for cell in cells]
-        if math.isfinite(sum(row)):
-            return row
-    except ValueError:
-        pass
-    row = []
-    for cell in (cell.strip().strip('"') for cell in cells):
-        try:
-            row.append(math.nan if cell.lower() in ("", "nan") else parse_number(cell))
-        except ValueError:
-            problem = f"line {number} has {cell[:30]!r} in place of a number"
-            raise _damaged(path, problem, at_end=last) from None
-    return row
-
-
-def _damaged(path: Path, problem: str, at_end: bool) -> InputError:
-    if at_end:
-        return InputError(path, f"looks cut off: {problem}", "Copy or export the file again")
-    return InputError(path, problem, "Correct or delete that line")

@@ -15,7 +15,7 @@ _Described = TypeVar("_Described")
 def read_toml(path: Path, newest_version: int) -> dict[str, Any]:
     """A file without `format_version` is version 1."""
     try:
-        table = tomllib.loads(read_text(path))
+        table = tomllib.loads(read_text(path, words_matter=True))
     except tomllib.TOMLDecodeError as error:
         raise InputError(path, f"is not valid TOML: {error}", "Correct that line") from None
     version = table.get("format_version", 1)

@@ -9,7 +9,7 @@ _PIXEL_MM = 2.0
 
 
 def distance_to_nearest_mm(readings_mm: Floats, places_mm: Floats) -> Floats:
-    """For each (x, y) in `places_mm`, to within 2 mm.
+    """For each (x, y) in `places_mm`, to within 3 mm.
 
     A raster's distance transform is several times faster here than a tree, import included.
     """

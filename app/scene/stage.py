@@ -11,7 +11,6 @@ from vtkmodules.vtkRenderingCore import vtkActor, vtkLight, vtkPolyDataMapper, v
 from vtkmodules.vtkRenderingOpenGL2 import vtkGenericOpenGLRenderWindow
 
 from ..model.arrays import Floats
-from .viewpoints import Viewpoint
 
 BACKGROUND = "#141a23"
 
@@ -86,16 +85,6 @@ class Stage:
     def points_mm(self, *layers: str) -> Floats:
         """The visible points of these layers, before any shift."""
         return np.vstack([mesh.points for layer in layers for mesh in self.visible(layer).values()])
-
-    def look_from(self, viewpoint: Viewpoint) -> None:
-        self.changes += 1
-        camera = self._renderer.GetActiveCamera()
-        camera.SetPosition(*viewpoint.position_mm)
-        camera.SetFocalPoint(*viewpoint.target_mm)
-        camera.SetViewUp(*viewpoint.up)
-        camera.SetViewAngle(viewpoint.view_angle_deg)
-        camera.SetParallelProjection(viewpoint.half_height_mm is not None)
-        camera.SetParallelScale(viewpoint.half_height_mm or 1.0)
 
     def _fill(self, layer: str, parts: Mapping[str, Part]) -> None:
         self.changes += 1

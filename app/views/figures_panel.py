@@ -25,7 +25,7 @@ class FiguresPanel:
                 **FIELD,
                 **marked("current"),
             )
-            html.Div("{{ summary.panel }}", classes="mt-2")
+            html.Div("{{ summary.panel }}", classes="mt-2", title=("summary.title",))
             html.Div("{{ summary.coverage }}", classes="ts-quiet")
             html.Div("{{ text }}", v_for="text in summary.warnings", classes="ts-warning")
             with html.Table(classes="ts-table mt-2"):
@@ -50,6 +50,7 @@ class FiguresPanel:
         result = scene.result
         found = figures(result, scene.maps)
         self._state.summary = {
+            "title": self._state.opened[self._state.current]["title"],
             "panel": result.panel.title,
             "simulated": result.simulated,
             "coverage": coverage_text(found),

@@ -1,6 +1,7 @@
 """The 3D view: sends the stage to the browser, one picture at a time."""
 
 import asyncio
+import itertools
 from collections.abc import Callable
 from contextlib import suppress
 from typing import Any
@@ -27,9 +28,11 @@ class Viewport:
         """`refresh` brings the stage and the page's state up to date, just before each picture."""
         self.stage = Stage()
         self._state, self._refresh = server.state, refresh
-        self._state.update({"staged": False, "pictures": 0, "drawing": False, "mouse": _MOUSE})
+        self._state.update(
+            {"staged": False, "viewpoint": None, "pictures": 0, "drawing": False, "mouse": _MOUSE}
+        )
         self._stale = False
-        self._moved = False
+        self._serials = itertools.count()
         self._loaded = asyncio.Event()
         server.trigger("scene_loaded")(self._loaded.set)
         self._sender: asyncio.Task[None] | None = None
@@ -42,17 +45,26 @@ class Viewport:
                 ref="view",
                 v_if="staged",
                 interactor_settings=("mouse",),
-                after_scene_loaded="window.troughscope.loaded()",
+                after_scene_loaded="window.troughscope.loaded(viewpoint)",
             )
 
     def redraw(self) -> None:
-        self._stale = True
+        self._stale = self._state.drawing = True
         if self._sender is None or self._sender.done():
             self._sender = asynchronous.create_task(self._send())
 
     def look_from(self, viewpoint: Viewpoint) -> None:
-        self.stage.look_from(viewpoint)
-        self._moved = True
+        """The browser takes this up with the next picture; so does a tab that is opened later."""
+        self._state.viewpoint = {
+            "serial": next(self._serials),
+            "position": viewpoint.position_mm.tolist(),
+            "focalPoint": viewpoint.target_mm.tolist(),
+            "centerOfRotation": viewpoint.target_mm.tolist(),
+            "viewUp": viewpoint.up.tolist(),
+            "viewAngle": viewpoint.view_angle_deg,
+            "parallelProjection": viewpoint.half_height_mm is not None,
+            "parallelScale": viewpoint.half_height_mm or 1.0,
+        }
 
     async def drawn(self) -> None:
         if self._sender:
@@ -63,11 +75,10 @@ class Viewport:
         could finish last and leave the wrong map under the legend, so each waits for the last."""
         while self._stale:
             self._stale = False
-            changes = self.stage.changes
+            before = (self.stage.changes, self._state.viewpoint)
             with self._state:
                 self._refresh()
-                self._state.drawing = True
-            if self.stage.changes != changes:
+            if (self.stage.changes, self._state.viewpoint) != before:
                 await self._send_stage()
         with self._state:
             self._state.update({"drawing": False, "pictures": self._state.pictures + 1})
@@ -77,10 +88,6 @@ class Viewport:
         with self._state:
             self._view.update()
             self._state.staged = True
-        if self._moved:
-            self._moved = False
-            camera = self.stage.window.GetRenderers().GetFirstRenderer().GetActiveCamera()
-            self._view.push_camera(center_of_rotation=camera.GetFocalPoint())
         with suppress(TimeoutError):  # no browser is open, or its tab sleeps
             await asyncio.wait_for(self._loaded.wait(), _LONGEST_DRAW_S)
 

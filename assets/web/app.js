@@ -1,8 +1,8 @@
-// Turns a click on the 3D view into a "pick". The view's own click event also fires at the end of
-// a drag, and renders the scene several more times to find what was hit.
+// The browser's half of app/views/viewport.py.
 (() => {
   const DRAG_PX = 4;
   let press = null;
+  let viewpointSerial = null;
 
   const picture = () => {
     const view = document.querySelector(".ts-viewport").getBoundingClientRect();
@@ -10,6 +10,8 @@
     return { aspect: view.width / view.height, covered: card / view.height };
   };
 
+  // A press that does not move is a pick. The view's own click event also fires at the end of a
+  // drag, and renders the scene several more times to find what was hit.
   document.addEventListener("pointerdown", (event) => {
     const onScene = event.button === 0 && event.target.closest(".ts-canvas");
     press = onScene ? { x: event.clientX, y: event.clientY } : null;
@@ -28,7 +30,12 @@
     window.trame.trigger("pick", [right, up, window.trame.refs.view.getCamera()]);
   }, true);
 
-  const loaded = () => {
+  // After each picture. The user's own turning stands until the server names a new viewpoint.
+  const loaded = (viewpoint) => {
+    if (viewpoint && viewpoint.serial !== viewpointSerial) {
+      viewpointSerial = viewpoint.serial;
+      window.trame.refs.view.setCamera(JSON.parse(JSON.stringify(viewpoint)));
+    }
     document.querySelector(".ts-canvas").dataset.loaded = "true";
     window.trame.trigger("scene_loaded");
   };

@@ -35,10 +35,13 @@ def chromium():
         browser.close()
 
 
-@contextmanager
 def running_app(*paths):
-    """Yields the address of `troughscope view`, started with no display."""
-    command = [sys.executable, "-m", "troughscope", "view", "--no-browser", *map(str, paths)]
+    return running_server([sys.executable, "-m", "troughscope", "view", "--no-browser", *paths])
+
+
+@contextmanager
+def running_server(command):
+    """Starts a server with no display, and yields the address that it prints."""
     environment = {key: value for key, value in os.environ.items() if "DISPLAY" not in key}
     with subprocess.Popen(command, stdout=subprocess.PIPE, text=True, env=environment) as process:
         try:
@@ -62,7 +65,7 @@ class AppPage:
         self.page.set_default_timeout(90_000)
         self.errors, self.requests = [], []
         self.page.on("pageerror", lambda error: self.errors.append(str(error)))
-        self.page.on("console", lambda m: self.errors.append(m.text) if m.type == "error" else None)
+        self.page.on("console", self._on_console)
         self.page.on("request", lambda request: self.requests.append(request.url))
         self.page.goto(address)
         self.page.wait_for_selector(".ts-canvas[data-loaded]")
@@ -91,6 +94,11 @@ class AppPage:
         with self.redrawn():
             self.page.mouse.click(track["x"] + share * track["width"], track["y"] + 2)
 
+    def wait_for_result(self, name):
+        self.part("figures").get_by_title(name, exact=True).wait_for()
+        self.page.wait_for_selector(".v-overlay--active", state="detached")
+        self._wait_for_picture(after=0)
+
     def canvas_box(self):
         return self.page.locator(".ts-canvas").bounding_box()
 
@@ -104,6 +112,11 @@ class AppPage:
         style = ".ts-viewport > :not(.ts-canvas) { visibility: hidden }"
         png = self.page.screenshot(clip=self.canvas_box(), style=style)
         return cv2.imdecode(np.frombuffer(png, np.uint8), cv2.IMREAD_COLOR)[..., ::-1].astype(int)
+
+    def _on_console(self, message):
+        # trame's client first asks for a session launcher, which a local app does not have.
+        if message.type == "error" and "/paraview/" not in message.location["url"]:
+            self.errors.append(message.text)
 
     def _wait_for_picture(self, after):
         self.page.wait_for_function(

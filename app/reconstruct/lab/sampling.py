@@ -11,6 +11,7 @@ from ..reach import distance_to_nearest_mm
 from .solver import Solution
 
 _MEASURED_WITHIN_MM = 10.0
+_BETWEEN_SPOTS_WITHIN_MM = 14.0
 _FILLED_WITHIN_MM = 50.0
 _ROUGH_SHARE = 0.35
 _ROUGH_SPOTS = 4
@@ -29,7 +30,7 @@ def sample(solution: Solution, panel: Panel) -> tuple[Surface, Floats]:
     cells_mm = np.stack(np.meshgrid(*axes_mm, indexing="ij"), axis=-1).reshape(-1, 2)
     x_mm, y_mm = cells_mm.T
     distance_mm = distance_to_nearest_mm(points_mm, cells_mm)
-    near = distance_mm <= _MEASURED_WITHIN_MM
+    near = _near_spots(distance_mm.reshape(len(axes_mm[0]), -1)).ravel()
     rough = _rough(axes_mm, points_mm, solution.misfits_mm[:, :2]) & near
     known = near | ((distance_mm <= _FILLED_WITHIN_MM) & panel.contains(x_mm, y_mm))
 
@@ -38,6 +39,13 @@ def sample(solution: Solution, panel: Panel) -> tuple[Surface, Floats]:
     z_mm = ideal_z_mm + bump_mm
     surface = Surface(x_mm, y_mm, z_mm, ideal_slope + slope_x, slope_y, measured=near & ~rough)
     return surface.select(known), cells_mm[rough]
+
+
+def _near_spots(distance_mm: Floats) -> Bools:
+    """A cell between two rows of spots may be a little farther from them than one at the rim."""
+    near = distance_mm <= _MEASURED_WITHIN_MM
+    near[1:-1] |= near[:-2] & near[2:] & (distance_mm[1:-1] <= _BETWEEN_SPOTS_WITHIN_MM)
+    return near
 
 
 def _rough(axes_mm: list[Floats], used_mm: Floats, misfits_mm: Floats) -> Bools:

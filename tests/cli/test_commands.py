@@ -1,0 +1,115 @@
+import hashlib
+import shutil
+import socket
+import subprocess
+import sys
+
+import numpy as np
+import pytest
+
+from tests.support.samples import errors_against_truth_file, inspect_json, row_rms, troughscope
+from troughscope.formats.result_file import read_result
+
+
+@pytest.fixture
+def scan(scan_folder, tmp_path):
+    return shutil.copytree(scan_folder, tmp_path / "scan")
+
+
+def assert_refused(run, *words):
+    assert (run.returncode, run.stdout) == (2, "")
+    assert len(run.stderr.splitlines()) == 1, run.stderr
+    for word in words:
+        assert word in run.stderr
+
+
+def test_simulate_then_inspect_gives_the_truth_and_the_three_files(tmp_path):
+    scan, out = tmp_path / "scan", tmp_path / "out"
+    defects = ["--sag", 0.4, "--waviness", 1, "--dent", "600,700,0.5,100", "--high-support", 0.3]
+    made = troughscope("simulate", "lab", scan, "--panel", "ls3-outer", "--step", 20, *defects)
+    assert made.returncode == 0, made.stderr
+    truth = (scan / "truth.csv").rename(tmp_path / "truth.csv")
+
+    found = inspect_json(scan, "--out", out, "--angles", "0,-12.5")
+    rows = np.loadtxt(out / "surface.csv", delimiter=",", skiprows=1)
+    errors, coverage = errors_against_truth_file(rows, truth)
+    assert (row_rms(errors) < 0.01).all()
+    assert coverage > 0.95
+    assert (found["method"], found["panel"], found["simulated"]) == ("lab", "ls3-outer", True)
+    assert (found["points"], list(found["intercept"])) == (rows[:, 5].sum(), ["0", "-12.5"])
+    assert {path.name for path in out.iterdir()} == {"result.h5", "surface.csv", "report.html"}
+    assert inspect_json(out / "result.h5") == inspect_json(out) == found
+    hashes = {given.name: given.sha256 for given in read_result(out).inputs}
+    frame = "1/live-0000000007.png"
+    assert hashes[frame] == hashlib.sha256((scan / frame).read_bytes()).hexdigest()
+
+
+def test_the_figures_are_printed_for_people(shared):
+    run = troughscope("inspect", shared / "round-robin/NREL_outer#93.dat")
+    for text in ("LS3 outer panel", "1.29", "not given", "0.8773"):
+        assert text in run.stdout
+
+
+def test_one_cut_off_frame_is_named_and_the_rest_are_used(scan):
+    frame = scan / "0/live-0000000012.png"
+    frame.write_bytes(frame.read_bytes()[:3000])
+    (scan / "0/Thumbs.db").write_bytes(b"\0")
+    assert any("0/live-0000000012.png" in warning for warning in inspect_json(scan)["warnings"])
+
+
+def test_a_scan_without_its_panel_type_and_height_takes_them_from_options(scan):
+    lines = (scan / "settings.txt").read_text().splitlines(keepends=True)
+    (scan / "settings.txt").unlink()
+    older = (line for line in lines if not line.startswith(("panelType", "zValue")))
+    (scan / "AcamNew.txt").write_text("".join(older))
+    assert_refused(troughscope("inspect", scan), "AcamNew.txt", "zValue", "--z-value")
+    found = inspect_json(scan, "--panel", "ls3-inner", "--z-value", 32.5)
+    assert not any("stale" in warning for warning in found["warnings"])
+
+
+def test_a_broken_scan_gets_one_message(scan):
+    extra = shutil.copy(scan / "0/live-0000000001.png", scan / "0/live-0000000999.png")
+    assert_refused(troughscope("inspect", scan, "--json"), extra.name, "xMinMaxStep")
+    for camera in "01":
+        shutil.rmtree(scan / camera)
+    assert_refused(troughscope("inspect", scan), "holds no frames")
+    (scan / "settings.txt").unlink()
+    assert_refused(troughscope("inspect", scan), "settings.txt", "is missing")
+    (scan / "scan.toml").write_text('method = "sonar"')
+    assert_refused(troughscope("inspect", scan), "'sonar'")
+
+
+@pytest.mark.parametrize(
+    ("arguments", "words"),
+    [
+        (["inspect", "{}/nothing.dat"], ["nothing.dat", "no such file"]),
+        (["view", "{}/nothing.dat", "--no-browser"], ["nothing.dat", "no such file"]),
+        (["inspect", "{}"], ["neither a scan nor a result"]),
+        (["inspect", "{}", "--angles", "0,ninety"], ["--angles", "0,35,70"]),
+        (["inspect", "{}", "--angles", "90"], ["--angles"]),
+        (["inspect", "{}", "--panel", "ls9"], ["ls9", "ls3-inner"]),
+        (["inspect", "{0}/surface.csv", "--out", "{0}"], ["would be overwritten"]),
+        (["simulate", "lab", "{}/new", "--dent", "1,2"], ["--dent", "not 4"]),
+        (["simulate", "lab", "{}/new", "--sag", "nan"], ["Sag", "out of range"]),
+    ],
+)
+def test_bad_arguments_get_one_message(tmp_path, arguments, words):
+    assert_refused(troughscope(*(word.format(tmp_path) for word in arguments)), *words)
+    assert not list(tmp_path.iterdir())
+
+
+def test_a_port_in_use_gets_one_message(scan_folder):
+    with socket.create_server(("127.0.0.1", 0)) as taken:
+        port = taken.getsockname()[1]
+        run = troughscope("view", scan_folder, "--no-browser", "--port", port)
+    assert_refused(run, f"Port {port}", "in use")
+
+
+def test_help_and_inspect_load_no_library_that_they_do_not_need():
+    def loaded(module):
+        code = f"import sys, {module}; print(*sys.modules)"
+        return set(subprocess.check_output([sys.executable, "-c", code], text=True).split())
+
+    assert not loaded("troughscope.cli.main") & {"numpy", "trame"}
+    heavy = {"pyvista", "trame", "matplotlib", "h5py", "scipy.optimize"}
+    assert not loaded("troughscope.inspection, troughscope.reconstruct.lab.method") & heavy

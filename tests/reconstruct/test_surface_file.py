@@ -1,0 +1,77 @@
+"""Real measurements by five laboratories."""
+
+import csv
+
+import pytest
+
+from tests.support.samples import ROUND_ROBIN_FILES
+from troughscope.formats.panel_file import presets
+from troughscope.formats.summary import summary_json
+from troughscope.inspection import inspect_path
+from troughscope.model.errors import InputError
+from troughscope.model.result import Options
+from troughscope.optics.figures import figures
+from troughscope.optics.maps import PanelMaps
+
+
+def lines_of(shared, name):
+    return (shared / "round-robin" / name).read_text().splitlines(keepends=True)
+
+
+def inspected(tmp_path, lines, name="panel.dat", **options):
+    (tmp_path / name).write_text("".join(lines))
+    return inspect_path(tmp_path / name, Options(**options))
+
+
+@pytest.mark.parametrize("name", ROUND_ROBIN_FILES)
+def test_the_figures_match_the_reference(shared, tmp_path, name):
+    with (shared / "round-robin/expected.csv").open() as file:
+        expected = next(row for row in csv.DictReader(file) if row["file"] == name)
+    result = inspected(tmp_path, lines_of(shared, name))  # under a name that gives nothing away
+    found = summary_json(result, figures(result, PanelMaps(result.surface, result.panel)))
+
+    assert found["panel"] == ("ls3-inner" if "inner" in name else "ls3-outer")
+    assert found["points"] == int(expected["points"])
+    for key in ("slope_x_mrad", "slope_y_mrad", "height_mm"):
+        if not expected[f"{key}_rms"]:
+            assert found[key] is None
+            continue
+        reference = {part: float(expected[f"{key}_{part}"]) for part in ("rms", "sd", "mean")}
+        assert found[key] == pytest.approx(reference, abs=0.001)
+    reference = {angle: float(expected[f"intercept_{angle}"]) for angle in ("0", "35", "70")}
+    assert found["intercept"] == pytest.approx(reference, abs=0.0001)
+    warned = ["differs by 1.16 mrad" in warning for warning in found["warnings"]]
+    assert warned == ([True] if name == "FISE_inner#60.dat" else [])
+
+
+def test_a_file_cut_between_lines_warns_and_one_cut_in_its_last_number_is_refused(shared, tmp_path):
+    half = lines_of(shared, "DLR_inner#60.dat")[:15_000]
+    assert "Only 55% of the panel" in inspected(tmp_path, half).warnings[0]
+    with pytest.raises(InputError, match="cut off"):
+        inspected(tmp_path, [*half[:-1], half[-1][:-3]])
+
+
+def test_a_shortened_inner_panel_without_slopes_does_not_pass_for_an_outer(shared, tmp_path):
+    header, *rows = lines_of(shared, "NREL_inner#60.dat")
+    shortened = [header, *(row for row in rows if float(row.split()[0]) < 1160)]
+    with pytest.raises(InputError, match="--panel"):
+        inspected(tmp_path, shortened, name="NREL_inner#60.dat")
+
+
+def test_the_wrong_design_is_pointed_out(shared, tmp_path):
+    lines = lines_of(shared, "ENEA_outer#93.dat")
+    assert (
+        "looks like ls3-outer"
+        in inspected(tmp_path, lines, panel=presets()["ls3-inner"]).warnings[0]
+    )
+
+
+def test_radians_without_their_header_are_pointed_out(shared, tmp_path):
+    headless = lines_of(shared, "DLR_inner#60.dat")[1:]
+    assert "own x slope deviation differs" in inspected(tmp_path, headless).warnings[0]
+
+
+def test_an_unknown_design_is_not_guessed(tmp_path):
+    rows = [f"{x} {y} {x / 1500}\n" for x in range(0, 900, 50) for y in range(0, 900, 50)]
+    with pytest.raises(InputError, match=r"known panel.*--panel"):
+        inspected(tmp_path, ["x y slope_x\n", *rows])
