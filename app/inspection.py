@@ -9,13 +9,16 @@ from .formats.files import reading
 from .formats.lab_folder import is_lab_folder, stated_method
 from .formats.panel_file import presets
 from .formats.result_file import is_result, read_result
+from .model.arrays import rms
 from .model.errors import InputError
 from .model.progress import Progress, silent
 from .model.result import Options, Result
+from .optics.deviation import deviation
 from .optics.maps import PanelMaps
 from .optics.recognition import IMPLAUSIBLE_SLOPE_RAD, panel_by_slopes, slope_misfit_rad
 
 _LOW_COVERAGE = 0.9
+_IMPLAUSIBLE_HEIGHT_MM = 8.0
 
 
 @dataclass(frozen=True)
@@ -80,7 +83,7 @@ def _method_for(path: Path) -> _Method:
 
 
 def _doubts(result: Result) -> list[str]:
-    """What holds for any method: the wrong design, or too little of the panel."""
+    """What holds for any method: the wrong design or datum, or too little of the panel."""
     doubts = []
     panel, points = result.panel, result.surface.select(result.surface.measured)
     misfit_rad = slope_misfit_rad(panel, points.x_mm, points.slope_x)
@@ -91,6 +94,12 @@ def _doubts(result: Result) -> list[str]:
         doubts.append(
             f"The mirror is {misfit_rad * 1e3:.1f} mrad RMS from the design of {panel.name}, so "
             f"the figures may be for the wrong design. {hint}; --panel names another."
+        )
+    height_mm = deviation(points, panel).height_mm
+    if not doubts and height_mm is not None and rms(height_mm) > _IMPLAUSIBLE_HEIGHT_MM:
+        doubts.append(
+            f"The heights are {rms(height_mm):.1f} mm RMS from the design although the slopes fit "
+            "it. Check that z is in millimetres and counted from the centres of the supports' balls."
         )
     coverage = PanelMaps(result.surface, panel).coverage
     if coverage < _LOW_COVERAGE:

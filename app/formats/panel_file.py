@@ -7,7 +7,7 @@ from typing import Annotated, Any
 import msgspec
 import numpy as np
 
-from ..model.errors import InputError
+from ..model.errors import InputError, printable
 from ..model.panel import Panel, Parabola
 from .assets import asset_folder
 from .toml_file import checked, read_toml
@@ -59,10 +59,10 @@ def read_panel(path: Path) -> Panel:
 def panel_from_table(table: dict[str, Any], path: Path) -> Panel:
     given = checked(table, _PanelFile, path)
     parabola, support_x_mm = _curvature(given, path)
-    name = given.name or path.stem
+    name = printable(given.name or path.stem)
     panel = Panel(
         name=name,
-        title=given.title or name,
+        title=printable(given.title or name),
         parabola=parabola,
         support_x_mm=support_x_mm,
         support_y_mm=given.support_y_mm,

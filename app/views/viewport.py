@@ -12,6 +12,7 @@ from trame.widgets import html, vtk
 
 from ..scene.stage import Stage
 from ..scene.viewpoints import Viewpoint
+from .workspace import own_fault
 
 _LONGEST_DRAW_S = 5.0
 _MOUSE = [
@@ -73,13 +74,16 @@ class Viewport:
     async def _send(self) -> None:
         """The browser fetches each picture's arrays in its own time. Were two under way, the older
         could finish last and leave the wrong map under the legend, so each waits for the last."""
-        while self._stale:
-            self._stale = False
-            before = (self.stage.changes, self._state.viewpoint)
-            with self._state:
-                self._refresh()
-            if (self.stage.changes, self._state.viewpoint) != before:
-                await self._send_stage()
+        try:
+            while self._stale:
+                self._stale = False
+                before = (self.stage.changes, self._state.viewpoint)
+                with self._state:
+                    self._refresh()
+                if (self.stage.changes, self._state.viewpoint) != before:
+                    await self._send_stage()
+        except Exception as error:
+            self._state.problem = f"The picture may not match the controls. {own_fault(error)}"
         with self._state:
             self._state.update({"drawing": False, "pictures": self._state.pictures + 1})
 

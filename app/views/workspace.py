@@ -20,6 +20,12 @@ class _ClosedError(Exception):
     """Ends a measurement that nobody is waiting for."""
 
 
+def own_fault(error: Exception) -> str:
+    """Log an error that is no fault of the input, and word it for the page."""
+    logging.getLogger(__name__).error("Unexpected error", exc_info=error)
+    return f"Troughscope itself failed ({error!r}). The terminal has the details."
+
+
 class Workspace:
     def __init__(self, server: Any) -> None:
         self._state = server.state
@@ -77,7 +83,6 @@ class Workspace:
             except InputError as error:
                 problem = str(error)
             except Exception as error:
-                logging.getLogger(__name__).exception("The measurement failed")
-                problem = f"Troughscope itself failed ({error!r}). The terminal has the details."
+                problem = own_fault(error)
             with self._state:
                 self._state.update({"work": None, "problem": problem})

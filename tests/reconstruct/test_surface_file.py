@@ -2,6 +2,7 @@
 
 import csv
 
+import numpy as np
 import pytest
 
 from tests.support.samples import ROUND_ROBIN_FILES
@@ -69,6 +70,12 @@ def test_the_wrong_design_is_pointed_out(shared, tmp_path):
 def test_radians_without_their_header_are_pointed_out(shared, tmp_path):
     headless = lines_of(shared, "DLR_inner#60.dat")[1:]
     assert "own x slope deviation differs" in inspected(tmp_path, headless).warnings[0]
+
+
+def test_heights_from_another_datum_are_pointed_out(shared, tmp_path):
+    rows = np.loadtxt(shared / "round-robin/ENEA_outer#93.dat") - np.eye(8)[2] * 32.5
+    lines = [" ".join(map(str, row)) + "\n" for row in rows.tolist()]
+    assert "heights are 32.4 mm RMS" in inspected(tmp_path, lines).warnings[0]
 
 
 def test_an_unknown_design_is_not_guessed(tmp_path):
