@@ -6,7 +6,7 @@ from importlib import import_module
 from pathlib import Path
 
 from .formats.files import reading
-from .formats.lab_folder import is_lab_folder, stated_method
+from .formats.lab_folder import is_lab_folder, is_settings_file, stated_method
 from .formats.panel_file import presets
 from .formats.result_file import is_result, read_result
 from .model.arrays import rms
@@ -66,6 +66,8 @@ def can_inspect(folder: Path) -> bool:
 
 
 def _method_for(path: Path) -> _Method:
+    if is_settings_file(path):
+        raise InputError(path, "is a scan's settings file", "Give the scan's folder")
     for method in _METHODS:
         if method.recognises(path):
             return method
@@ -99,12 +101,12 @@ def _doubts(result: Result) -> list[str]:
     if not doubts and height_mm is not None and rms(height_mm) > _IMPLAUSIBLE_HEIGHT_MM:
         doubts.append(
             f"The heights are {rms(height_mm):.1f} mm RMS from the design although the slopes fit "
-            "it. Check that z is in millimetres and counted from the centres of the supports' balls."
+            "it. Check that z is in millimetres and counted from the balls' centres."
         )
     coverage = PanelMaps(result.surface, panel).coverage
     if coverage < _LOW_COVERAGE:
         doubts.append(
             f"Only {coverage:.0%} of the panel's 10 mm cells are measured, and the figures hold "
-            "for those alone. If you expected more, check that the input is complete."
+            "for those alone. The input is incomplete, or its points are farther apart than that."
         )
     return doubts

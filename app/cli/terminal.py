@@ -9,7 +9,7 @@ from rich.console import Console
 from rich.progress import Progress as ProgressBar
 from rich.table import Table
 
-from ..model.progress import Progress
+from ..model.progress import Progress, silent
 
 if TYPE_CHECKING:
     from ..model.result import Result
@@ -20,7 +20,10 @@ if TYPE_CHECKING:
 def progress_bar() -> Iterator[Progress]:
     """On standard error, and only for a terminal, so that a log holds messages alone."""
     console = Console(stderr=True)
-    with ProgressBar(console=console, transient=True, disable=not console.is_terminal) as bar:
+    if not console.is_terminal:
+        yield silent
+        return
+    with ProgressBar(console=console, transient=True) as bar:
         task = bar.add_task("Starting", total=1.0)
         yield lambda stage, share: bar.update(task, description=stage, completed=share)
 

@@ -25,10 +25,18 @@ def swatches(kind: MapKind) -> dict[Cell, str]:
     return _COVERAGE if kind is COVERAGE else _UNMEASURED
 
 
-def cell_colours(kind: MapKind, values: Floats, state: Ints, limits: tuple[float, float]) -> Image:
+def cell_colours(
+    kind: MapKind,
+    values: Floats,
+    state: Ints,
+    limits: tuple[float, float],
+    tint_filled: bool = False,
+) -> Image:
     """8-bit RGB for each cell. Values beyond the limits take the colour of the scale's end."""
     share = (np.nan_to_num(values) - limits[0]) / (limits[1] - limits[0])
     colours: Image = colour_scale(kind)(np.clip(share, 0, 1), bytes=True)[..., :3].copy()
     for cell, colour in swatches(kind).items():
-        colours[state == cell] = np.round(np.array(to_rgb(colour)) * 255)
+        own = 0.5 if tint_filled and cell is Cell.FILLED and kind is not COVERAGE else 0.0
+        plain = np.array(to_rgb(colour)) * 255
+        colours[state == cell] = np.round(own * colours[state == cell] + (1 - own) * plain)
     return colours

@@ -53,6 +53,13 @@ def is_lab_folder(path: Path) -> bool:
     return any((path / name).is_dir() for name in CAMERA_FOLDERS) or bool(_settings_path(path))
 
 
+def is_settings_file(path: Path) -> bool:
+    if not path.is_file():
+        return False
+    with path.open("rb") as file:
+        return b"Pc&EA&fcam_" in file.read(4096)
+
+
 def read_lab_folder(folder: Path, options: Options) -> LabFolder:
     settings_path = _settings_path(folder) or options.calibration_file
     if settings_path is None:

@@ -88,10 +88,11 @@ class LabSettings:
         if found is None:
             raise self._error(f"lacks the key {key}", remedy)
         if len(found) != lines:
-            raise self._error(f"has {len(found)} lines for {key}, not {lines}", remedy)
+            surplus = "Delete the line that does not hold" if len(found) > lines else remedy
+            raise self._error(f"has {len(found)} lines for {key}, not {lines}", surplus)
         for words in found:
             if len(words) != values:
-                raise self._error(f"has {len(words)} values for {key}, not {values}", remedy)
+                raise self._error(f"gives {key} {len(words)} of {values} values", remedy)
         try:
             rows = np.array([[parse_number(word) for word in words] for words in found])
         except ValueError:

@@ -100,7 +100,8 @@ def _names(header: str, path: Path) -> list[tuple[str, str | None]]:
         if match is None or name is None or name in dict(names):
             raise InputError(
                 path,
-                f"has an unknown or repeated column in its header, at {words[position:][:30]!r}",
+                f"column {len(names) + 1} of its header is unknown or repeated, "
+                f"starting at {words[position:].split()[0][:30]!r}",
                 "Use the column names and units of docs/formats.md",
             )
         names.append((name, match["unit"]))

@@ -8,21 +8,18 @@ import numpy as np
 from ..formats.files import describe_inputs
 from ..formats.panel_file import presets
 from ..formats.surface_table import SurfaceTable, read_surface_table
-from ..model.arrays import Floats, rms
+from ..model.arrays import Floats
 from ..model.errors import InputError, printable
-from ..model.maps import Cell
 from ..model.panel import Panel
 from ..model.progress import Progress
 from ..model.result import Options, Result
 from ..model.surface import Surface
-from ..optics.deviation import deviation
 from ..optics.maps import PanelMaps
 from ..optics.recognition import panel_by_outline, panel_by_slopes
+from . import table_checks as checks
 
 METHOD = "surface-file"
-_OWN_DEVIATION_LIMIT_RAD = 0.5e-3
 _FARTHEST_OUTSIDE_MM = 300.0
-_WHOLE_FILE_COVERAGE = 0.9
 _NAME_THE_PANEL = "Name the panel with --panel: a preset ({}) or a panel's TOML file"
 
 
@@ -36,15 +33,10 @@ def measure(path: Path, options: Options, progress: Progress) -> Result:
     surface = _surface(table, panel)
 
     progress("Checking the surface", 0.6)
+    checks.check_points(surface, panel, path)
     maps = PanelMaps(surface, panel)
-    with_data = 1 - maps.share(Cell.NO_DATA)
-    if not table.ends_with_newline and with_data < _WHOLE_FILE_COVERAGE:
-        raise InputError(
-            path,
-            f"looks cut off: it stops inside a line and covers {with_data:.0%} of the panel",
-            "Copy or export the file again; if it is whole, end its last line",
-        )
-    warnings = _disagreements(table, surface, panel)
+    warnings = [] if table.ends_with_newline else checks.unfinished_last_line(maps, path)
+    warnings += _own_deviations_differ(table, surface, panel) + checks.slopes_oppose_heights(maps)
     if table.incomplete_rows:
         warnings.append(f"{table.incomplete_rows} rows with empty cells were left out.")
     return Result(
@@ -111,25 +103,13 @@ def _slope_by_deviation(table: SurfaceTable, column: str, ideal_slope: Floats) -
     return ideal_slope + table.columns[column]
 
 
-def _disagreements(table: SurfaceTable, surface: Surface, panel: Panel) -> list[str]:
-    ours = deviation(surface, panel)
-    ideal_slope = panel.profile(surface.x_mm)[1]
+def _own_deviations_differ(table: SurfaceTable, surface: Surface, panel: Panel) -> list[str]:
+    ideal_x = panel.profile(surface.x_mm)[1]
     warnings = []
-    for axis, our_rad, ideal in (
-        ("x", ours.slope_x_rad, ideal_slope),
-        ("y", ours.slope_y_rad, np.zeros_like(ideal_slope)),
-    ):
-        column = f"dev_slope_{axis}"
-        if our_rad is None or column not in table.columns:
-            continue
-        their_rad = np.arctan(_slope_by_deviation(table, column, ideal)) - np.arctan(ideal)
-        difference_rad = (our_rad - their_rad)[np.isfinite(their_rad)]
-        if len(difference_rad) and rms(difference_rad) > _OWN_DEVIATION_LIMIT_RAD:
-            warnings.append(
-                f"The file's own {axis} slope deviation differs by {rms(difference_rad) * 1e3:.2f} "
-                "mrad RMS from its absolute slope minus the ideal. The figures use the absolute "
-                "columns; ask the laboratory which ideal shape it subtracted."
-            )
+    for axis, ours, ideal in (("x", surface.slope_x, ideal_x), ("y", surface.slope_y, 0 * ideal_x)):
+        if ours is not None and (column := f"dev_slope_{axis}") in table.columns:
+            theirs = _slope_by_deviation(table, column, ideal)
+            warnings += checks.own_deviation_differs(axis, ours, theirs, table.has_header)
     return warnings
 
 

@@ -11,7 +11,7 @@ from ..model.lab import DOUBLET, UNNUMBERED, LabRecord, UnreadableFrameError, so
 from .instrument import CAMERA_COLOURS, DOUBLET_COLOUR
 from .sunlight import MISS_COLOUR
 
-_DETAIL_PX = (128, 52)
+_DETAIL_PX = (136, 46)
 _SHRINK = 8
 
 

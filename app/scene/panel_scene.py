@@ -13,7 +13,7 @@ from ..optics.intercept import Reflection, reflect_sun
 from ..optics.maps import PanelMaps
 from . import bench, instrument, sunlight
 from .relief import Relief
-from .stage import Stage
+from .stage import Part, Stage
 from .viewpoints import Picture, Viewpoint, framing
 
 _VIEWS = {
@@ -32,6 +32,7 @@ _ROUND_SPOT_MM = 230.0
 class Display:
     kind: MapKind = SLOPE_X
     limits: tuple[float, float] = SLOPE_X.limits
+    tint_filled: bool = False
     sun_angle_deg: float = 0.0
     exaggeration: float = 0.0
     frame: int = 0
@@ -101,15 +102,13 @@ class PanelScene:
         stage.show("axes", panel, lambda: bench.axes(panel))
         stage.show("supports", relief, lambda: bench.supports(panel, relief.lifted))
         stage.show("ideal", relief, relief.ideal)
-        stage.show(
-            "map",
-            (relief, kind, display.limits, angle_rad),
-            lambda: relief.painted(
-                cell_colours(
-                    kind, self.maps.values(kind, angle_rad), self.maps.state, display.limits
-                )
-            ),
-        )
+
+        def painted() -> dict[str, Part]:
+            values, state = self.maps.values(kind, angle_rad), self.maps.state
+            return relief.painted(cell_colours(kind, values, state, limits, tint_filled))
+
+        limits, tint_filled = display.limits, display.tint_filled
+        stage.show("map", (relief, kind, limits, tint_filled, angle_rad), painted)
         if (cell := display.cell) is not None:
             stage.show("sections", (relief, cell), lambda: relief.sections(cell))
 

@@ -37,7 +37,8 @@ _INTERCEPT_RANGES = (0.01, 0.02, 0.05, 0.1, 0.2, 0.3, 0.4, 0.5, 0.6, 0.8, 1.0)
 _RANGE_KEYS = {key: f"range_{key}" for key in MAP_KINDS}
 """Each map keeps its own range, as an index into `_ranges`."""
 DISPLAY_KEYS = (
-    *("map_key", "sun_angle", "exaggeration", "frame", "show_instrument", "show_receiver", "cell"),
+    *("map_key", "sun_angle", "exaggeration", "frame", "cell"),
+    *("show_instrument", "show_receiver", "show_filled"),
     *_RANGE_KEYS.values(),
 )
 _RELIEF_MM = 60.0
@@ -62,6 +63,7 @@ class Controls:
                 "frame": 0,
                 "show_instrument": False,
                 "show_receiver": False,
+                "show_filled": False,
                 "cell": None,
                 "controls": None,
             }
@@ -113,10 +115,11 @@ class Controls:
             with html.Div(classes="ts-spread"):
                 html.Span("Mean intercept factor")
                 html.B("{{ controls.mean_intercept }}", **marked("mean_intercept"))
-        with html.Section(v_if="controls", classes="ts-row py-1"):
+        with html.Section(v_if="controls", classes="ts-shown"):
             for key, label, available in (
                 ("show_instrument", "Instrument", "controls.has_instrument"),
                 ("show_receiver", "Receiver", "controls.has.intercept"),
+                ("show_filled", "Filled in", "controls.has_filled"),
             ):
                 vuetify.VCheckboxBtn(
                     v_model=(key,), label=label, v_if=available, color="primary", density="compact"
@@ -138,6 +141,7 @@ class Controls:
         return Display(
             kind=kind,
             limits=_ranges(kind)[int(state[_RANGE_KEYS[kind.key]])],
+            tint_filled=bool(state.show_filled),
             sun_angle_deg=float(state.sun_angle),
             exaggeration=float(state.exaggeration),
             frame=min(int(state.frame), len(record.rig.cart_mm) - 1) if record else 0,
@@ -153,6 +157,7 @@ class Controls:
         self._state.controls = {
             "has": {key: scene.maps.has(each) for key, each in MAP_KINDS.items()},
             "has_instrument": scene.result.lab is not None,
+            "has_filled": not scene.maps.surface.measured.all(),
             "range": "" if kind is COVERAGE else range_text,
             "mean_intercept": None if mean is None else value_text(INTERCEPT, mean),
         }

@@ -5,7 +5,7 @@ from typing import Any
 from trame.widgets import html
 
 from ..formats.colours import scale_stops, swatches
-from ..model.maps import COVERAGE, HEIGHT, INTERCEPT
+from ..model.maps import COVERAGE, HEIGHT, INTERCEPT, Cell
 from ..scene import bench, instrument, relief, sunlight
 from ..scene.panel_scene import Display, PanelScene
 from .widgets import marked
@@ -41,13 +41,17 @@ class Legend:
         title = f"{kind.title} ({kind.unit})" if kind.unit else kind.title
         ticks = (low, (low + high) / 2, high)
         scale = f"linear-gradient(90deg, {', '.join(scale_stops(kind))})"
+        tinted = display.tint_filled and kind is not COVERAGE
         self._state.legend = {
             "title": f"{title} at {display.sun_angle_deg:zg}°" if kind is INTERCEPT else title,
             "scale": None if kind is COVERAGE else scale,
             "ticks": [
                 f"{tick:{'+' if kind.signed and tick else ''}g}".replace("-", "−") for tick in ticks
             ],
-            "swatches": [(cell.label, colour) for cell, colour in swatches(kind).items()],
+            "swatches": [
+                ("Filled in: greyed" if tinted and cell is Cell.FILLED else cell.label, colour)
+                for cell, colour in swatches(kind).items()
+            ],
             "lines": _lines(scene, display),
         }
 

@@ -34,6 +34,7 @@ class PanelPage:
         self._cart = CartStrip(server, self._viewport.drawn)
         self._scene: PanelScene | None = None
         self._wanted_view: str | None = None
+        self._followed_angle_deg: float | None = None
         self._picture = Picture()
         self._build(server)
         self._state.change("current", "magnified", *DISPLAY_KEYS)(self._on_change)
@@ -97,6 +98,7 @@ class PanelPage:
     def _pick(self, right: float, up: float, camera: dict[str, Any]) -> None:
         sight = viewpoint_of(camera).line_of_sight(right, up)
         if self._scene and (cell := self._scene.cell_seen(*sight)):
+            self._followed_angle_deg = None
             self._state.update({"cell": cell, "show_receiver": True})
 
     def _refresh(self) -> None:
@@ -115,7 +117,12 @@ class PanelPage:
         scene.draw(stage, display)
         for part in (self._controls, self._legend, self._probe, self._cart):
             part.refresh(scene, display)
+        if self._followed_angle_deg not in (None, display.sun_angle_deg) and scene.ray(display):
+            self._wanted_view = self._wanted_view or "spot"  # the spot slides along the tube
         if self._wanted_view:
+            self._followed_angle_deg = (
+                display.sun_angle_deg if self._wanted_view == "spot" else None
+            )
             self._viewport.look_from(
                 scene.viewpoint(self._wanted_view, stage, display, self._picture)
             )

@@ -9,6 +9,7 @@ from typing import Any
 import numpy as np
 from trame.app import asynchronous
 from trame.widgets import html, vtk
+from trame_vtk.modules.vtk.serializers.cache import remove_from_cache
 
 from ..scene.stage import Stage
 from ..scene.viewpoints import Viewpoint
@@ -89,6 +90,10 @@ class Viewport:
 
     async def _send_stage(self) -> None:
         self._loaded.clear()
+        # trame sends only properties that changed, but a tab that opened while a part was hidden
+        # has never had them, and would draw it white.
+        for item in self.stage.visible_objects():
+            remove_from_cache(self._view.get_scene_object_id(item))
         with self._state:
             self._view.update()
             self._state.staged = True

@@ -40,5 +40,11 @@
     window.trame.trigger("scene_loaded");
   };
 
+  // The browser's note that a resize spilled into the next frame is no error, but trame would
+  // print it in the terminal as one.
+  window.addEventListener("error", (event) => {
+    if (event.message?.startsWith("ResizeObserver loop")) event.stopImmediatePropagation();
+  }, true);
+
   window.troughscope = { picture, loaded };
 })();

@@ -68,6 +68,7 @@ def test_a_scan_without_its_panel_type_and_height_takes_them_from_options(scan):
 
 
 def test_a_broken_scan_gets_one_message(scan):
+    assert_refused(troughscope("inspect", scan / "settings.txt"), "Give the scan's folder")
     extra = shutil.copy(scan / "0/live-0000000001.png", scan / "0/live-0000000999.png")
     assert_refused(troughscope("inspect", scan, "--json"), extra.name, "xMinMaxStep")
     for camera in "01":

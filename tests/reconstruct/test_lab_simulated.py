@@ -42,6 +42,13 @@ def test_a_high_support_shows_as_itself(inner):
     assert "+1.50 mm over support 2." in result.warnings[0]
 
 
+def test_a_source_array_3_mm_from_its_stated_place_is_noticed(simulated):
+    rig = simulated[0].rig
+    misplaced = replace(rig, lab_from_array=rig.lab_from_array.shifted(np.array([3.0, 0, 0])))
+    warnings = reconstruct(replace(simulated[0], rig=misplaced)).warnings
+    assert any("source array" in warning for warning in warnings)
+
+
 def test_a_dent_too_sharp_to_follow_is_not_called_measured(inner):
     scan, mirror = simulate_scan(inner, Defects(dents=(Dent(500, 800, 0.05, 12),)))
     result = reconstruct(scan)

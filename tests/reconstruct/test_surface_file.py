@@ -78,6 +78,25 @@ def test_heights_from_another_datum_are_pointed_out(shared, tmp_path):
     assert "heights are 32.4 mm RMS" in inspected(tmp_path, lines).warnings[0]
 
 
+def test_a_file_that_lost_its_last_twentieth_inside_a_line_warns(shared, tmp_path):
+    most = "".join(lines_of(shared, "ENEA_outer#93.dat")[:23_500])[:-3]
+    assert "may be cut off" in inspected(tmp_path, [most]).warnings[0]
+
+
+def test_two_panels_in_one_file_and_placeholder_heights_are_refused(shared, tmp_path):
+    lines = lines_of(shared, "ENEA_outer#93.dat")
+    with pytest.raises(InputError, match="2 rows for x ="):
+        inspected(tmp_path, lines + lines_of(shared, "ENEA_outer#99.dat"))
+    with pytest.raises(InputError, match=r"x = -300, y = 1340 mm is 10\d+ mm off"):
+        inspected(tmp_path, [lines[0].replace("53.7866", "-9999"), *lines[1:]])
+
+
+def test_a_flipped_y_slope_is_pointed_out(shared, tmp_path):
+    rows = np.loadtxt(shared / "round-robin/ENEA_outer#93.dat") * (1, 1, 1, 1, -1, 1, 1, -1)
+    lines = [" ".join(map(str, row)) + "\n" for row in rows.tolist()]
+    assert "y slopes rise where its heights fall" in inspected(tmp_path, lines).warnings[0]
+
+
 def test_an_unknown_design_is_not_guessed(tmp_path):
     rows = [f"{x} {y} {x / 1500}\n" for x in range(0, 900, 50) for y in range(0, 900, 50)]
     with pytest.raises(InputError, match=r"known panel.*--panel"):

@@ -45,6 +45,13 @@ def test_low_is_blue_high_is_red_and_unmeasured_is_grey(scene):
         assert found == {swatches(SLOPE_X)[state][1:]}
 
 
+def test_filled_in_values_can_be_shown_and_are_still_set_apart(scene):
+    grey, tinted = (
+        staged(scene, tint_filled=on).visible("map")["map"]["colour"] for on in (False, True)
+    )
+    assert ((grey != tinted).any(axis=1) == (scene.maps.state.ravel() == Cell.FILLED)).all()
+
+
 @pytest.mark.parametrize("frame", [10, 60])
 def test_the_rays_run_from_the_sources_by_the_mirror_to_the_cameras(scene, simulated, frame):
     scan, mirror = simulated

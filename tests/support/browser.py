@@ -115,7 +115,8 @@ class AppPage:
 
     def _on_console(self, message):
         # trame's client first asks for a session launcher, which a local app does not have.
-        if message.type == "error" and "/paraview/" not in message.location["url"]:
+        harmless = "/paraview/" in message.location["url"] or "ResizeObserver loop" in message.text
+        if message.type == "error" and not harmless:
             self.errors.append(message.text)
 
     def _wait_for_picture(self, after):

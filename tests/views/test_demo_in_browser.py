@@ -141,7 +141,9 @@ def test_a_click_reads_the_value_of_the_point_under_the_mouse(app, inner):
     assert app.part("probe").locator("svg").count() == 3
 
     app.press("Solar spot")
-    assert np.mean(np.abs(app.scene() - (255, 243, 176)).max(axis=2) < 8) > 0.0003
+    for share in (0.7, 0.5):
+        app.slide("sun_angle", share)
+        assert np.mean(np.abs(app.scene() - (255, 243, 176)).max(axis=2) < 8) > 0.0003
 
 
 def test_a_drag_turns_the_scene_and_reads_no_point(app):
@@ -158,8 +160,12 @@ def test_a_drag_turns_the_scene_and_reads_no_point(app):
     assert app.part("probe").count() == 0
 
 
-def test_a_second_tab_shows_the_same_scene(app, browser, opened):
+def test_a_tab_opened_later_shows_the_same_scene_even_what_was_hidden_then(app, browser, opened):
     app.press("Top")
     other = AppPage(browser, opened[1])
-    assert changed_share(app.scene(), other.scene()) < 0.01
+    assert changed_share(app.scene(), other.scene()) < 0.001
+    with other.redrawn():
+        app.press("Overview")
+    other.page.wait_for_timeout(2000)  # the server waits for the quicker tab only
+    assert changed_share(app.scene(), other.scene()) < 0.001
     other.page.close()

@@ -69,7 +69,7 @@ def _planned_shots(scan: LabScan) -> tuple[list[_Shot], list[str]]:
             raise InputError(
                 Path(scan.origin, scan.frames.name(camera, max(present))),
                 f"lies beyond the cart's travel, which has frames 0 to {planned - 1}",
-                "Set xMinMaxStep in the settings to the travel of this scan",
+                "Number the frames from 0, and set xMinMaxStep to the travel of this scan",
             )
         missing = [str(frame) for frame in sorted(set(range(planned)) - set(present))]
         if not present:
@@ -107,7 +107,7 @@ def _common_size(scan: LabScan, findings: dict[_Shot, _Finding]) -> tuple[int, i
     for (camera, frame), size_px in sizes.items():
         centre_px = np.array(scan.rig.cameras[camera].lens.centre_px)
         if np.abs(centre_px / size_px - 0.5).max() > _OFF_CENTRE_SHARE:
-            expected = "the calibration is for about {:.0f} × {:.0f}".format(*2 * centre_px)
+            expected = "the calibration has the middle near ({:.0f}, {:.0f})".format(*centre_px)
         elif size_px != common:
             expected = "the other frames have {} × {}".format(*common)
         else:

@@ -4,16 +4,18 @@ import numpy as np
 
 from ...model.arrays import Floats
 from ...model.lab import UNNUMBERED
+from ...model.panel import Panel
 from .solver import Solution
 
 _STALE_RAD = 0.06e-3
 _NOISY_RAD = 0.15e-3
 _MANY_LEFT_OUT = 0.2
 _SUPPORT_OFF_MM = 0.5
+_TILT_RAD = 0.2e-3
 
 
-def doubts(solution: Solution, rough_mm: Floats) -> list[str]:
-    return [*_residuals(solution), *_left_out(solution, rough_mm), *_seating(solution)]
+def doubts(solution: Solution, rough_mm: Floats, panel: Panel) -> list[str]:
+    return [*_residuals(solution), *_left_out(solution, rough_mm), *_seating(solution, panel)]
 
 
 def _residuals(solution: Solution) -> list[str]:
@@ -21,7 +23,8 @@ def _residuals(solution: Solution) -> list[str]:
         return [
             f"The spots depart systematically from the surface, by "
             f"{solution.systematic_rad * 1e3:.2f} mrad RMS: the calibration looks stale, or the "
-            "settings are not this scan's. The maps may be off by many times that."
+            "settings are not this scan's. The maps may be off by many times that, so do not use "
+            "them: check the settings, then calibrate."
         ]
     if solution.residual_rad > _NOISY_RAD:
         return [
@@ -49,7 +52,7 @@ def _left_out(solution: Solution, rough_mm: Floats) -> list[str]:
     return found
 
 
-def _seating(solution: Solution) -> list[str]:
+def _seating(solution: Solution, panel: Panel) -> list[str]:
     found = []
     heights_mm = solution.support_heights_mm
     if 0 < len(heights_mm) < 4:
@@ -58,6 +61,17 @@ def _seating(solution: Solution) -> list[str]:
         listed = ", ".join(f"{mm:+.2f} mm over support {number}" for number, mm in off.items())
         found.append(
             f"The mirror is off its design height by {listed}. Check how the panel is seated, "
-            "and x4set and xMinMaxStep in the settings."
+            "and the positions of the source array and the cart in the settings."
         )
+    elif len(heights_mm) == 4:
+        # A misplaced source array tilts the whole map, and leaves hardly any residual.
+        first, second, third, fourth = heights_mm.values()
+        rise_mm = np.array([third + fourth - first - second, second + fourth - first - third]) / 2
+        tilt_rad = rise_mm / np.ptp(panel.supports_mm, axis=0)
+        if np.abs(tilt_rad).max() > _TILT_RAD:
+            found.append(
+                "The mirror is tilted against its supports by {:+z.2f} mrad in x and {:+z.2f} in "
+                "y, which is part of the figures. Check how the panel is seated, and the position "
+                "of the source array in the settings.".format(*tilt_rad * 1e3)
+            )
     return found
