@@ -82,12 +82,6 @@ class Stage:
             if actor.GetVisibility()
         }
 
-    def visible_objects(self) -> Iterator[object]:
-        """Each visible actor, with its mapper and its property."""
-        for actors in self._actors.values():
-            for actor in filter(vtkActor.GetVisibility, actors.values()):
-                yield from (actor, actor.GetMapper(), actor.GetProperty())
-
     def points_mm(self, *layers: str) -> Floats:
         """The visible points of these layers, before any shift."""
         return np.vstack([mesh.points for layer in layers for mesh in self.visible(layer).values()])

@@ -8,11 +8,11 @@ from typing import Any
 
 import numpy as np
 from trame.app import asynchronous
-from trame.widgets import html, vtk
-from trame_vtk.modules.vtk.serializers.cache import remove_from_cache
+from trame.widgets import html
 
 from ..scene.stage import Stage
 from ..scene.viewpoints import Viewpoint
+from .scene_link import SceneLink
 from .workspace import own_fault
 
 _LONGEST_DRAW_S = 5.0
@@ -29,7 +29,7 @@ class Viewport:
     def __init__(self, server: Any, refresh: Callable[[], None]) -> None:
         """`refresh` brings the stage and the page's state up to date, just before each picture."""
         self.stage = Stage()
-        self._state, self._refresh = server.state, refresh
+        self._server, self._state, self._refresh = server, server.state, refresh
         self._state.update(
             {"staged": False, "viewpoint": None, "pictures": 0, "drawing": False, "mouse": _MOUSE}
         )
@@ -42,9 +42,9 @@ class Viewport:
     def build(self) -> None:
         counters = [':data-pictures="pictures"', ':data-drawing="drawing"']
         with html.Div(classes="ts-canvas", raw_attrs=counters):
-            self._view = vtk.VtkLocalView(
-                self.stage.window,
-                ref="view",
+            self._link = SceneLink(
+                self._server,
+                self.stage,
                 v_if="staged",
                 interactor_settings=("mouse",),
                 after_scene_loaded="window.troughscope.loaded(viewpoint)",
@@ -90,12 +90,8 @@ class Viewport:
 
     async def _send_stage(self) -> None:
         self._loaded.clear()
-        # trame sends only properties that changed, but a tab that opened while a part was hidden
-        # has never had them, and would draw it white.
-        for item in self.stage.visible_objects():
-            remove_from_cache(self._view.get_scene_object_id(item))
+        self._link.send()
         with self._state:
-            self._view.update()
             self._state.staged = True
         with suppress(TimeoutError):  # no browser is open, or its tab sleeps
             await asyncio.wait_for(self._loaded.wait(), _LONGEST_DRAW_S)
