@@ -10,20 +10,19 @@ import statistics
 import sys
 import time
 
-from tests.support.browser import chromium, running_app, running_server
+from tests.support.browser import PAINTED, chromium, running_app, running_server
 
 FIRST_PICTURE_TARGET_S = 10.0
 MAP_CHANGE_TARGET_S = 0.5
 STARTS = 3
 MAPS = ["Slope y", "Height", "Intercept", "Coverage", "Slope x"] * 2
 
-_PAINTED = "new Promise(done => requestAnimationFrame(() => requestAnimationFrame(done)))"
 _CHANGE_MS = f"""async label => {{
     const data = document.querySelector('.ts-canvas').dataset;
     const [pictures, started] = [data.pictures, performance.now()];
     [...document.querySelectorAll('button')].find(button => button.innerText === label).click();
     while (data.pictures === pictures) await new Promise(done => setTimeout(done, 4));
-    await {_PAINTED};
+    await {PAINTED};
     return performance.now() - started;
 }}"""
 
@@ -35,7 +34,7 @@ def timed(browser, start):
         page = browser.new_page(viewport={"width": 1440, "height": 900})
         page.goto(address)
         page.wait_for_selector(".ts-canvas[data-loaded]")
-        page.evaluate(_PAINTED)
+        page.evaluate(PAINTED)
         first_s = time.perf_counter() - started
         changes_s = []
         for label in MAPS:

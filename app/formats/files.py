@@ -54,6 +54,15 @@ def read_text(path: Path, words_matter: bool = False) -> str:
     return text.replace("\r\n", "\n").replace("\r", "\n")
 
 
+def check_format_version(path: Path, version: int, newest: int) -> None:
+    if version > newest:
+        raise InputError(
+            path,
+            f"has format version {version}, and this program reads up to {newest}",
+            "Update Troughscope",
+        )
+
+
 def describe_inputs(paths: Iterable[Path], base: Path, with_hashes: bool) -> tuple[InputFile, ...]:
     """Names are relative to `base`, so that a result does not give away where it was made."""
     return tuple(

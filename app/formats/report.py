@@ -11,7 +11,7 @@ from ..optics.maps import PanelMaps
 from .colours import swatches
 from .lab_settings import settings_text
 from .map_picture import map_png
-from .summary import coverage_text, intercept_rows, number_text, spread_rows, value_text
+from .summary import coverage_text, intercept_rows, number_text, spread_rows, title_text, value_text
 from .templates import data_url, render
 
 
@@ -20,8 +20,7 @@ def report_html(result: Result, maps: PanelMaps) -> str:
 
     def card(kind: MapKind, note: str, angle_deg: float = 0.0) -> dict[str, str | None]:
         picture = data_url(map_png(maps, kind, angle_deg), "image/png") if maps.has(kind) else None
-        title = f"{kind.title} at {angle_deg:zg}°" if kind is INTERCEPT else kind.title
-        return {"title": title, "note": note, "picture": picture}
+        return {"title": title_text(kind, angle_deg), "note": note, "picture": picture}
 
     deviation_cards = [
         card(kind, f"RMS {number_text(spread.rms, kind.decimals)} {kind.unit}" if spread else "")

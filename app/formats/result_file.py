@@ -12,6 +12,7 @@ from ..model.errors import InputError
 from ..model.lab import LabRecord, Spots
 from ..model.result import InputFile, Result
 from ..model.surface import Surface
+from .files import check_format_version
 from .lab_settings import LabSettings, settings_text
 from .panel_file import panel_from_table, panel_table
 
@@ -94,12 +95,7 @@ def _check_format(attributes: Any, path: Path) -> None:
         raise InputError(
             path, "is not a Troughscope result", "Give a result.h5 from 'troughscope inspect --out'"
         )
-    if (version := attributes["format_version"]) > FORMAT_VERSION:
-        raise InputError(
-            path,
-            f"has format version {version}, and this program reads up to {FORMAT_VERSION}",
-            "Update Troughscope",
-        )
+    check_format_version(path, attributes["format_version"], FORMAT_VERSION)
 
 
 def _result(file: Any, path: Path) -> Result:

@@ -30,6 +30,19 @@ def number_text(value: float, decimals: int, sign: bool = False) -> str:
     return f"{value:{'+' if sign else ''}z.{decimals}f}".replace("-", "−")
 
 
+def short_text(value: float, sign: bool = False) -> str:
+    """With no more digits than it needs, as for a tick."""
+    return f"{value:{'+' if sign and value else ''}zg}".replace("-", "−")
+
+
+def title_text(kind: MapKind, sun_angle_deg: float) -> str:
+    return f"{kind.title} at {sun_angle_deg:zg}°" if kind is INTERCEPT else kind.title
+
+
+def with_unit(title: str, kind: MapKind) -> str:
+    return f"{title} ({kind.unit})" if kind.unit else title
+
+
 def value_text(kind: MapKind, value: float) -> str:
     return f"{number_text(value, kind.decimals, kind.signed)} {kind.unit}".strip()
 
@@ -50,7 +63,7 @@ def spread_rows(figures: Figures) -> list[dict[str, Any]]:
 
 def intercept_rows(figures: Figures) -> list[dict[str, str]]:
     return [
-        {"angle": f"{angle:zg}°".replace("-", "−"), "value": value_text(INTERCEPT, mean)}
+        {"angle": f"{short_text(angle)}°", "value": value_text(INTERCEPT, mean)}
         for angle, mean in figures.intercept.items()
     ]
 

@@ -7,7 +7,7 @@ from typing import Any, TypeVar
 import msgspec
 
 from ..model.errors import InputError
-from .files import read_text
+from .files import check_format_version, read_text
 
 _Described = TypeVar("_Described")
 
@@ -19,12 +19,8 @@ def read_toml(path: Path, newest_version: int) -> dict[str, Any]:
     except tomllib.TOMLDecodeError as error:
         raise InputError(path, f"is not valid TOML: {error}", "Correct that line") from None
     version = table.get("format_version", 1)
-    if isinstance(version, int) and version > newest_version:
-        raise InputError(
-            path,
-            f"has format version {version}, and this program reads up to {newest_version}",
-            "Update Troughscope",
-        )
+    if isinstance(version, int):
+        check_format_version(path, version, newest_version)
     return table
 
 

@@ -1,5 +1,7 @@
 """Bring a surface onto the 10 mm grid of the maps."""
 
+from functools import lru_cache
+
 import numpy as np
 
 from ..model.arrays import Floats
@@ -24,6 +26,7 @@ def _fills_grid(positions_mm: Floats) -> bool:
     return bool((np.diff(np.unique(cells)) == 1).any())
 
 
+@lru_cache(maxsize=1)  # the reader's checks, the shared ones and the output each map the surface
 def _resample(surface: Surface, panel: Panel) -> Surface:
     """Linear in the deviation, so that the parabola's own curvature costs no accuracy.
 

@@ -2,7 +2,7 @@
 
 import math
 from dataclasses import dataclass, replace
-from itertools import product
+from itertools import combinations_with_replacement, product
 
 import numpy as np
 from scipy.linalg import solveh_banded
@@ -97,13 +97,9 @@ class Spline:
         band = np.zeros(((_ORDER - 1) * (self.y.size + 1) + 1, self.x.size, self.y.size))
         cells_x, cells_y = self.x.intervals, self.y.intervals
         cell = i * cells_y + j
-        for a, c in product(range(_ORDER), repeat=2):
-            if c < a:
-                continue
+        for a, c in combinations_with_replacement(range(_ORDER), 2):
             rises, values = rise_x[a] * rise_x[c], value_x[a] * value_x[c]
-            for b, d in product(range(_ORDER), repeat=2):
-                if d < b:
-                    continue
+            for b, d in combinations_with_replacement(range(_ORDER), 2):
                 terms = rises * (value_y[b] * value_y[d]) + values * (rise_y[b] * rise_y[d])
                 sums = np.bincount(cell, terms, cells_x * cells_y).reshape(cells_x, cells_y)
                 rows = (c - a) * self.y.size

@@ -3,6 +3,7 @@
 import numpy as np
 from matplotlib.ticker import MaxNLocator
 
+from ..formats.summary import short_text
 from ..formats.templates import render
 from ..model.arrays import Bools, Floats, Ints
 from ..model.maps import Cell, MapKind
@@ -59,7 +60,7 @@ def _ticks(low: float, high: float, most: int) -> Floats:
 
 
 def _tick_text(value: float) -> str:
-    return f"{round(value, 9):zg}".replace("-", "−")
+    return short_text(round(value, 9))
 
 
 def _path(points: Floats, drawn: Bools) -> str:

@@ -5,6 +5,7 @@ from contextlib import suppress
 import numpy as np
 
 from ..formats.frame_files import png_bytes
+from ..formats.summary import short_text
 from ..formats.templates import data_url, render
 from ..model.arrays import Image
 from ..model.lab import DOUBLET, UNNUMBERED, LabRecord, UnreadableFrameError, source_number
@@ -71,7 +72,7 @@ def _mark(source: int, number: int, colour: str) -> dict[str, str | int]:
     if source in DOUBLET:
         return {"label": "", "colour": DOUBLET_COLOUR, "side": 0}
     # Alternate sides give each number twice the room.
-    return {"label": str(number).replace("-", "−"), "colour": colour, "side": source % 2 * 2 - 1}
+    return {"label": short_text(number), "colour": colour, "side": source % 2 * 2 - 1}
 
 
 def _shrunk(picture: Image) -> Image:

@@ -49,13 +49,11 @@ class PanelScene:
     def __init__(self, result: Result) -> None:
         self.result = result
         self.maps = PanelMaps(result.surface, result.panel)
-        self._exaggeration = 0.0
-        self._relief = Relief(self.maps, self._exaggeration)
+        self._relief = Relief(self.maps, 0.0)
         self._cart = instrument.Cart(result.lab, result.panel) if result.lab else None
 
     def draw(self, stage: Stage, display: Display) -> None:
-        if display.exaggeration != self._exaggeration:
-            self._exaggeration = display.exaggeration
+        if display.exaggeration != self._relief.exaggeration:
             self._relief = Relief(self.maps, display.exaggeration)
         with stage.redrawing():
             self._draw_panel(stage, display)

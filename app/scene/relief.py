@@ -1,7 +1,6 @@
 """The panel as drawn: the design, plus the height deviation exaggerated."""
 
 import numpy as np
-import pyvista as pv
 from scipy.ndimage import distance_transform_edt, map_coordinates
 
 from ..model.arrays import Floats, Image, normal_from_slopes
@@ -20,7 +19,7 @@ _ABOVE_MM = (0.0, 0.0, 2.0)
 
 class Relief:
     def __init__(self, maps: PanelMaps, exaggeration: float) -> None:
-        self._maps = maps
+        self._maps, self.exaggeration = maps, exaggeration
         x_mm, y_mm = np.meshgrid(maps.x_mm, maps.y_mm, indexing="ij")
         self._ideal_mm = np.stack([x_mm, y_mm, maps.panel.profile(x_mm)[0]], axis=-1)
         self.points_mm = self._ideal_mm.copy()
@@ -77,8 +76,7 @@ class Relief:
     def cell_seen(self, origin_mm: Floats, direction: Floats) -> tuple[int, int] | None:
         """The first cell along a line of sight."""
         reach_mm = float(np.linalg.norm(origin_mm)) + 20_000.0
-        surface: pv.PolyData = self._mesh
-        hits_mm, _ = surface.ray_trace(origin_mm, origin_mm + reach_mm * direction)
+        hits_mm, _ = self._mesh.ray_trace(origin_mm, origin_mm + reach_mm * direction)
         if not len(hits_mm):
             return None
         x_mm, y_mm, _ = hits_mm[np.argmin(hits_mm @ direction)]

@@ -5,7 +5,8 @@ from typing import Any
 from trame.widgets import html
 
 from ..formats.colours import scale_stops, swatches
-from ..model.maps import COVERAGE, HEIGHT, INTERCEPT, Cell
+from ..formats.summary import short_text, title_text, with_unit
+from ..model.maps import COVERAGE, HEIGHT, Cell
 from ..scene import bench, instrument, relief, sunlight
 from ..scene.panel_scene import Display, PanelScene
 from .widgets import marked
@@ -30,7 +31,7 @@ class Legend:
                 html.Span(classes="ts-swatch", style=("{background: colour}",))
                 html.Span("{{ label }}")
         with (
-            html.Div(v_if="legend", classes="ts-key ts-quiet", **marked("key")),
+            html.Div(v_if="legend", classes="ts-key ts-quiet"),
             html.Div(v_for="[label, colour] in legend.lines"),
         ):
             html.Span(classes="ts-stroke", style=("{background: colour}",))
@@ -38,16 +39,13 @@ class Legend:
 
     def refresh(self, scene: PanelScene, display: Display) -> None:
         kind, (low, high) = display.kind, display.limits
-        title = f"{kind.title} ({kind.unit})" if kind.unit else kind.title
         ticks = (low, (low + high) / 2, high)
         scale = f"linear-gradient(90deg, {', '.join(scale_stops(kind))})"
         tinted = display.tint_filled and kind is not COVERAGE
         self._state.legend = {
-            "title": f"{title} at {display.sun_angle_deg:zg}°" if kind is INTERCEPT else title,
+            "title": with_unit(title_text(kind, display.sun_angle_deg), kind),
             "scale": None if kind is COVERAGE else scale,
-            "ticks": [
-                f"{tick:{'+' if kind.signed and tick else ''}g}".replace("-", "−") for tick in ticks
-            ],
+            "ticks": [short_text(tick, kind.signed) for tick in ticks],
             "swatches": [
                 ("Filled in: greyed" if tinted and cell is Cell.FILLED else cell.label, colour)
                 for cell, colour in swatches(kind).items()

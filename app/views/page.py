@@ -16,7 +16,6 @@ from .open_dialog import OpenDialog
 from .probe_card import ProbeCard
 from .simulate_dialog import SimulateDialog
 from .viewport import Viewport, viewpoint_of
-from .widgets import marked
 from .workspace import Workspace
 
 _VIEWS = ("overview", "panel", "top", "front", "side")
@@ -67,7 +66,7 @@ class PanelPage:
             )
 
         with html.Div(v_if="summary", classes="ts-views ts-row"):
-            with html.Div(classes="ts-choices", **marked("views")):
+            with html.Div(classes="ts-choices"):
                 for name in _VIEWS:
                     button(name, name.capitalize())
                 button("ray", "Sun ray", v_if="probe && probe.has_ray")

@@ -4,7 +4,7 @@ from typing import Any
 
 from trame.widgets import html
 
-from ..formats.summary import number_text, value_text
+from ..formats.summary import number_text, title_text, value_text, with_unit
 from ..model.maps import COVERAGE, DEVIATION_MAPS, INTERCEPT, SLOPE_X, Cell
 from ..scene.diagrams import section_svg, spot_svg
 from ..scene.panel_scene import Display, PanelScene
@@ -25,7 +25,7 @@ class ProbeCard:
     def build(self) -> None:
         with html.Div(v_if="probe", classes="ts-probe ts-card", **marked("probe")):
             with html.Div(classes="ts-spread align-center"):
-                html.B("{{ probe.place }}", **marked("place"))
+                html.B("{{ probe.place }}")
                 icon_button("mdi-close", "Close the point", "cell = null")
             html.Div(
                 "{{ probe.state }}", classes=("probe.measured ? 'ts-quiet' : 'ts-warning mt-0'",)
@@ -57,7 +57,7 @@ class ProbeCard:
 
         kind = SLOPE_X if display.kind is COVERAGE else display.kind
         shown = maps.values(kind, display.sun_angle_rad)
-        quantity = f"{kind.title} ({kind.unit})" if kind.unit else kind.title
+        quantity = with_unit(kind.title, kind)
         drawings = [
             (
                 f"{quantity} along x (mm)",
@@ -66,7 +66,7 @@ class ProbeCard:
             (f"{quantity} along y (mm)", section_svg(kind, maps.y_mm, shown[i], maps.state[i], j)),
         ]
         if ray := scene.ray(display):
-            title = f"{INTERCEPT.title} at {display.sun_angle_deg:zg}°"
+            title = title_text(INTERCEPT, display.sun_angle_deg)
             values.append((title, value_text(INTERCEPT, ray.intercept[0])))
             size_mm, miss_mm = 2 * ray.spot_radius_mm[0], abs(ray.miss_mm[0])
             caption = f"Solar spot: {size_mm:.0f} mm wide, {miss_mm:.1f} mm off the tube's axis"

@@ -35,7 +35,7 @@ def slider(key: str, label: str, reading: str, **settings: Any) -> None:
     with html.Div(classes="ts-slider", v_if=settings.pop("v_if", "true")):
         with html.Div(classes="ts-spread"):
             html.Span(label)
-            html.Span(reading, **marked(f"{key}_reading"))
+            html.Span(reading)
         bare_slider(key, name=label, **settings)
 
 

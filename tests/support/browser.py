@@ -12,6 +12,7 @@ import cv2
 import numpy as np
 from playwright.sync_api import sync_playwright
 
+PAINTED = "new Promise(done => requestAnimationFrame(() => requestAnimationFrame(done)))"
 _QUIET_FLAGS = [
     "--disable-background-networking",
     "--disable-component-update",
@@ -58,10 +59,8 @@ def running_server(command):
 
 
 class AppPage:
-    def __init__(self, browser, address, size=(1440, 900), scale=1):
-        self.page = browser.new_page(
-            viewport={"width": size[0], "height": size[1]}, device_scale_factor=scale
-        )
+    def __init__(self, browser, address, size=(1440, 900)):
+        self.page = browser.new_page(viewport={"width": size[0], "height": size[1]})
         self.page.set_default_timeout(90_000)
         self.errors, self.requests = [], []
         self.page.on("pageerror", lambda error: self.errors.append(str(error)))
@@ -127,6 +126,4 @@ class AppPage:
             }""",
             arg=after,
         )
-        self.page.evaluate(
-            "new Promise(done => requestAnimationFrame(() => requestAnimationFrame(done)))"
-        )
+        self.page.evaluate(PAINTED)

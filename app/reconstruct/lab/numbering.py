@@ -57,8 +57,7 @@ def find_runs(shot: Ints, apparent_mm: Floats) -> Runs:
 def number_from_doublets(shot: Ints, apparent_mm: Floats, runs: Runs) -> Ints:
     """Number the doublet and the runs beside it, in each picture that shows exactly one."""
     source = np.full(len(shot), UNNUMBERED)
-    order = np.argsort(shot, kind="stable")
-    for spots in np.split(order, np.flatnonzero(np.diff(shot[order])) + 1):
+    for spots in _grouped(np.arange(len(shot)), by=shot):
         in_row = np.isfinite(runs.step_mm[spots, 0])
         row = spots[in_row]
         readings = [
@@ -72,9 +71,7 @@ def number_from_doublets(shot: Ints, apparent_mm: Floats, runs: Runs) -> Ints:
         source[pair] = DOUBLET
         for spot, its_source in anchors:
             mates = row[runs.run[row] == runs.run[spot]]
-            counted = its_source + runs.place[mates] - runs.place[spot]
-            if counted.min() >= 0 and counted.max() < ROW_SOURCES:
-                source[mates] = counted
+            _count_along(source, mates, runs, first=its_source - runs.place[spot])
     return source
 
 
@@ -84,17 +81,25 @@ def number_by_position(source: Ints, apparent_mm: Floats, runs: Runs, vouched: B
     nearest = np.clip(np.nan_to_num(along), 0, ROW_SOURCES - 1).astype(int)
     matches = np.hypot(*(apparent_mm - SOURCES_ARRAY_MM[nearest, :2]).T) < _MATCH_MM
     source = source.copy()
-    open_spots = np.flatnonzero(source == UNNUMBERED)
-    open_spots = open_spots[np.argsort(runs.run[open_spots], kind="stable")]
-    for mates in np.split(open_spots, np.flatnonzero(np.diff(runs.run[open_spots])) + 1):
+    for mates in _grouped(np.flatnonzero(source == UNNUMBERED), by=runs.run):
         voters = mates[vouched[mates]]
         votes = (nearest[voters] - runs.place[voters])[matches[voters]]
         if len(votes) < max(_CLEAR_MAJORITY * len(voters), 1) or np.ptp(votes):
             continue
-        counted = votes[0] + runs.place[mates]
-        if counted.min() >= 0 and counted.max() < ROW_SOURCES:
-            source[mates] = counted
+        _count_along(source, mates, runs, first=votes[0])
     return source
+
+
+def _grouped(spots: Ints, by: Ints) -> list[Ints]:
+    in_order = spots[np.argsort(by[spots], kind="stable")]
+    return np.split(in_order, np.flatnonzero(np.diff(by[in_order])) + 1)
+
+
+def _count_along(source: Ints, mates: Ints, runs: Runs, first: int) -> None:
+    """Number one run from `first`, unless the count would run off the array."""
+    counted = first + runs.place[mates]
+    if counted.min() >= 0 and counted.max() < ROW_SOURCES:
+        source[mates] = counted
 
 
 def _nearest_links(shot: Ints, apparent_mm: Floats) -> Ints:

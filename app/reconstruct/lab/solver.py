@@ -61,10 +61,9 @@ def solve(scan: LabScan, found: Detections, progress: Progress) -> Solution:
     panel = scan.panel
     panel_from_array = scan.rig.panel_from_array(panel)
     sources_mm = scan.rig.sources_panel_mm(panel)
-    kept, rays, hits = _plausible_spots(scan, found)
+    kept, rays, hits, apparent_mm = _plausible_spots(scan, found)
     camera = found.camera[kept]
     shot = found.frame[kept] * len(scan.rig.cameras) + camera
-    apparent_mm = apparent_sources_mm(rays, hits, panel_from_array)
     runs = find_runs(shot, apparent_mm)
     source = number_from_doublets(shot, apparent_mm, runs)
     used = source != UNNUMBERED
@@ -114,7 +113,7 @@ def solve(scan: LabScan, found: Detections, progress: Progress) -> Solution:
     raise InputError(scan.origin, "no one surface explains the spots", _CHECK_SETTINGS)
 
 
-def _plausible_spots(scan: LabScan, found: Detections) -> tuple[Bools, Rays, Hits]:
+def _plausible_spots(scan: LabScan, found: Detections) -> tuple[Bools, Rays, Hits, Floats]:
     """Leave out what cannot be a source seen in this panel, such as a glint on the wall."""
     rays = lines_of_sight(scan, found)
     hits = hit_design(rays, scan.panel)
@@ -122,7 +121,7 @@ def _plausible_spots(scan: LabScan, found: Detections) -> tuple[Bools, Rays, Hit
     kept = scan.panel.contains(hits.point_mm[:, 0], hits.point_mm[:, 1], _BEYOND_OUTLINE_MM)
     kept &= np.abs(apparent_mm[:, 0]) < _BESIDE_ROW_MM
     hits = Hits(hits.distance_mm[kept], hits.point_mm[kept], hits.slopes[kept])
-    return kept, rays.select(kept), hits
+    return kept, rays.select(kept), hits, apparent_mm[kept]
 
 
 def _for_all_spots(values: NDArray[Any], kept: Bools, used: Bools, others: float) -> NDArray[Any]:
