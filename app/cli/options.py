@@ -36,8 +36,6 @@ def reading_options(
     from ..formats.panel_file import find_panel
     from ..model.result import Options
 
-    if z_value_mm is not None and not abs(z_value_mm) < 1000:
-        raise InputError("--z-value", f"{z_value_mm:g} is out of range", "Give it in millimetres")
     return Options(find_panel(panel) if panel else None, settings, z_value_mm, hash_inputs)
 
 

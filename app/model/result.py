@@ -3,6 +3,7 @@
 from dataclasses import dataclass
 from pathlib import Path
 
+from .errors import InputError
 from .lab import LabRecord
 from .panel import Panel
 from .surface import Surface
@@ -19,6 +20,11 @@ class Options:
     z_value_mm: float | None = None
     hash_inputs: bool = True
     """A real scan is 1.6 GB, so hashing is skipped when nothing will be stored."""
+
+    def __post_init__(self) -> None:
+        if self.z_value_mm is not None and not abs(self.z_value_mm) < 1000:
+            cause = f"{self.z_value_mm:g} is out of range"
+            raise InputError("--z-value", cause, "Give it in millimetres")
 
 
 @dataclass(frozen=True)

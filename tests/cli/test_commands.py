@@ -88,6 +88,7 @@ def test_a_broken_scan_gets_one_message(scan):
         (["inspect", "{}"], ["neither a scan nor a result"]),
         (["inspect", "{}", "--angles", "0,ninety"], ["--angles", "0,35,70"]),
         (["inspect", "{}", "--angles", "90"], ["--angles"]),
+        (["inspect", "{}", "--z-value", "32500"], ["--z-value", "out of range"]),
         (["inspect", "{}", "--panel", "ls9"], ["ls9", "ls3-inner"]),
         (["inspect", "{0}/surface.csv", "--out", "{0}"], ["would be overwritten"]),
         (["simulate", "lab", "{}/new", "--dent", "1,2"], ["--dent", "not 4"]),
