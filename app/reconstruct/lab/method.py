@@ -64,6 +64,6 @@ def _how_measured(scan: LabScan, solution: Solution) -> tuple[tuple[str, str], .
     return (
         ("Cart travel", f"{high_mm:g} to {low_mm:g} mm in steps of {step_mm:g} mm"),
         ("Spots", f"{used:,} used of {len(solution.source):,} found"),
-        ("Fit", f"converged in {solution.iterations} iterations"),
+        ("Iterations to converge", str(solution.iterations)),
         ("Scatter of the spots about it", f"{solution.residual_rad * 1e3:.3f} mrad RMS"),
     )
