@@ -20,7 +20,7 @@ def frame_view(record: LabRecord, camera: int, frame: int, at_source: int) -> di
     """`whole` and `detail` (SVG) and a `note`. The detail is about the source with that number."""
     own = record.spots.in_frame(camera, frame)
     pixels, sources = record.spots.pixel[own], record.spots.source[own]
-    used = sources != UNNUMBERED
+    used = record.spots.used[own]
     numbers = np.array([source_number(source) for source in sources.tolist()], int)
     centre_px = np.array(record.frame_size_px) / 2
     if used.any():

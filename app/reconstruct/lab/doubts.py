@@ -3,7 +3,6 @@
 import numpy as np
 
 from ...model.arrays import Floats
-from ...model.lab import UNNUMBERED
 from ...model.panel import Panel
 from .solver import Solution
 
@@ -36,7 +35,7 @@ def _residuals(solution: Solution) -> list[str]:
 
 def _left_out(solution: Solution, rough_mm: Floats) -> list[str]:
     found = []
-    left_out = float(np.mean(solution.source == UNNUMBERED))
+    left_out = float(np.mean(~solution.spots.used))
     if left_out > _MANY_LEFT_OUT:
         found.append(
             f"{left_out:.0%} of the spots were left out, having no certain source or not fitting "

@@ -6,7 +6,7 @@ from pathlib import Path
 from ...formats.files import describe_inputs
 from ...formats.lab_folder import METHOD, read_lab_folder
 from ...model.errors import InputError, printable
-from ...model.lab import UNNUMBERED, LabRecord, LabScan, Spots
+from ...model.lab import LabRecord, LabScan
 from ...model.progress import Progress, part, silent
 from ...model.result import Options, Result
 from .detection import detect
@@ -37,7 +37,6 @@ def reconstruct(scan: LabScan, progress: Progress = silent) -> Result:
             f"its spots contradict each other by {solution.residual_rad * 1e3:.1f} mrad RMS",
             "Use the settings that belong to this scan, or calibrate the instrument again",
         )
-    spots = Spots(found.camera, found.frame, found.pixel, solution.source, solution.point_mm)
     surface, rough_mm = sample(solution, scan.panel)
     return Result(
         name=scan.origin,
@@ -50,7 +49,7 @@ def reconstruct(scan: LabScan, progress: Progress = silent) -> Result:
         lab=LabRecord(
             rig=scan.rig,
             frame_size_px=found.frame_size_px,
-            spots=spots,
+            spots=solution.spots,
             iterations=solution.iterations,
             residual_rad=solution.residual_rad,
             frames=scan.frames,
@@ -60,10 +59,10 @@ def reconstruct(scan: LabScan, progress: Progress = silent) -> Result:
 
 def _how_measured(scan: LabScan, solution: Solution) -> tuple[tuple[str, str], ...]:
     low_mm, high_mm, step_mm = scan.rig.travel_mm
-    used = int((solution.source != UNNUMBERED).sum())
+    used = solution.spots.used
     return (
         ("Cart travel", f"{high_mm:g} to {low_mm:g} mm in steps of {step_mm:g} mm"),
-        ("Spots", f"{used:,} used of {len(solution.source):,} found"),
+        ("Spots", f"{used.sum():,} used of {len(used):,} found"),
         ("Iterations to converge", str(solution.iterations)),
         ("Scatter of the spots about it", f"{solution.residual_rad * 1e3:.3f} mrad RMS"),
     )

@@ -4,7 +4,6 @@ import cv2
 import numpy as np
 
 from ...model.arrays import Bools, Floats
-from ...model.lab import UNNUMBERED
 from ...model.panel import Panel
 from ...model.surface import CELL_MM, Surface, cell_centres_mm
 from ..reach import distance_to_nearest_mm
@@ -22,7 +21,7 @@ def sample(solution: Solution, panel: Panel) -> tuple[Surface, Floats]:
 
     Cells near a used spot are measured. Small gaps on the panel are filled in; large ones stay.
     """
-    points_mm = solution.point_mm[solution.source != UNNUMBERED, :2]
+    points_mm = solution.spots.mirror_panel_mm[solution.spots.used, :2]
     axes_mm = [
         cell_centres_mm(min(extent[0], along.min()), max(extent[1], along.max()))
         for extent, along in zip((panel.extent_x_mm, panel.extent_y_mm), points_mm.T, strict=True)

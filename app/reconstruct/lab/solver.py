@@ -12,7 +12,7 @@ from numpy.typing import NDArray
 
 from ...model.arrays import Bools, Floats, Ints, rms
 from ...model.errors import InputError
-from ...model.lab import UNNUMBERED, LabScan
+from ...model.lab import UNNUMBERED, LabScan, Spots
 from ...model.panel import Panel, Span
 from ...model.progress import Progress
 from ..reach import distance_to_nearest_mm
@@ -43,10 +43,7 @@ _CHECK_SETTINGS = (
 class Solution:
     bump: Spline
     """The mirror's height minus the design's."""
-    source: Ints
-    """For each detected spot; `UNNUMBERED` where it is not used."""
-    point_mm: Floats
-    """For each detected spot; NaN where it is not used."""
+    spots: Spots
     misfits_mm: Floats
     """Where spots fell that belong to the row, but that the surface does not explain."""
     residual_rad: float
@@ -100,8 +97,13 @@ def solve(scan: LabScan, found: Detections, progress: Progress) -> Solution:
             near_row = vouched & (np.abs(apparent_mm[:, 0]) < _NEAR_ROW_MM)
             return Solution(
                 bump=bump,
-                source=_for_all_spots(source[used], kept, used, UNNUMBERED),
-                point_mm=_for_all_spots(hits.point_mm[used], kept, used, np.nan),
+                spots=Spots(
+                    camera=found.camera,
+                    frame=found.frame,
+                    pixel=found.pixel,
+                    source=_for_all_spots(source[used], kept, used, UNNUMBERED),
+                    mirror_panel_mm=_for_all_spots(hits.point_mm[used], kept, used, np.nan),
+                ),
                 misfits_mm=hits.point_mm[~used & (near_row | (source != UNNUMBERED))],
                 residual_rad=rms(residual_rad[used]),
                 systematic_rad=_systematic_rad(
