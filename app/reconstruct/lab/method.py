@@ -64,5 +64,5 @@ def _how_measured(scan: LabScan, solution: Solution) -> tuple[tuple[str, str], .
         ("Cart travel", f"{high_mm:g} to {low_mm:g} mm in steps of {step_mm:g} mm"),
         ("Spots", f"{used.sum():,} used of {len(used):,} found"),
         ("Iterations to converge", str(solution.iterations)),
-        ("Scatter of the spots about it", f"{solution.residual_rad * 1e3:.3f} mrad RMS"),
+        ("Scatter of the spots about the surface", f"{solution.residual_rad * 1e3:.3f} mrad RMS"),
     )
