@@ -32,7 +32,7 @@ def inspect(
     from ..inspection import inspect_path
     from ..optics.figures import figures
     from ..optics.maps import PanelMaps
-    from .terminal import print_figures, progress_bar
+    from .progress import progress_bar
 
     angles_deg = None if angles is None else _angles_deg(angles)
     options = reading_options(panel, settings, z_value_mm, hash_inputs=out is not None)
@@ -49,6 +49,8 @@ def inspect(
     if as_json:
         print(json.dumps(summary_json(result, figures(result, maps)), indent=2, allow_nan=False))
         return
+    from .terminal import print_figures
+
     print_figures(result, figures(result, maps))
     if out:
         print(f"\nWrote {', '.join(OUTPUT_NAMES)} to {out}")

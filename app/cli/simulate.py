@@ -40,7 +40,7 @@ def lab(
     from ..formats.panel_file import find_panel
     from ..simulate.lab_scan import write_simulated_scan
     from ..simulate.shape import Defects, Dent
-    from .terminal import progress_bar
+    from .progress import progress_bar
 
     defects = Defects(
         sag_mm=sag,

@@ -1,36 +1,15 @@
 """What the commands show in a terminal."""
 
-from collections.abc import Iterator
-from contextlib import contextmanager
-from typing import TYPE_CHECKING
-
 from rich import box
 from rich.console import Console
-from rich.progress import Progress as ProgressBar
 from rich.table import Table
 
-from ..model.progress import Progress, silent
-
-if TYPE_CHECKING:
-    from ..model.result import Result
-    from ..optics.figures import Figures
+from ..formats.summary import coverage_text, intercept_rows, spread_rows
+from ..model.result import Result
+from ..optics.figures import Figures
 
 
-@contextmanager
-def progress_bar() -> Iterator[Progress]:
-    """On standard error, and only for a terminal, so that a log holds messages alone."""
-    console = Console(stderr=True)
-    if not console.is_terminal:
-        yield silent
-        return
-    with ProgressBar(console=console, transient=True) as bar:
-        task = bar.add_task("Starting", total=1.0)
-        yield lambda stage, share: bar.update(task, description=stage, completed=share)
-
-
-def print_figures(result: "Result", figures: "Figures") -> None:
-    from ..formats.summary import coverage_text, intercept_rows, spread_rows
-
+def print_figures(result: Result, figures: Figures) -> None:
     # Names come from users, so nothing is read as markup.
     console = Console(markup=False, highlight=False, emoji=False)
     simulated = " (simulated data)" if result.simulated else ""

@@ -27,7 +27,7 @@ def view(
     from ..demo import measure_demo
     from ..inspection import inspect_path
     from ..model.progress import part
-    from .terminal import progress_bar
+    from .progress import progress_bar
 
     options = reading_options(panel, settings, z_value_mm)
     paths = paths or []

@@ -10,6 +10,7 @@ import numpy as np
 from ..model.arrays import Image
 from ..model.errors import InputError, printable
 from ..model.lab import UnreadableFrameError
+from .bmp import plain_grey_bmp
 from .files import reading
 
 CAMERA_FOLDERS = ("0", "1")
@@ -36,16 +37,26 @@ class FrameFiles:
         return printable(self._paths[camera][frame].relative_to(self._scan_folder).as_posix())
 
     def read(self, camera: int, frame: int) -> Image:
-        try:
-            raw = self._paths[camera][frame].read_bytes()
-            if raw.startswith(_PNG_START) and _PNG_END not in raw[-64:]:
-                raise UnreadableFrameError
-            picture = cv2.imdecode(np.frombuffer(raw, np.uint8), cv2.IMREAD_ANYDEPTH)
-        except (KeyError, OSError, cv2.error):
-            raise UnreadableFrameError from None
-        if picture is None or picture.dtype not in (np.uint8, np.uint16):
+        if frame not in self._paths[camera]:
             raise UnreadableFrameError
-        return np.asarray(picture)
+        return read_picture(self._paths[camera][frame])
+
+
+def read_picture(path: Path) -> Image:
+    """In grey, of 8 or 16 bits, and as the sensor saw it, whichever way the camera was held."""
+    try:
+        # Reading beats mapping here, and a file that vanishes gives an error and not a crash.
+        raw = np.fromfile(path, np.uint8)
+        if raw[:4].tobytes() == _PNG_START and _PNG_END not in raw[-64:].tobytes():
+            raise UnreadableFrameError
+        picture = plain_grey_bmp(raw)
+        if picture is None:
+            picture = cv2.imdecode(raw, cv2.IMREAD_ANYDEPTH | cv2.IMREAD_IGNORE_ORIENTATION)
+    except (OSError, cv2.error):
+        raise UnreadableFrameError from None
+    if picture is None or picture.dtype not in (np.uint8, np.uint16):
+        raise UnreadableFrameError
+    return np.asarray(picture)
 
 
 def frame_path(scan_folder: Path, camera: int, frame: int) -> Path:

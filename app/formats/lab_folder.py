@@ -92,6 +92,12 @@ def read_lab_folder(folder: Path, options: Options) -> LabFolder:
             "If that is the wrong design, name the right one with --panel."
         )
     frames = FrameFiles(folder)
+    if len(rig.cameras) == 1 and frames.present(1):
+        raise InputError(
+            calibration.path,
+            "has no lines for camera 2, whose frames are in the folder 1",
+            "Restore them from the instrument's settings file",
+        )
     scan = LabScan(str(folder), rig, rig.placed(panel), frames, manifest.simulated)
     return LabFolder(scan, files + frames.paths, warnings)
 

@@ -14,6 +14,7 @@ from .files import read_text
 from .table import parse_number
 
 PANEL_TYPES = ("enea-inner", "enea-outer", "ls3-inner", "ls3-outer", "flat")
+_CAMERA_KEYS = ("Pc&EA&fcam_{}", "camMat_{}#", "distCoeff_{}")
 _MOST_FRAMES = 100_000
 _PIXEL_MM = 0.00345
 """Only for the focal length in mm, which the format has a place for and the matrix overrides."""
@@ -37,13 +38,18 @@ class LabSettings:
         if not 0 < threshold < 255:
             raise self._error(f"greyThres is {threshold:g}", "Give a grey level from 1 to 254")
         return LabRig(
-            cameras=(calibration._camera(1), calibration._camera(2)),
+            cameras=calibration.cameras(),
             lab_from_array=pose(calibration._rows("Ps&EsPS", 6)[0]),
             reference_cart_mm=self._number("x4set"),
             travel_mm=self._travel_mm(),
             z_value_mm=z_value_mm,
             grey_threshold=threshold,
         )
+
+    def cameras(self) -> tuple[RailCamera, ...]:
+        """An instrument with one camera has no line at all for the second."""
+        has_second = any(key.format(2).lower() in self._lines for key in _CAMERA_KEYS)
+        return (self._camera(1), self._camera(2)) if has_second else (self._camera(1),)
 
     def panel_name(self) -> str:
         remedy = "Give panelType from 0 to 4, or name the panel with --panel"

@@ -13,6 +13,7 @@ from ..model.lab import LabRecord, Spots
 from ..model.result import InputFile, Result
 from ..model.surface import Surface
 from .files import check_format_version
+from .frame_files import CAMERA_FOLDERS
 from .lab_settings import LabSettings, settings_text
 from .panel_file import panel_from_table, panel_table
 
@@ -33,7 +34,8 @@ _UNITS = {
 def is_result(path: Path) -> bool:
     if path.is_dir():
         # A scan that has its result beside its frames is still a scan.
-        return (path / RESULT_NAME).is_file() and not (path / "0").is_dir()
+        has_frames = any((path / name).is_dir() for name in CAMERA_FOLDERS)
+        return (path / RESULT_NAME).is_file() and not has_frames
     if path.suffix.lower() in (".h5", ".hdf5"):
         return True
     if not path.is_file():

@@ -1,11 +1,17 @@
-"""The one error that users are meant to see."""
+"""The one error that users are meant to see, and help with wording messages."""
 
+from collections.abc import Sequence
 from os import PathLike
 
 
 def printable(text: str) -> str:
     """Text that is safe to encode and to print: file names may hold any bytes."""
     return "".join(char if char.isprintable() else "\ufffd" for char in text)
+
+
+def listed(names: Sequence[str], most: int = 6) -> str:
+    more = f" and {len(names) - most} more" if len(names) > most else ""
+    return ", ".join(names[:most]) + more
 
 
 class InputError(Exception):

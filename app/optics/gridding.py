@@ -23,7 +23,7 @@ def _fills_grid(positions_mm: Floats) -> bool:
     cells = np.round(positions_mm / CELL_MM)
     if np.abs(positions_mm - cells * CELL_MM).max() > _ON_GRID_MM:
         return False
-    return bool((np.diff(np.unique(cells)) == 1).any())
+    return bool((np.diff(np.sort(cells)) == 1).any())
 
 
 @lru_cache(maxsize=1)  # the reader's checks, the shared ones and the output each map the surface

@@ -68,7 +68,7 @@ class CartStrip:
                 "last": len(record.rig.cart_mm) - 1,
                 "cameras": [
                     {"colour": colour, **frame_view(record, camera, frame, source)}
-                    for camera, colour in enumerate(CAMERA_COLOURS)
+                    for camera, colour in enumerate(CAMERA_COLOURS[: len(record.rig.cameras)])
                 ],
             }
 

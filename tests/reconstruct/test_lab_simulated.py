@@ -86,9 +86,9 @@ def test_frames_that_do_not_belong_to_the_settings_give_no_map(simulated, mistak
     ("change", "cause"),
     [
         (lambda picture, *_: picture * 0, "no spots were found in any frame"),
-        (lambda picture, *_: picture | 128, "too bright"),
+        (lambda picture, *_: picture | 224, "too bright"),
         (lambda picture, *_: picture[::2, ::2].copy(), "wrong size, 1224 × 1024"),
-        (lambda p, _, frame: p[: 2040 if frame == 8 else None], "frame 8: has the wrong size"),
+        (lambda p, _, frame: p[: 2040 if frame in (8, 9) else None], "frame 8: has the wrong size"),
     ],
     ids=["dark", "bright", "halved", "one cropped"],
 )

@@ -40,6 +40,11 @@ def test_dead_sources_and_glints_never_cause_a_wrong_number(dead, phase, seed):
     assert ((found == sources) | (found == UNNUMBERED)).all()
 
 
+def test_dead_sources_on_both_sides_of_the_doublet_do_not_stop_the_count():
+    sources = np.setdiff1d(ALL, [93, 94])
+    assert numbered(bent(sources, 13, 1.0)).tolist() == sources.tolist()
+
+
 def test_without_the_doublet_nothing_is_guessed():
     assert (numbered(bent(np.setdiff1d(ALL, DOUBLET[:1]), 0, 0)) == UNNUMBERED).all()
 
@@ -48,8 +53,7 @@ def test_known_mirror_numbers_only_the_runs_that_touch_it():
     sources = np.setdiff1d(np.arange(ROW_SOURCES), [40])
     apparent_mm = SOURCES_ARRAY_MM[sources, :2] + (0.4, -0.7)
     runs = find_runs(np.zeros(len(sources), int), apparent_mm)
-    none = np.full(len(sources), UNNUMBERED)
-    found = number_by_position(none, apparent_mm, runs, vouched=sources < 5)
+    found = number_by_position(apparent_mm, runs, vouched=sources < 5)
     assert found.tolist() == np.where(sources < 40, sources, UNNUMBERED).tolist()
     halfway_mm = apparent_mm + np.array([0, 5])
-    assert (number_by_position(none, halfway_mm, runs, vouched=sources < 5) == UNNUMBERED).all()
+    assert (number_by_position(halfway_mm, runs, vouched=sources < 5) == UNNUMBERED).all()

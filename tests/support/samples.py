@@ -49,6 +49,11 @@ def errors_against(mirror, surface):
     )
 
 
+def rows_of(surface):
+    """The first six columns of surface.csv."""
+    return np.column_stack(list(vars(surface).values())[:6])
+
+
 def errors_against_truth_file(rows, truth_path):
     """The same for rows of surface.csv, and the share of the truth's points that they measure."""
     truth = {(x, y): rest for x, y, *rest in np.loadtxt(truth_path, delimiter=",", skiprows=1)}

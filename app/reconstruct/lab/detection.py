@@ -1,24 +1,29 @@
 """Find the spots in every frame of a scan, and say which frames gave none."""
 
-import os
-from collections import Counter
-from collections.abc import Sequence
-from concurrent.futures import ThreadPoolExecutor
-from dataclasses import dataclass
+from collections import Counter, defaultdict
+from contextlib import suppress
+from dataclasses import dataclass, replace
 from pathlib import Path
 
 import numpy as np
 
-from ...model.arrays import Floats, Ints
-from ...model.errors import InputError
+from ...model.arrays import Floats, Image, Ints
+from ...model.errors import InputError, listed
 from ...model.lab import LabScan, UnreadableFrameError
 from ...model.progress import Progress
+from .read_ahead import read_ahead
 from .spots import TooBrightError, find_spots
 
 _Shot = tuple[int, int]
 _OFF_CENTRE_SHARE = 0.1
+_MOST_ODD_SIZES = 0.05
+_FEWEST_TELLING_SPOTS = 20
+_DEPTH_SAMPLES = 9
+_NO_SPOTS = np.empty((0, 2))
 _UNREADABLE = "cut off or unreadable"
 _TOO_BRIGHT = "too bright to show single spots"
+_REPEATED = "the same picture twice"
+_ODD_SIZE = "of another size than the other frames"
 
 
 @dataclass(frozen=True, eq=False)
@@ -27,6 +32,8 @@ class Detections:
     frame: Ints
     pixel: Floats
     frame_size_px: tuple[int, int]
+    searched: list[_Shot]
+    """(camera, frame) of the pictures that no warning has left out."""
     warnings: list[str]
 
 
@@ -39,25 +46,29 @@ class _Finding:
 
 def detect(scan: LabScan, progress: Progress) -> Detections:
     shots, warnings = _planned_shots(scan)
+    deep_white = _deep_white(scan, shots)
     findings: dict[_Shot, _Finding] = {}
-    pool = ThreadPoolExecutor(max_workers=min(os.cpu_count() or 1, 4))
-    try:
-        for shot, finding in zip(shots, pool.map(lambda s: _search(scan, s), shots), strict=True):
-            findings[shot] = finding
-            progress("Finding spots", len(findings) / len(shots))
-    finally:
-        pool.shutdown(cancel_futures=True)
+    pictures = read_ahead(lambda shot: _read(scan, shot), shots)
+    for shot, read in zip(shots, pictures, strict=True):
+        findings[shot] = _search(read, scan.rig.grey_threshold, deep_white)
+        progress("Finding spots", len(findings) / len(shots))
 
     frame_size_px = _common_size(scan, findings)
+    for shot, finding in findings.items():
+        if finding.size_px not in (None, frame_size_px):
+            findings[shot] = replace(finding, pixels=_NO_SPOTS, fault=_ODD_SIZE)
+    for shot in _repeated(findings):
+        findings[shot] = replace(findings[shot], pixels=_NO_SPOTS, fault=_REPEATED)
     counts = [len(finding.pixels) for finding in findings.values()]
     if not any(counts):
         raise _no_spots(scan, findings)
-    for fault in (_UNREADABLE, _TOO_BRIGHT):
+    for fault in (_UNREADABLE, _TOO_BRIGHT, _ODD_SIZE, _REPEATED):
         if names := [scan.frames.name(*s) for s, found in findings.items() if found.fault == fault]:
-            warnings.append(f"Left out as {fault}: {_listed(names)}.")
-    camera, frame = np.repeat(np.array(shots), counts, axis=0).T
+            warnings.append(f"Left out as {fault}: {listed(names)}.")
+    camera, frame = np.repeat(np.array(shots), counts, axis=0).T.copy()
     pixel = np.concatenate([finding.pixels for finding in findings.values()])
-    return Detections(camera, frame, pixel, frame_size_px, warnings)
+    searched = [shot for shot, finding in findings.items() if not finding.fault]
+    return Detections(camera, frame, pixel, frame_size_px, searched, warnings)
 
 
 def _planned_shots(scan: LabScan) -> tuple[list[_Shot], list[str]]:
@@ -76,7 +87,7 @@ def _planned_shots(scan: LabScan) -> tuple[list[_Shot], list[str]]:
             warnings.append(f"Camera {camera + 1} has no frames.")
         elif missing:
             noun = "frame" if len(missing) == 1 else "frames"
-            warnings.append(f"Camera {camera + 1} is missing {noun} {_listed(missing)}.")
+            warnings.append(f"Camera {camera + 1} is missing {noun} {listed(missing)}.")
         shots += [(camera, frame) for frame in present]
     if not shots:
         raise InputError(
@@ -85,17 +96,49 @@ def _planned_shots(scan: LabScan) -> tuple[list[_Shot], list[str]]:
     return shots, warnings
 
 
-def _search(scan: LabScan, shot: _Shot) -> _Finding:
-    nothing = np.empty((0, 2))
+def _deep_white(scan: LabScan, shots: list[_Shot]) -> int:
+    """White in a 16-bit frame, which may hold a sensor's 10, 12 or 14 bits unscaled."""
+    brightest = []
+    for shot in shots[len(shots) // 20 :: max(len(shots) // _DEPTH_SAMPLES, 1)]:
+        with suppress(UnreadableFrameError):
+            picture = scan.frames.read(*shot)
+            if picture.dtype == np.uint8:
+                break
+            brightest.append(int(picture.max()))
+    # The second brightest, as one frame may be corrupt.
+    level = sorted(brightest)[-2] if len(brightest) > 2 else max(brightest, default=2**16 - 1)
+    return int(min(2**bits - 1 for bits in (8, 10, 12, 14, 16) if level < 2**bits))
+
+
+def _read(scan: LabScan, shot: _Shot) -> tuple[Image, Image] | None:
+    """A picture and its rows' maxima, which are the only pass over all of its pixels."""
     try:
         picture = scan.frames.read(*shot)
     except UnreadableFrameError:
-        return _Finding(None, nothing, _UNREADABLE)
+        return None
+    return picture, picture.max(axis=1)
+
+
+def _search(read: tuple[Image, Image] | None, grey_threshold: float, deep_white: int) -> _Finding:
+    if read is None:
+        return _Finding(None, _NO_SPOTS, _UNREADABLE)
+    picture, row_maxima = read
     size_px = (picture.shape[1], picture.shape[0])
+    white = 255 if picture.dtype == np.uint8 else deep_white
     try:
-        return _Finding(size_px, find_spots(picture, scan.rig.grey_threshold))
+        pixels = find_spots(picture, row_maxima, grey_threshold * white / 255, white)
     except TooBrightError:
-        return _Finding(size_px, nothing, _TOO_BRIGHT)
+        return _Finding(size_px, _NO_SPOTS, _TOO_BRIGHT)
+    return _Finding(size_px, pixels)
+
+
+def _repeated(findings: dict[_Shot, _Finding]) -> list[_Shot]:
+    """A camera may hand out its last picture again. Which of the two is in place is not known."""
+    shots_by_spots = defaultdict(list)
+    for shot, finding in findings.items():
+        if len(finding.pixels) >= _FEWEST_TELLING_SPOTS:
+            shots_by_spots[finding.pixels.tobytes()].append(shot)
+    return [shot for same in shots_by_spots.values() if len(same) > 1 for shot in same]
 
 
 def _common_size(scan: LabScan, findings: dict[_Shot, _Finding]) -> tuple[int, int]:
@@ -103,12 +146,13 @@ def _common_size(scan: LabScan, findings: dict[_Shot, _Finding]) -> tuple[int, i
     sizes = {shot: found.size_px for shot, found in findings.items() if found.size_px}
     if not sizes:
         raise InputError(scan.origin, f"every frame is {_UNREADABLE}", "Copy the scan again")
-    common = Counter(sizes.values()).most_common(1)[0][0]
+    common, count = Counter(sizes.values()).most_common(1)[0]
     for (camera, frame), size_px in sizes.items():
-        centre_px = np.array(scan.rig.cameras[camera].lens.centre_px)
-        if np.abs(centre_px / size_px - 0.5).max() > _OFF_CENTRE_SHARE:
+        centre_px = scan.rig.cameras[camera].lens.centre_px
+        off_centre = max(abs(at / size - 0.5) for at, size in zip(centre_px, size_px, strict=True))
+        if size_px == common and off_centre > _OFF_CENTRE_SHARE:
             expected = "the calibration has the middle near ({:.0f}, {:.0f})".format(*centre_px)
-        elif size_px != common:
+        elif size_px != common and count < (1 - _MOST_ODD_SIZES) * len(sizes):
             expected = "the other frames have {} × {}".format(*common)
         else:
             continue
@@ -121,20 +165,17 @@ def _common_size(scan: LabScan, findings: dict[_Shot, _Finding]) -> tuple[int, i
 
 
 def _no_spots(scan: LabScan, findings: dict[_Shot, _Finding]) -> InputError:
-    threshold = f"greyThres ({scan.rig.grey_threshold:g})"
+    if any(finding.fault == _REPEATED for finding in findings.values()):
+        return InputError(scan.origin, "its frames are copies of each other", "Scan again")
     if any(finding.fault == _TOO_BRIGHT for finding in findings.values()):
         return InputError(
             scan.origin,
             f"no spots were found, as the frames are {_TOO_BRIGHT}",
-            f"Darken the room, or raise {threshold} in the settings",
+            "Darken the room, or shorten the exposure",
         )
     return InputError(
         scan.origin,
         "no spots were found in any frame",
-        f"Check that the source array was on, or lower {threshold} in the settings",
+        "Check that the source array was on and outshines the background, "
+        f"or lower greyThres ({scan.rig.grey_threshold:g}) in the settings",
     )
-
-
-def _listed(names: Sequence[str], most: int = 6) -> str:
-    more = f" and {len(names) - most} more" if len(names) > most else ""
-    return ", ".join(names[:most]) + more

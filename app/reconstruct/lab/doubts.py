@@ -2,10 +2,11 @@
 
 import numpy as np
 
-from ...model.arrays import Floats
+from ...model.arrays import Floats, rms
 from ...model.panel import Panel
 from .solver import Solution
 
+_PATCH_MM = 100.0
 _STALE_RAD = 0.06e-3
 _NOISY_RAD = 0.15e-3
 _MANY_LEFT_OUT = 0.2
@@ -18,10 +19,10 @@ def doubts(solution: Solution, rough_mm: Floats, panel: Panel) -> list[str]:
 
 
 def _residuals(solution: Solution) -> list[str]:
-    if solution.systematic_rad > _STALE_RAD:
+    if (systematic_rad := _systematic_rad(solution)) > _STALE_RAD:
         return [
             f"The spots depart systematically from the surface, by "
-            f"{solution.systematic_rad * 1e3:.2f} mrad RMS: the calibration looks stale, or the "
+            f"{systematic_rad * 1e3:.2f} mrad RMS: the calibration looks stale, or the "
             "settings are not this scan's. The maps may be off by many times that, so do not use "
             "them: check the settings, then calibrate."
         ]
@@ -31,6 +32,17 @@ def _residuals(solution: Solution) -> list[str]:
             "The frames are noisy, or the mirror has ripples too fine for the maps to show."
         ]
     return []
+
+
+def _systematic_rad(solution: Solution) -> float:
+    """RMS of each camera's mean residual over patches, in which the spots' noise cancels."""
+    used = solution.spots.used
+    x_mm, y_mm, _ = solution.spots.mirror_panel_mm[used].T
+    patch_x, patch_y = (((along - along.min()) / _PATCH_MM).astype(int) for along in (x_mm, y_mm))
+    camera = solution.spots.camera[used]
+    patch = (patch_x * (patch_y.max() + 1) + patch_y) * (camera.max() + 1) + camera
+    counts = np.maximum(np.bincount(patch), 1)
+    return rms(np.array([(np.bincount(patch, r) / counts)[patch] for r in solution.residuals_rad]))
 
 
 def _left_out(solution: Solution, rough_mm: Floats) -> list[str]:
@@ -53,7 +65,7 @@ def _left_out(solution: Solution, rough_mm: Floats) -> list[str]:
 
 def _seating(solution: Solution, panel: Panel) -> list[str]:
     found = []
-    heights_mm = solution.support_heights_mm
+    heights_mm = solution.seat.support_heights_mm(solution.bump)
     if 0 < len(heights_mm) < 4:
         found.append(f"The scan reaches only {len(heights_mm)} of the 4 supports.")
     if off := {number: mm for number, mm in heights_mm.items() if abs(mm) > _SUPPORT_OFF_MM}:

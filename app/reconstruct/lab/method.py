@@ -11,6 +11,7 @@ from ...model.progress import Progress, part, silent
 from ...model.result import Options, Result
 from .detection import detect
 from .doubts import doubts
+from .faults import faults
 from .sampling import sample
 from .solver import Solution, solve
 
@@ -43,7 +44,11 @@ def reconstruct(scan: LabScan, progress: Progress = silent) -> Result:
         method=METHOD,
         panel=scan.panel,
         surface=surface,
-        warnings=(*found.warnings, *doubts(solution, rough_mm, scan.panel)),
+        warnings=(
+            *found.warnings,
+            *faults(scan, found, solution.spots),
+            *doubts(solution, rough_mm, scan.panel),
+        ),
         settings=_how_measured(scan, solution),
         simulated=scan.simulated,
         lab=LabRecord(

@@ -21,6 +21,7 @@ _STEEPEST_STEP = 0.6
 _UNEVEN_STEP = 0.3
 _DOUBLET_WIDTH_MM = (10.0, 40.0)
 _MATCH_MM = 0.2 * SOURCE_PITCH_MM
+_ANCHOR_STEPS = 3
 _CLEAR_MAJORITY = 0.9
 
 
@@ -34,6 +35,9 @@ class Runs:
     """Steps from that spot."""
     step_mm: Floats
     """The apparent step from one spot to the next, (x, y); NaN for a lone spot."""
+
+    def select(self, chosen: Bools) -> "Runs":
+        return Runs(self.run[chosen], self.place[chosen], self.step_mm[chosen])
 
 
 def find_runs(shot: Ints, apparent_mm: Floats) -> Runs:
@@ -75,13 +79,14 @@ def number_from_doublets(shot: Ints, apparent_mm: Floats, runs: Runs) -> Ints:
     return source
 
 
-def number_by_position(source: Ints, apparent_mm: Floats, runs: Runs, vouched: Bools) -> Ints:
-    """Number further runs, where the `vouched` spots (those on known mirror) agree on a count."""
+def number_by_position(apparent_mm: Floats, runs: Runs, vouched: Bools) -> Ints:
+    """Number the runs whose `vouched` spots (those on known mirror) agree on a count."""
     along = np.round(apparent_mm[:, 1] / SOURCE_PITCH_MM + (ROW_SOURCES - 1) / 2)
     nearest = np.clip(np.nan_to_num(along), 0, ROW_SOURCES - 1).astype(int)
     matches = np.hypot(*(apparent_mm - SOURCES_ARRAY_MM[nearest, :2]).T) < _MATCH_MM
-    source = source.copy()
-    for mates in _grouped(np.flatnonzero(source == UNNUMBERED), by=runs.run):
+    source = np.full(len(nearest), UNNUMBERED)
+    has_a_vote = np.isin(runs.run, runs.run[vouched & matches], kind="table")
+    for mates in _grouped(np.flatnonzero(has_a_vote), by=runs.run):
         voters = mates[vouched[mates]]
         votes = (nearest[voters] - runs.place[voters])[matches[voters]]
         if len(votes) < max(_CLEAR_MAJORITY * len(voters), 1) or np.ptp(votes):
@@ -146,9 +151,14 @@ def _pairs_across(lone: Ints, apparent_mm: Floats) -> Ints:
 
 
 def _beside(middle_mm: Floats, row: Ints, apparent_mm: Floats, runs: Runs) -> list[tuple[int, int]]:
-    """(spot, source) for the spots of the row that lie half a step before and after a point."""
-    anchors = []
-    for side, source in ((-0.5, ROW_SOURCES // 2 - 1), (0.5, ROW_SOURCES // 2)):
-        off_mm = np.hypot(*(apparent_mm[row] - side * runs.step_mm[row] - middle_mm).T)
-        anchors += [(int(spot), source) for spot in row[off_mm < _MATCH_MM]]
-    return anchors
+    """(spot, source) for the spots of the row that lie half a step before and after a point.
+
+    Should neither be there, as beside a dead source, the next few steps out serve.
+    """
+    row = row[np.abs(apparent_mm[row, 1] - middle_mm[1]) < _ANCHOR_STEPS * _STEP_MM[1]]
+    from_middle_mm, step_mm = apparent_mm[row] - middle_mm, runs.step_mm[row]
+    steps = np.floor(from_middle_mm[:, 1] / step_mm[:, 1]) + 0.5
+    fits = np.hypot(*(from_middle_mm - steps[:, None] * step_mm).T) < _MATCH_MM
+    fits &= np.abs(steps) <= min(np.abs(steps).min(initial=np.inf), _ANCHOR_STEPS)
+    sources = (steps[fits] + (ROW_SOURCES - 1) / 2).astype(int)
+    return list(zip(row[fits].tolist(), sources.tolist(), strict=True))

@@ -1,15 +1,17 @@
-"""Follow each spot's ray from the camera to the mirror and on to the source array."""
+"""Follow each spot's ray from the camera to the mirror and on to the source array.
+
+Vectors lie along the first axis here, so that each coordinate of all the spots is one array.
+"""
 
 from dataclasses import dataclass
 
 import numpy as np
 
-from ...model.arrays import Bools, Floats, normal_from_slopes, reflect, unit
-from ...model.lab import LabScan
+from ...model.arrays import Bools, Floats, Ints
+from ...model.lab import LabRig
 from ...model.panel import Panel
 from ...model.rigid import Rigid
 from ..spline import Spline
-from .detection import Detections
 
 
 @dataclass(frozen=True, eq=False)
@@ -19,65 +21,60 @@ class Rays:
     origin_mm: Floats
     direction: Floats
 
-    def at(self, distance_mm: Floats) -> Floats:
-        return self.origin_mm + distance_mm[:, None] * self.direction
+    def at_height(self, z_mm: Floats) -> Floats:
+        return self.origin_mm + (z_mm - self.origin_mm[2]) / self.direction[2] * self.direction
 
     def select(self, chosen: Bools) -> "Rays":
-        return Rays(self.origin_mm[chosen], self.direction[chosen])
+        return Rays(self.origin_mm.compress(chosen, 1), self.direction.compress(chosen, 1))
+
+    def onto(self, near_mm: Floats, z_mm: Floats, slopes: Floats) -> Floats:
+        """One step of Newton's method, from points on the rays to the mirror that is under them."""
+        along_x, along_y, along_z = self.direction
+        closing = along_z - slopes[0] * along_x - slopes[1] * along_y
+        return np.asarray(near_mm + (z_mm - near_mm[2]) / closing * self.direction)
 
 
-@dataclass(frozen=True, eq=False)
-class Hits:
-    """Where the rays meet a mirror, and its slopes (x, y) there."""
-
-    distance_mm: Floats
-    point_mm: Floats
-    slopes: Floats
-
-
-def lines_of_sight(scan: LabScan, found: Detections) -> Rays:
-    direction = np.empty((len(found.pixel), 3))
-    for number, camera in enumerate(scan.rig.cameras):
-        own = found.camera == number
-        direction[own] = camera.lab_from_camera.directions(camera.lens.rays(found.pixel[own]))
-    return Rays(scan.rig.lens_centres_panel_mm(scan.panel)[found.camera, found.frame], direction)
+def lines_of_sight(rig: LabRig, panel: Panel, camera: Ints, frame: Ints, pixel: Floats) -> Rays:
+    direction = np.empty((3, len(pixel)))
+    for number, each in enumerate(rig.cameras):
+        own = camera == number
+        direction[:, own] = each.lab_from_camera.rotation @ each.lens.rays(pixel[own]).T
+    return Rays(rig.lens_centres_panel_mm(panel)[camera, frame].T.copy(), direction)
 
 
-def hit_design(rays: Rays, panel: Panel) -> Hits:
-    """Hits on the endless ideal mirror; NaN for a ray that has none."""
+def mirror_under(points_mm: Floats, panel: Panel, bump: Spline | None) -> tuple[Floats, Floats]:
+    """Height, and slopes (x, y), of the design plus `bump`."""
+    z_mm, slope_x = panel.profile(points_mm[0])
+    if bump is None:
+        return z_mm, np.array([slope_x, np.zeros_like(slope_x)])
+    bump_mm, bump_slope_x, slope_y = bump.at(points_mm[0], points_mm[1])
+    return z_mm + bump_mm, np.array([slope_x + bump_slope_x, slope_y])
+
+
+def hit_design(rays: Rays, panel: Panel) -> Floats:
+    """Points on the endless ideal mirror; NaN for a ray that has none."""
     level_mm = panel.profile(np.array(panel.support_x_mm))[0].mean()
     with np.errstate(all="ignore"):
-        start_mm = (level_mm - rays.origin_mm[:, 2]) / rays.direction[:, 2]
-        return hit(rays, panel, None, np.where(start_mm > 0, start_mm, np.nan), steps=5)
+        points_mm = rays.at_height(np.where(rays.direction[2] < 0, level_mm, np.nan))
+        for _ in range(3):
+            points_mm = rays.onto(points_mm, *mirror_under(points_mm, panel, None))
+    return points_mm
 
 
-def hit(rays: Rays, panel: Panel, bump: Spline | None, start_mm: Floats, steps: int = 2) -> Hits:
-    """Hits on the design plus `bump`, by Newton's method from distances that are nearly right."""
-    distance_mm = start_mm
-    for _ in range(steps):
-        x_mm, y_mm, z_mm = rays.at(distance_mm).T
-        mirror_z_mm, slope_x = panel.profile(x_mm)
-        slope_y: Floats = np.zeros_like(slope_x)
-        if bump is not None:
-            bump_mm, bump_slope_x, slope_y = bump.at(x_mm, y_mm)
-            mirror_z_mm, slope_x = mirror_z_mm + bump_mm, slope_x + bump_slope_x
-        along_x, along_y, along_z = rays.direction.T
-        closing = along_z - slope_x * along_x - slope_y * along_y
-        distance_mm = distance_mm + (mirror_z_mm - z_mm) / closing
-    return Hits(distance_mm, rays.at(distance_mm), np.column_stack([slope_x, slope_y]))
-
-
-def apparent_sources_mm(rays: Rays, hits: Hits, panel_from_array: Rigid) -> Floats:
-    """(x, y) on the array's face where each spot's light would start, were the mirror as hit."""
-    array_from_panel = panel_from_array.inverse()
-    start_mm = array_from_panel.points(hits.point_mm)
-    onward = reflect(rays.direction, normal_from_slopes(*hits.slopes.T))
-    onward = array_from_panel.directions(onward)
+def apparent_sources_mm(
+    rays: Rays, points_mm: Floats, slopes: Floats, panel_from_array: Rigid
+) -> Floats:
+    """(x, y) on the array's face, a row for each spot, where light would start to meet the ray."""
+    normal = np.array([-slopes[0], -slopes[1], np.ones_like(slopes[0])])
+    along_normal = (rays.direction * normal).sum(axis=0) / (normal * normal).sum(axis=0)
+    onward = panel_from_array.rotation.T @ (rays.direction - 2 * along_normal * normal)
+    start_mm = panel_from_array.rotation.T @ (points_mm - panel_from_array.translation_mm[:, None])
     with np.errstate(all="ignore"):
-        return np.asarray(start_mm[:, :2] - onward[:, :2] * (start_mm[:, 2:] / onward[:, 2:]))
+        return np.asarray(start_mm[:2] - onward[:2] * (start_mm[2] / onward[2])).T
 
 
-def slopes_seen(direction: Floats, point_mm: Floats, source_mm: Floats) -> Floats:
+def slopes_seen(rays: Rays, points_mm: Floats, sources_mm: Floats) -> Floats:
     """The (x, y) slopes at which a mirror sends each source's light back along its ray."""
-    normal = unit(source_mm - point_mm) - direction
-    return -normal[:, :2] / normal[:, 2:]
+    to_source_mm = sources_mm - points_mm
+    normal = to_source_mm / np.sqrt((to_source_mm * to_source_mm).sum(axis=0)) - rays.direction
+    return np.asarray(normal[:2] / -normal[2])

@@ -1,36 +1,36 @@
 """From lines of sight to the mirror's shape.
 
 A spot gives a normal only once its point on the mirror is known, and that point depends on the
-shape. So: start from the design, take the normals, integrate them, and go round again.
+shape. So: start from the design, take the normals, integrate them, and go round again. The first
+rounds, which find the heights and number the spots, use a coarse spline that is quick to fit.
 """
 
 from dataclasses import dataclass
-from typing import Any
 
 import numpy as np
-from numpy.typing import NDArray
 
 from ...model.arrays import Bools, Floats, Ints, rms
 from ...model.errors import InputError
 from ...model.lab import UNNUMBERED, LabScan, Spots
 from ...model.panel import Panel, Span
 from ...model.progress import Progress
+from ..integration import SlopeFit
 from ..reach import distance_to_nearest_mm
 from ..spline import Spline
 from .detection import Detections
 from .numbering import find_runs, number_by_position, number_from_doublets
-from .rays import Hits, Rays, apparent_sources_mm, hit, hit_design, lines_of_sight, slopes_seen
+from .rays import Rays, apparent_sources_mm, hit_design, lines_of_sight, mirror_under, slopes_seen
+from .seating import Seat
 
-_KNOT_MM = 20.0
-_CONVERGED_MM = 0.001
-_MOST_ITERATIONS = 40
+KNOT_MM = 20.0
+_COARSE_KNOT_MM = 40.0
+_CONVERGED_MM = {_COARSE_KNOT_MM: 0.02, KNOT_MM: 0.002}
+_MOST_ROUNDS = {_COARSE_KNOT_MM: 80, KNOT_MM: 24}
 _FEWEST_SPOTS = 200
 _BEYOND_OUTLINE_MM = 400.0
 _BESIDE_ROW_MM = 300.0
 _NEAR_ROW_MM = 50.0
 _VOUCHED_MM = 25.0
-_SUPPORT_REACH_MM = 40.0
-_PATCH_MM = 100.0
 _OUTLIER_SIGMAS = 7.0
 _NEVER_OUTLIER_RAD = 0.2e-3
 _CHECK_SETTINGS = (
@@ -43,152 +43,148 @@ _CHECK_SETTINGS = (
 class Solution:
     bump: Spline
     """The mirror's height minus the design's."""
+    fit: SlopeFit
+    seat: Seat
     spots: Spots
+    residuals_rad: Floats
+    """Each used spot's slope minus the surface's, indexed [axis, spot]."""
     misfits_mm: Floats
-    """Where spots fell that belong to the row, but that the surface does not explain."""
-    residual_rad: float
-    systematic_rad: float
-    """The part of the residual that is not noise."""
-    support_heights_mm: dict[int, float]
-    """The bump over each support that the spots reach, by the support's number."""
+    """(x, y) where spots fell that belong to the row, but that the surface does not explain."""
     iterations: int
+
+    @property
+    def residual_rad(self) -> float:
+        return rms(self.residuals_rad)
 
 
 def solve(scan: LabScan, found: Detections, progress: Progress) -> Solution:
-    panel = scan.panel
-    panel_from_array = scan.rig.panel_from_array(panel)
-    sources_mm = scan.rig.sources_panel_mm(panel)
-    kept, rays, hits, apparent_mm = _plausible_spots(scan, found)
-    camera = found.camera[kept]
-    shot = found.frame[kept] * len(scan.rig.cameras) + camera
-    runs = find_runs(shot, apparent_mm)
-    source = number_from_doublets(shot, apparent_mm, runs)
-    used = source != UNNUMBERED
-    if used.sum() < _FEWEST_SPOTS:
-        raise InputError(
-            scan.origin,
-            f"{len(kept)} spots were found, but too few frames show the doublet to number them",
-            _CHECK_SETTINGS,
+    search = _Search(scan, found)
+    for knot_mm, most_rounds in _MOST_ROUNDS.items():
+        for rounds in range(most_rounds):
+            progress("Fitting the surface", 1 - 0.8**search.iterations)
+            # A spot on the verge must not go in and out for ever.
+            if search.improve(knot_mm, may_add_spots=rounds < most_rounds - 12):
+                break
+        else:
+            raise search.failure()
+    return search.solution()
+
+
+class _Search:
+    """The spots that may be sources seen in this panel, and what is known of them so far."""
+
+    def __init__(self, scan: LabScan, found: Detections) -> None:
+        self._scan, self._found, self.iterations = scan, found, 0
+        self._panel_from_array = scan.rig.panel_from_array(scan.panel)
+        self._sources_mm = scan.rig.sources_panel_mm(scan.panel).T.copy()
+
+        rays = lines_of_sight(scan.rig, scan.panel, found.camera, found.frame, found.pixel)
+        points_mm = hit_design(rays, scan.panel)
+        slopes = mirror_under(points_mm, scan.panel, None)[1]
+        apparent_mm = apparent_sources_mm(rays, points_mm, slopes, self._panel_from_array)
+        # Leave out what cannot be a source seen in this panel, such as a glint on the wall.
+        kept = scan.panel.contains(points_mm[0], points_mm[1], _BEYOND_OUTLINE_MM)
+        kept &= np.abs(apparent_mm[:, 0]) < _BESIDE_ROW_MM
+        self._kept, self._camera, apparent_mm = kept, found.camera[kept], apparent_mm[kept]
+        self._rays: Rays = rays.select(kept)
+        self._points_mm = points_mm.compress(kept, 1)
+
+        shot = found.frame[kept] * len(scan.rig.cameras) + self._camera
+        self._runs = find_runs(shot, apparent_mm)
+        self._source = number_from_doublets(shot, apparent_mm, self._runs)
+        self._used = self._source != UNNUMBERED
+        if self._used.sum() < _FEWEST_SPOTS:
+            raise InputError(
+                scan.origin,
+                f"{len(kept)} spots were found, but too few frames show the doublet to number them",
+                f"Check that both of its sources are lit and in sight. {_CHECK_SETTINGS}",
+            )
+        self._fit: SlopeFit | None = None
+        in_row = np.isfinite(self._runs.step_mm[:, 0])
+        self._spans_mm = _spans_mm(scan.panel, self._points_mm.compress(in_row, 1))
+
+    def improve(self, knot_mm: float, may_add_spots: bool) -> bool:
+        """One round. True when it has changed next to nothing."""
+        self.iterations += 1
+        panel, points_mm, fitted = self._scan.panel, self._points_mm, self._used
+        seen = slopes_seen(self._rays, points_mm, self._sources_mm.take(self._source, 1))
+        (x_mm, y_mm), (slope_x, slope_y) = (
+            points_mm[:2].compress(fitted, 1),
+            seen.compress(fitted, 1),
+        )
+        self._fit = SlopeFit(Spline.zero(*self._spans_mm, knot_mm), x_mm, y_mm, self._fit)
+        self._seat = Seat(self._scan, x_mm, y_mm)
+        self._bump = self._seat.seated(self._fit.spline(slope_x - panel.profile(x_mm)[1], slope_y))
+
+        z_mm, slopes = mirror_under(points_mm, panel, self._bump)
+        self._points_mm = self._rays.onto(points_mm, z_mm, slopes)
+        change_mm = np.abs(z_mm - points_mm[2])[fitted].max()
+        if not np.isfinite(self._points_mm).all() or change_mm > _BEYOND_OUTLINE_MM:
+            raise self.failure()
+        self._number_more(points_mm, slopes, seen)
+
+        self._residuals_rad = np.arctan(seen) - np.arctan(slopes)
+        self._used = (self._source != UNNUMBERED) & _agreeing(self._residuals_rad, fitted)
+        if not may_add_spots:
+            self._used &= fitted
+        return bool(change_mm < _CONVERGED_MM[knot_mm] and np.mean(self._used != fitted) < 3e-4)
+
+    def _number_more(self, points_mm: Floats, slopes: Floats, seen: Floats) -> None:
+        """Number by position what the mirror now vouches for, and bring `seen` up to date."""
+        asked = self._source == UNNUMBERED
+        rays, asked_mm = self._rays.select(asked), points_mm.compress(asked, 1)
+        vouched = _near_own_spots(points_mm, self._camera, self._used, asked)
+        apparent_mm = apparent_sources_mm(rays, asked_mm, slopes[:, asked], self._panel_from_array)
+        source = number_by_position(apparent_mm, self._runs.select(asked), vouched)
+        self._source[asked] = source
+        seen[:, asked] = slopes_seen(rays, asked_mm, self._sources_mm[:, source])
+        self._in_row = ~asked
+        self._in_row[asked] = vouched & (np.abs(apparent_mm[:, 0]) < _NEAR_ROW_MM)
+
+    def solution(self) -> Solution:
+        found, used = self._found, self._used
+        assert self._fit is not None
+        rows = np.flatnonzero(self._kept)[used]
+        source = np.full(len(found.pixel), UNNUMBERED)
+        mirror_mm = np.full((len(found.pixel), 3), np.nan)
+        source[rows], mirror_mm[rows] = self._source[used], self._points_mm.T[used]
+        return Solution(
+            bump=self._bump,
+            fit=self._fit,
+            seat=self._seat,
+            spots=Spots(found.camera, found.frame, found.pixel, source, mirror_mm),
+            residuals_rad=self._residuals_rad.compress(used, 1),
+            misfits_mm=self._points_mm[:2, self._in_row & ~used].T,
+            iterations=self.iterations,
         )
 
-    bump = Spline.zero(*_spans_mm(panel, hits.point_mm[np.isfinite(runs.step_mm[:, 0])]), _KNOT_MM)
-    seen = slopes_seen(rays.direction, hits.point_mm, sources_mm[source])
-    for iteration in range(1, _MOST_ITERATIONS + 1):
-        progress("Fitting the surface", 1 - 0.7 ** (iteration - 1))
-        x_mm, y_mm, _ = hits.point_mm[used].T
-        slope_x, slope_y = seen[used].T
-        bump = bump.fitted_to(x_mm, y_mm, slope_x - panel.profile(x_mm)[1], slope_y)
-        bump, support_heights_mm = _seated(bump, scan, hits.point_mm[used])
-
-        before, hits = hits, hit(rays, panel, bump, hits.distance_mm)
-        change_mm = np.abs(hits.point_mm[used, 2] - before.point_mm[used, 2]).max()
-        if not np.isfinite(hits.point_mm).all() or change_mm > _BEYOND_OUTLINE_MM:
-            break
-        vouched = _near_own_spots(hits.point_mm, camera, used, source == UNNUMBERED)
-        apparent_mm = apparent_sources_mm(rays, hits, panel_from_array)
-        source = number_by_position(source, apparent_mm, runs, vouched)
-
-        seen = slopes_seen(rays.direction, hits.point_mm, sources_mm[source])
-        residual_rad = np.arctan(seen) - np.arctan(hits.slopes)
-        fitted, used = used, (source != UNNUMBERED) & _agreeing(residual_rad, used)
-        if iteration > _MOST_ITERATIONS // 2:
-            used &= fitted  # a spot on the verge must not go in and out for ever
-        if change_mm < _CONVERGED_MM and np.mean(used != fitted) < 1e-4:
-            near_row = vouched & (np.abs(apparent_mm[:, 0]) < _NEAR_ROW_MM)
-            return Solution(
-                bump=bump,
-                spots=Spots(
-                    camera=found.camera,
-                    frame=found.frame,
-                    pixel=found.pixel,
-                    source=_for_all_spots(source[used], kept, used, UNNUMBERED),
-                    mirror_panel_mm=_for_all_spots(hits.point_mm[used], kept, used, np.nan),
-                ),
-                misfits_mm=hits.point_mm[~used & (near_row | (source != UNNUMBERED))],
-                residual_rad=rms(residual_rad[used]),
-                systematic_rad=_systematic_rad(
-                    residual_rad[used], hits.point_mm[used], camera[used]
-                ),
-                support_heights_mm=support_heights_mm,
-                iterations=iteration,
-            )
-    raise InputError(scan.origin, "no one surface explains the spots", _CHECK_SETTINGS)
-
-
-def _plausible_spots(scan: LabScan, found: Detections) -> tuple[Bools, Rays, Hits, Floats]:
-    """Leave out what cannot be a source seen in this panel, such as a glint on the wall."""
-    rays = lines_of_sight(scan, found)
-    hits = hit_design(rays, scan.panel)
-    apparent_mm = apparent_sources_mm(rays, hits, scan.rig.panel_from_array(scan.panel))
-    kept = scan.panel.contains(hits.point_mm[:, 0], hits.point_mm[:, 1], _BEYOND_OUTLINE_MM)
-    kept &= np.abs(apparent_mm[:, 0]) < _BESIDE_ROW_MM
-    hits = Hits(hits.distance_mm[kept], hits.point_mm[kept], hits.slopes[kept])
-    return kept, rays.select(kept), hits, apparent_mm[kept]
-
-
-def _for_all_spots(values: NDArray[Any], kept: Bools, used: Bools, others: float) -> NDArray[Any]:
-    spread = np.full((len(kept), *values.shape[1:]), others, values.dtype)
-    spread[np.flatnonzero(kept)[used]] = values
-    return spread
+    def failure(self) -> InputError:
+        return InputError(self._scan.origin, "no one surface explains the spots", _CHECK_SETTINGS)
 
 
 def _spans_mm(panel: Panel, points_mm: Floats) -> tuple[Span, Span]:
     """The design's outline, widened to where the spots fall."""
-    low_mm = np.minimum(points_mm[:, :2].min(axis=0), (panel.extent_x_mm[0], panel.extent_y_mm[0]))
-    high_mm = np.maximum(points_mm[:, :2].max(axis=0), (panel.extent_x_mm[1], panel.extent_y_mm[1]))
-    (x_low, y_low), (x_high, y_high) = low_mm - _KNOT_MM, high_mm + _KNOT_MM
+    low_mm = np.minimum(points_mm[:2].min(axis=1), (panel.extent_x_mm[0], panel.extent_y_mm[0]))
+    high_mm = np.maximum(points_mm[:2].max(axis=1), (panel.extent_x_mm[1], panel.extent_y_mm[1]))
+    (x_low, y_low), (x_high, y_high) = low_mm - KNOT_MM, high_mm + KNOT_MM
     return (x_low, x_high), (y_low, y_high)
-
-
-def _seated(bump: Spline, scan: LabScan, points_mm: Floats) -> tuple[Spline, dict[int, float]]:
-    """Give the mirror its height: the design's, over the supports.
-
-    The median of the four lets one high support show as itself and not lift the whole map.
-    A flat mirror has a stated height instead.
-    """
-    if scan.panel.parabola is None:
-        # One spot for each knot, so that area has equal weight.
-        knots = np.round(points_mm[:, :2] / _KNOT_MM) @ (1.0, 1e4)
-        spread_mm = points_mm[np.unique(knots, return_index=True)[1], :2]
-        return bump.raised(-float(np.median(bump.at(*spread_mm.T)[0]))), {}
-    supports_mm = scan.panel.supports_mm
-    reached = distance_to_nearest_mm(points_mm, supports_mm) < _SUPPORT_REACH_MM
-    if not reached.any():
-        raise InputError(
-            scan.origin,
-            "its spots reach none of the four supports, so the mirror's height is unknown",
-            "Scan the panel's whole length, and check the panel type and greyThres",
-        )
-    heights_mm = bump.at(*supports_mm[reached].T)[0]
-    level_mm = float(np.median(heights_mm))
-    numbers = (np.flatnonzero(reached) + 1).tolist()
-    return bump.raised(-level_mm), dict(zip(numbers, (heights_mm - level_mm).tolist(), strict=True))
 
 
 def _near_own_spots(points_mm: Floats, camera: Ints, used: Bools, asked: Bools) -> Bools:
     """Each camera vouches for its own spots only, or a stale calibration would renumber them."""
-    near = np.zeros_like(used)
-    for number in np.unique(camera[asked]):
+    distance_mm = np.full(len(used), np.inf)
+    for number in np.flatnonzero(np.bincount(camera[asked])):
         own = camera == number
-        distance_mm = distance_to_nearest_mm(points_mm[own & used], points_mm[own & asked])
-        near[own & asked] = distance_mm < _VOUCHED_MM
-    return near
+        known_mm, asked_mm = (points_mm[:2].compress(own & which, 1).T for which in (used, asked))
+        distance_mm[own & asked] = distance_to_nearest_mm(known_mm, asked_mm, pixel_mm=5.0)
+    return np.asarray(distance_mm[asked] < _VOUCHED_MM)
 
 
-def _agreeing(residual_rad: Floats, fitted: Bools) -> Bools:
+def _agreeing(residuals_rad: Floats, fitted: Bools) -> Bools:
     """Spots near the surface, by the RMS of those fitted.
 
     A median-based scale would be a fault here: under a stale calibration it drops the spots that
     show the cameras' disagreement, until what is left fits a wrong surface well.
     """
-    limit_rad = max(_OUTLIER_SIGMAS * rms(residual_rad[fitted]), _NEVER_OUTLIER_RAD)
-    return np.asarray((np.abs(residual_rad) < limit_rad).all(axis=1))
-
-
-def _systematic_rad(residual_rad: Floats, points_mm: Floats, camera: Ints) -> float:
-    """RMS of each camera's mean residual over patches, in which the spots' noise cancels."""
-    patch_x, patch_y = ((points_mm[:, :2] - points_mm[:, :2].min(axis=0)) // _PATCH_MM).T
-    key = (patch_x * (patch_y.max() + 1) + patch_y) * (camera.max() + 1) + camera
-    patch = key.astype(int)
-    means = [np.bincount(patch, axis)[patch] / np.bincount(patch)[patch] for axis in residual_rad.T]
-    return rms(np.array(means))
+    limit_rad = max(_OUTLIER_SIGMAS * rms(residuals_rad.compress(fitted, 1)), _NEVER_OUTLIER_RAD)
+    return np.asarray((np.abs(residuals_rad) < limit_rad).all(axis=0))

@@ -2,94 +2,164 @@
 
 import math
 
+import cv2
 import numpy as np
 
-from ...model.arrays import Floats, Image, Ints
+from ...model.arrays import Bools, Floats, Image, Ints
 
 _MOST_BRIGHT_SHARE = 0.02
 _MOST_PEAKS = 3000
-_CENTROID_STEPS = 8
+_MOST_CENTROID_STEPS = 10
+_SETTLED_PX = 0.004
+_FLATTEST_TOP = 0.03
 _SAME_SPOT_PX = 1.5
+_SAMPLE_EVERY_PX = 41
+_BESIDE_SPOT_PX = 8
+_BLUR_RADIUS_PX = 4
 
 
 class TooBrightError(Exception):
     """So much of the frame is over the threshold that it is no picture of point sources."""
 
 
-def find_spots(picture: Image, grey_threshold: float) -> Floats:
-    """(u, v) of each spot. `grey_threshold` is on the 8-bit scale, whatever the picture's depth.
+def find_spots(picture: Image, row_maxima: Image, threshold: float, white: int) -> Floats:
+    """(u, v) of each spot. `threshold` and `white` are on the picture's own scale.
 
     Spots are local maxima, not connected regions: neighbours 4 px apart touch at any threshold.
     """
-    threshold = int(grey_threshold * np.iinfo(picture.dtype).max / 255)
-    bright_rows = np.flatnonzero(picture.max(axis=1) > threshold)
-    bright = np.flatnonzero(picture[bright_rows] > threshold)
+    brightest_background, least_contrast = _background(picture, white)
+    if brightest_background + least_contrast > 0.8 * white:
+        raise TooBrightError
+    threshold = int(max(threshold, brightest_background + least_contrast))
+    bright_rows = np.flatnonzero(row_maxima > threshold)
+    strip = picture[bright_rows].ravel()
+    bright = np.flatnonzero(strip > threshold)
     if len(bright) > _MOST_BRIGHT_SHARE * picture.size:
         raise TooBrightError
-    rows, columns = bright_rows[bright // picture.shape[1]], bright % picture.shape[1]
-    background = float(np.median(picture[::64, ::64]))
+    if not len(bright):
+        return np.empty((0, 2))
 
-    rows, columns = _peaks(picture, rows, columns, background)
+    grey = strip[bright]
+    left, right = strip[bright - 1], strip.take(bright + 1, mode="clip")
+    saturated = np.count_nonzero((grey == right) & (grey == grey.max())) > 2
+    tops = bright if saturated else bright[(grey > left) & (grey >= right)]
+    rows, columns = bright_rows[tops // picture.shape[1]], tops % picture.shape[1]
+    clear = _is_clear(picture, rows, columns, _BLUR_RADIUS_PX)
+    rows, columns, background = _peaks(
+        picture, rows[clear], columns[clear], saturated, least_contrast
+    )
     if len(rows) > _MOST_PEAKS:
         raise TooBrightError
     if not len(rows):
         return np.empty((0, 2))
 
     # A Gaussian spot is over the threshold on an area of 2π σ² ln(peak / threshold).
-    peak = float(np.median(picture[rows, columns]))
-    contrast = max((peak - background) / max(threshold - background, 1), 1.5)
+    contrasts = (picture[rows, columns] - background) / np.maximum(threshold - background, 1)
+    contrast = max(_quantile(contrasts, 0.5), 1.5)
     sigma_px = math.sqrt(len(bright) / len(rows) / (2 * math.pi * math.log(contrast)))
     centres_px = _centroids(picture, rows, columns, background, min(max(sigma_px, 0.9), 4.0))
     return _without_twins(centres_px)
 
 
-def _peaks(picture: Image, rows: Ints, columns: Ints, background: float) -> tuple[Ints, Ints]:
-    rows, columns = _clear_of_edges(picture, rows, columns, 1)
-    around = _patches(picture, rows, columns, 1).reshape(-1, 9)
-    is_peak = around.argmax(axis=1) == 4  # of equal pixels, argmax takes the first
-    around = around[is_peak] - background
+def _background(picture: Image, white: int) -> tuple[float, float]:
+    """Its level where it is brightest, and how far a spot must stand out of its noise."""
+    every = _SAMPLE_EVERY_PX
+    sample = picture[::every, :-1:every].astype(np.int32)
+    noise = _quantile(np.abs(sample - picture[::every, 1::every]), 0.8) / 1.81
+    return _quantile(sample, 0.96), max(4.5 * noise, 0.05 * white)
+
+
+def _quantile(values: Floats | Ints, share: float) -> float:
+    rank = int(share * values.size)
+    return float(np.partition(values.ravel(), rank)[rank])
+
+
+def _peaks(
+    picture: Image, rows: Ints, columns: Ints, saturated: bool, least_contrast: float
+) -> tuple[Ints, Ints, Floats]:
+    """Those of the given pixels that are a spot's peak, and the background beside each."""
+    around = _blurred_3x3 if saturated else _plain_3x3
+    is_peak = around(picture, rows, columns).argmax(axis=1) == 4  # of equal pixels, the first
+    rows, columns = rows[is_peak], columns[is_peak]
+    diagonal_rows = (rows[:, None] + _BESIDE_SPOT_PX * np.array([-1, -1, 1, 1])).clip(0)
+    diagonal_columns = (columns[:, None] + _BESIDE_SPOT_PX * np.array([-1, 1, -1, 1])).clip(0)
+    beside = picture[
+        np.minimum(diagonal_rows, picture.shape[0] - 1),
+        np.minimum(diagonal_columns, picture.shape[1] - 1),
+    ]
+    background = np.sort(beside, axis=1)[:, 1].astype(float)
+    light = _plain_3x3(picture, rows, columns) - background[:, None]
     # A hot pixel stands alone, where a lens spreads even a point over its neighbours.
-    is_spread = around[:, [1, 3, 5, 7]].sum(axis=1) > 0.4 * around[:, 4]
-    return rows[is_peak][is_spread], columns[is_peak][is_spread]
+    is_spot = (light[:, 1::2].sum(axis=1) > 0.4 * light[:, 4]) & (light[:, 4] > least_contrast)
+    return rows[is_spot], columns[is_spot], background[is_spot]
+
+
+def _plain_3x3(picture: Image, rows: Ints, columns: Ints) -> Image:
+    return _patches(picture, rows, columns, 1).reshape(-1, 9)
+
+
+def _blurred_3x3(picture: Image, rows: Ints, columns: Ints) -> Image:
+    """Saturated spots have flat tops, which may join. Blurred, each peaks where it is widest."""
+    if not len(rows):
+        return np.empty((0, 9), picture.dtype)
+    near = np.zeros(len(picture), np.uint8)
+    near[rows] = 1
+    near_rows = np.flatnonzero(np.convolve(near, np.ones(2 * _BLUR_RADIUS_PX + 1), "same"))
+    size = 2 * _BLUR_RADIUS_PX - 1
+    blurred = cv2.GaussianBlur(picture[near_rows].astype(np.float32), (size, size), 1.0)
+    return _plain_3x3(np.asarray(blurred), np.searchsorted(near_rows, rows), columns)
 
 
 def _centroids(
-    picture: Image, rows: Ints, columns: Ints, background: float, sigma_px: float
+    picture: Image, rows: Ints, columns: Ints, background: Floats, sigma_px: float
 ) -> Floats:
     """Centroids under a Gaussian window that follows the spot and fades out its neighbours."""
     radius = math.ceil(3 * sigma_px)
-    rows, columns = _clear_of_edges(picture, rows, columns, radius)
-    light = np.maximum(_patches(picture, rows, columns, radius) - background, 0.0)
-    offsets = np.arange(-radius, radius + 1.0)
+    clear = _is_clear(picture, rows, columns, radius)
+    rows, columns = rows[clear], columns[clear]
+    light = _patches(picture, rows, columns, radius) - background[clear, None, None]
     window_px = 0.85 * sigma_px
-    # The window holds the centroid back; for a Gaussian spot this gain undoes that exactly.
-    gain = 1 + (window_px / sigma_px) ** 2
-    shift = np.zeros((len(rows), 2))
-    for _ in range(_CENTROID_STEPS):
-        apart = offsets - shift[..., None]
-        window = np.exp(-0.5 * (apart / window_px) ** 2)
-        along_u = (window[:, 1, None, :] @ light)[:, 0] * window[:, 0]
-        along_v = (light @ window[:, 0, :, None])[..., 0] * window[:, 1]
-        profiles = np.stack([along_u, along_v], axis=1)
-        shift += gain * (profiles * apart).sum(axis=2) / (profiles.sum(axis=2) + 1e-9)
-    return np.asarray(np.column_stack([columns, rows]) + shift)
+    offsets = np.arange(-radius, radius + 1.0) / window_px
+    powers = np.column_stack([np.ones_like(offsets), offsets, offsets**2])
+    shift = np.zeros((2, len(rows)))
+    profiles = np.empty((2, *light.shape[:2]))
+    for _ in range(_MOST_CENTROID_STEPS):
+        window = np.exp(-0.5 * (offsets - shift[..., None]) ** 2)
+        profiles[0] = (window[1, :, None, :] @ light)[:, 0]
+        profiles[1] = (light @ window[0, :, :, None])[..., 0]
+        total, first, second = ((profiles * window) @ powers).transpose(2, 0, 1)
+        total = np.maximum(total, 1e-9)
+        mean = first / total
+        # Newton's step on the logarithm of the windowed light, which is exact for a Gaussian.
+        curvature = 1 - (second / total - mean**2)
+        step = ((mean - shift) / np.maximum(curvature, _FLATTEST_TOP)).clip(-0.7, 0.7)
+        shift += step
+        unsettled = np.abs(step).max(axis=0) > _SETTLED_PX / window_px
+        if np.count_nonzero(unsettled) <= 0.02 * len(rows):
+            break
+    # A top that is flat along the row is two spots run together, and has no centre.
+    found = (curvature > _FLATTEST_TOP) & (np.abs(step) < 0.05) & (np.abs(shift) < 2)
+    return np.asarray((np.array([columns, rows]) + shift * window_px).T[found.all(axis=0)])
 
 
 def _without_twins(centres_px: Floats) -> Floats:
     """A noisy or saturated spot has several peaks, whose centroids run together."""
-    u, v = centres_px.T
-    twins = (np.abs(u[:, None] - u) < _SAME_SPOT_PX) & (np.abs(v[:, None] - v) < _SAME_SPOT_PX)
-    return np.asarray(centres_px[~np.tril(twins, -1).any(axis=1)])
+    centres_px = centres_px[np.argsort(centres_px[:, 0])]
+    keep = np.ones(len(centres_px), bool)
+    for apart in range(1, len(centres_px)):
+        close = np.abs(centres_px[apart:] - centres_px[:-apart]) < _SAME_SPOT_PX
+        if not close[:, 0].any():
+            break
+        keep[apart:] &= ~close.all(axis=1)
+    return np.asarray(centres_px[keep])
 
 
-def _clear_of_edges(picture: Image, rows: Ints, columns: Ints, radius: int) -> tuple[Ints, Ints]:
+def _is_clear(picture: Image, rows: Ints, columns: Ints, radius: int) -> Bools:
     height, width = picture.shape
     clear = (rows >= radius) & (rows < height - radius)
-    clear &= (columns >= radius) & (columns < width - radius)
-    return rows[clear], columns[clear]
+    return np.asarray(clear & (columns >= radius) & (columns < width - radius))
 
 
 def _patches(picture: Image, rows: Ints, columns: Ints, radius: int) -> Image:
     offsets = np.arange(-radius, radius + 1)
-    around = offsets[:, None] * picture.shape[1] + offsets
-    return np.asarray(picture.ravel()[(rows * picture.shape[1] + columns)[:, None, None] + around])
+    return picture[rows[:, None, None] + offsets[:, None], columns[:, None, None] + offsets]

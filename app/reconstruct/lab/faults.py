@@ -1,0 +1,102 @@
+"""Faults of the instrument that a fitted scan gives away: dead sources and useless frames."""
+
+import numpy as np
+
+from ...formats.summary import short_text
+from ...model.arrays import Bools, Floats, Ints
+from ...model.errors import listed
+from ...model.lab import ROW_SOURCES, LabScan, Spots, source_number
+from ..reach import distance_to_nearest_mm
+from .detection import Detections
+
+_LONGEST_DEAD_STRETCH = 12
+_FEWEST_CHANCES = 8
+_ON_KNOWN_MIRROR_MM = 7.0
+_FEWEST_ROW_SPOTS = 20
+
+
+def faults(scan: LabScan, found: Detections, spots: Spots) -> list[str]:
+    warnings = []
+    if dead := dead_sources(scan, spots):
+        names = listed([_source_name(source) for source in dead], most=_LONGEST_DEAD_STRETCH)
+        subject = "Source {} is" if len(dead) == 1 else "Sources {} are"
+        warnings.append(f"{subject.format(names)} dead or hidden.")
+    return warnings + _useless_frames(scan, found, spots)
+
+
+def dead_sources(scan: LabScan, spots: Spots) -> list[int]:
+    """Those of the row that do not show in the frames where their neighbours say they should."""
+    in_row = spots.used & (spots.source < ROW_SOURCES)
+    shot = (spots.frame * len(scan.rig.cameras) + spots.camera)[in_row]
+    source, points_mm = spots.source[in_row], spots.mirror_panel_mm[in_row, :2]
+    seen = np.bincount(source, minlength=ROW_SOURCES)
+    row_of = np.full((shot.max() + 1, ROW_SOURCES), -1)
+    row_of[shot, source] = np.arange(len(source))
+    shown = row_of >= 0
+    between = np.maximum.accumulate(shown, 1) & np.maximum.accumulate(shown[:, ::-1], 1)[:, ::-1]
+    chances = between.sum(axis=0)
+    for outward in (slice(None), slice(None, None, -1)):
+        chances[outward] += _chances_beyond_end(row_of[:, outward], points_mm)
+    return np.flatnonzero((chances >= _FEWEST_CHANCES) & (seen < 0.2 * chances)).tolist()  # type: ignore[no-any-return]
+
+
+def _chances_beyond_end(row_of: Ints, points_mm: Floats) -> Ints:
+    """Past the last source that ever shows: how often each would lie on known mirror."""
+    chances = np.zeros(ROW_SOURCES, int)
+    last = int(np.flatnonzero((row_of >= 0).any(axis=0))[-1])
+    before, end = row_of[(row_of[:, [last - 1, last]] >= 0).all(axis=1)][:, [last - 1, last]].T
+    if 0 < ROW_SOURCES - 1 - last <= _LONGEST_DEAD_STRETCH and len(end):
+        # Two steps farther than needed, or the mirror's rim would pass for a dead source.
+        steps = np.arange(1, ROW_SOURCES - last)[:, None, None] + 2
+        places_mm = points_mm[end] + steps * (points_mm[end] - points_mm[before])
+        distance_mm = distance_to_nearest_mm(points_mm, places_mm.reshape(-1, 2))
+        chances[last + 1 :] = (distance_mm < _ON_KNOWN_MIRROR_MM).reshape(len(steps), -1).sum(1)
+    return chances
+
+
+def _source_name(source: int) -> str:
+    number = source_number(source)
+    y_mm = 10 * number - 5 * np.sign(number)
+    return f"{short_text(number, sign=True)} (y = {short_text(y_mm, sign=True)} mm)"
+
+
+def _useless_frames(scan: LabScan, found: Detections, spots: Spots) -> list[str]:
+    warnings = []
+    for camera in sorted({camera for camera, _ in found.searched}):
+        searched = np.zeros(len(scan.rig.cart_mm), bool)
+        searched[[frame for own, frame in found.searched if own == camera]] = True
+        own = spots.camera == camera
+        used, doublet = (
+            np.bincount(spots.frame[own & which], minlength=len(searched))
+            for which in (spots.used, spots.source >= ROW_SOURCES)
+        )
+        name = f"Camera {camera + 1}"
+        if not used.any():
+            warnings.append(f"{name} is left out: none of its frames shows the doublet and a row.")
+            continue
+        # The first and last frames look past the mirror's ends, or at its rim.
+        inside = searched & _between(doublet == 2)
+        if frames := _frames(inside & (used > 0) & (doublet < 2)):
+            warnings.append(
+                f"{name} does not show the doublet in {frames}; the spots there are numbered "
+                "by the mirror's shape beside them."
+            )
+        if frames := _frames(searched & _between(used >= _FEWEST_ROW_SPOTS) & (used == 0)):
+            warnings.append(
+                f"{name} gave no usable spot in {frames}: dark, without a certain number, or at "
+                "odds with the frames beside it."
+            )
+    return warnings
+
+
+def _between(flags: Bools) -> Bools:
+    """From the first that is true to the last."""
+    return np.asarray(np.maximum.accumulate(flags) & np.maximum.accumulate(flags[::-1])[::-1])
+
+
+def _frames(flags: Bools) -> str:
+    """As in "frames 3, 7 to 9", or empty."""
+    edges = np.flatnonzero(np.diff(flags, prepend=False, append=False)).reshape(-1, 2)
+    stretches = [f"{low}" if high == low + 1 else f"{low} to {high - 1}" for low, high in edges]
+    noun = "frame" if flags.sum() == 1 else "frames"
+    return f"{noun} {listed(stretches, most=10)}" if stretches else ""
