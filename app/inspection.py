@@ -54,7 +54,12 @@ def inspect_path(path: Path, options: Options, progress: Progress = silent) -> R
             )
         return read_result(path)
     result: Result = import_module(method.module, __package__).measure(path, options, progress)
-    return replace(result, warnings=(*_doubts(result), *result.warnings))
+    doubts = _doubts(result)
+    return replace(
+        result,
+        warnings=(*doubts.values(), *result.warnings),
+        distrust=result.distrust or next(iter(doubts), None),
+    )
 
 
 def can_inspect(folder: Path) -> bool:
@@ -84,28 +89,31 @@ def _method_for(path: Path) -> _Method:
     )
 
 
-def _doubts(result: Result) -> list[str]:
-    """What holds for any method: the wrong design or datum, or too little of the panel."""
-    doubts = []
+def _doubts(result: Result) -> dict[str, str]:
+    """What holds for any method: the wrong design or datum, or too little of the panel.
+
+    Each warning stands under the few words in which a verdict refers to it.
+    """
+    doubts = {}
     panel, points = result.panel, result.surface.select(result.surface.measured)
     misfit_rad = slope_misfit_rad(panel, points.x_mm, points.slope_x)
     best = panel_by_slopes(presets().values(), points.x_mm, points.y_mm, points.slope_x)
     other_fits = best and 2 * slope_misfit_rad(best, points.x_mm, points.slope_x) < misfit_rad
     if misfit_rad > IMPLAUSIBLE_SLOPE_RAD or other_fits:
         hint = f"It looks like {best.name}" if best else "Check the panel type"
-        doubts.append(
+        doubts["the design may be the wrong one"] = (
             f"The mirror is {misfit_rad * 1e3:.1f} mrad RMS from the design of {panel.name}, so "
             f"the figures may be for the wrong design. {hint}; --panel names another."
         )
     height_mm = deviation(points, panel).height_mm
     if not doubts and height_mm is not None and rms(height_mm) > _IMPLAUSIBLE_HEIGHT_MM:
-        doubts.append(
+        doubts["the heights may have another datum"] = (
             f"The heights are {rms(height_mm):.1f} mm RMS from the design although the slopes fit "
             "it. Check that z is in millimetres and counted from the balls' centres."
         )
     coverage = PanelMaps(result.surface, panel).coverage
     if coverage < _LOW_COVERAGE:
-        doubts.append(
+        doubts["too little of the panel is measured"] = (
             f"Only {coverage:.0%} of the panel's 10 mm cells are measured, and the figures hold "
             "for those alone. The input is incomplete, or its points are farther apart than that."
         )

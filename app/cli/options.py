@@ -1,8 +1,9 @@
 """The options that say how to read an input, shared by `inspect` and `view`."""
 
+import json
 import math
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated
+from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
@@ -28,6 +29,7 @@ ZValueOption = Annotated[
     float | None,
     typer.Option("--z-value", metavar="MM", help="Use this in place of the scan's zValue."),
 ]
+JsonOption = Annotated[bool, typer.Option("--json", help="Print one JSON object.")]
 
 
 def reading_options(
@@ -47,3 +49,7 @@ def comma_separated(text: str, option: str, remedy: str) -> list[float]:
     if not all(map(math.isfinite, numbers)):
         raise InputError(option, f"{text!r} is not a list of numbers", remedy)
     return numbers
+
+
+def print_json(table: dict[str, Any]) -> None:
+    print(json.dumps(table, indent=2, allow_nan=False))

@@ -1,38 +1,80 @@
 """What the commands show in a terminal."""
 
+from collections.abc import Mapping, Sequence
+from typing import Any
+
 from rich import box
 from rich.console import Console
 from rich.table import Table
 
-from ..formats.summary import coverage_text, intercept_rows, spread_rows
+from ..formats import summary
 from ..model.result import Result
 from ..optics.figures import Figures
+from ..optics.verdict import Verdict
+
+_STYLES = {"pass": "bold green", "fail": "bold red", "undecided": "bold yellow"}
 
 
-def print_figures(result: Result, figures: Figures) -> None:
-    # Names come from users, so nothing is read as markup.
-    console = Console(markup=False, highlight=False, emoji=False)
+class Terminal:
+    def __init__(self) -> None:
+        # Names come from users, so nothing is read as markup.
+        self._console = Console(markup=False, highlight=False, emoji=False)
+
+    def say(self, text: str, style: str | None = None) -> None:
+        self._console.print(text, style=style, soft_wrap=True)
+
+    def table(self, headings: Sequence[str], rows: Sequence[Sequence[str]]) -> None:
+        table = Table(headings[0], box=box.SIMPLE_HEAD, show_edge=False, pad_edge=False)
+        for heading in headings[1:]:
+            table.add_column(heading, justify="right")
+        for row in rows:
+            table.add_row(*row)
+        self._console.print()
+        self._console.print(table)
+
+    def warn(self, warnings: Sequence[str]) -> None:
+        for warning in warnings:
+            self.say(f"\nWarning: {warning}", "yellow")
+
+
+def print_figures(result: Result, figures: Figures, verdict: Verdict | None) -> None:
+    terminal = Terminal()
     simulated = " (simulated data)" if result.simulated else ""
-    console.print(f"{result.name}: {result.panel.title}{simulated}", style="bold", soft_wrap=True)
-    console.print(coverage_text(figures))
+    terminal.say(f"{result.name}: {result.panel.title}{simulated}", "bold")
+    terminal.say(summary.coverage_text(figures))
 
-    deviations = _table("Deviation", "RMS", "SD", "Mean")
-    for row in spread_rows(figures):
-        deviations.add_row(f"{row['label']} ({row['unit']})", *(row["cells"] or ["not given"]))
-    console.print()
-    console.print(deviations)
-    if figures.intercept:
-        intercepts = _table("Sun angle", "Intercept factor")
-        for row in intercept_rows(figures):
-            intercepts.add_row(row["angle"], row["value"])
-        console.print()
-        console.print(intercepts)
-    for warning in result.warnings:
-        console.print(f"\nWarning: {warning}", style="yellow", soft_wrap=True)
+    spreads, intercepts = summary.spread_rows(figures), summary.intercept_rows(figures)
+    more = _given(spreads, uncertainty="Uncertainty", mounting="Mounting", shape="Own shape")
+    terminal.table(
+        ["Deviation", "RMS", "SD", "Mean", *more.values()],
+        [
+            [f"{row['label']} ({row['unit']})"]
+            + ([*row["cells"], *(row[key] for key in more)] if row["cells"] else ["not given"])
+            for row in spreads
+        ],
+    )
+    if intercepts:
+        columns = _given(intercepts, angle="Sun angle", value="Intercept factor")
+        columns |= _given(intercepts, interval="95% interval", shape="Own shape")
+        terminal.table(
+            [*columns.values()], [[str(row[key]) for key in columns] for row in intercepts]
+        )
+    if moves := summary.move_texts(figures):
+        terminal.say(
+            f"\nTo remove the mounting part, move supports 1 to 4 by {', '.join(moves)} mm."
+        )
+    if note := summary.uncertainty_note(figures):
+        terminal.say(note)
+    terminal.warn(result.warnings)
+    if texts := summary.verdict_texts(verdict, result.limits):
+        rows = [
+            [row["label"], row["value"], row["limit"], row["outcome"] + " (close)" * row["close"]]
+            for row in texts["rows"]
+        ]
+        terminal.table(["Quantity", "Measured", "Limit", "Outcome"], rows)
+        outcome = texts["outcome"]
+        terminal.say(f"\n{outcome.capitalize()}: {texts['headline']}.", _STYLES[outcome])
 
 
-def _table(first: str, *numbers: str) -> Table:
-    table = Table(first, box=box.SIMPLE_HEAD, show_edge=False, pad_edge=False)
-    for heading in numbers:
-        table.add_column(heading, justify="right")
-    return table
+def _given(rows: Sequence[Mapping[str, Any]], **headings: str) -> dict[str, str]:
+    return {key: heading for key, heading in headings.items() if rows[0][key]}

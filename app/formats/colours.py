@@ -12,8 +12,8 @@ _COVERAGE = {Cell.MEASURED: "#3b9ab2", Cell.FILLED: "#f0b429", Cell.NO_DATA: "#6
 
 
 def colour_scale(kind: MapKind) -> Colormap:
-    """Both scales stay readable with red-green colour blindness, and neither holds a grey."""
-    return colormaps["RdBu_r" if kind.signed else "viridis"]
+    """All stay readable with red-green colour blindness, and none holds a grey."""
+    return colormaps["RdBu_r" if kind.signed else "plasma" if kind.unit else "viridis"]
 
 
 def scale_stops(kind: MapKind, count: int = 17) -> list[str]:

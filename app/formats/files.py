@@ -82,6 +82,21 @@ def _sha256(path: Path) -> str:
         return ""
 
 
+def check_output_file(path: Path, option: str, inputs: Iterable[Path]) -> None:
+    """Refuse before the work, not after it."""
+    if os.path.isdir(path):  # noqa: PTH112 (never raises)
+        raise InputError(path, "is a folder", f"Give {option} a file's name")
+    if path.resolve() in {given.resolve() for given in inputs}:
+        raise InputError(
+            path, "is an input, and would be overwritten", f"Give {option} another name"
+        )
+
+
+def write_text_whole(path: Path, text: str) -> None:
+    with written_whole(path) as draft:
+        draft.write_text(text, encoding="utf-8")
+
+
 @contextmanager
 def written_whole(path: Path) -> Iterator[Path]:
     """Yield a draft's path, for a file or a folder. It becomes `path` only if all went well."""

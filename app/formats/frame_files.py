@@ -14,7 +14,9 @@ from .bmp import plain_grey_bmp
 from .files import reading
 
 CAMERA_FOLDERS = ("0", "1")
-_FRAME_NAME = re.compile(r"(?!\.).*?(\d+)\.(png|bmp|tiff?|pgm|jpe?g)", re.IGNORECASE)
+_SUFFIX = r"\.(png|bmp|tiff?|pgm|jpe?g)"
+_PICTURE_NAME = re.compile(rf"(?!\.).+{_SUFFIX}", re.IGNORECASE)
+_FRAME_NAME = re.compile(rf"(?!\.).*?(\d+){_SUFFIX}", re.IGNORECASE)
 _PNG_START, _PNG_END = b"\x89PNG", b"IEND"
 
 # OpenCV would print its own complaint beside our message.
@@ -40,6 +42,23 @@ class FrameFiles:
         if frame not in self._paths[camera]:
             raise UnreadableFrameError
         return read_picture(self._paths[camera][frame])
+
+
+def pictures_in(folder: Path) -> list[Path]:
+    """In order of name. A folder that has none stands for its only subfolder that has some."""
+
+    def own(parent: Path) -> list[Path]:
+        return sorted(path for path in parent.iterdir() if _PICTURE_NAME.fullmatch(path.name))
+
+    with reading(folder):
+        if folder.is_file():
+            raise InputError(folder, "is a file", "Give the folder that holds the photos")
+        groups = [own(folder)] if own(folder) else [own(p) for p in folder.iterdir() if p.is_dir()]
+    groups = [paths for paths in groups if paths]
+    if len(groups) != 1:
+        remedy = "Give the folder with one camera's photos, as PNG, BMP, TIFF, PGM or JPEG"
+        raise InputError(folder, "holds no pictures", remedy)
+    return groups[0]
 
 
 def read_picture(path: Path) -> Image:

@@ -36,6 +36,7 @@ class LabFolder:
     scan: LabScan
     files: list[Path]
     warnings: list[str]
+    settings: LabSettings
 
 
 def stated_method(folder: Path) -> str | None:
@@ -50,7 +51,7 @@ def is_lab_folder(path: Path) -> bool:
         return False
     if method := stated_method(path):
         return method == METHOD
-    return any((path / name).is_dir() for name in CAMERA_FOLDERS) or bool(_settings_path(path))
+    return any((path / name).is_dir() for name in CAMERA_FOLDERS) or bool(own_settings_path(path))
 
 
 def is_settings_file(path: Path) -> bool:
@@ -61,7 +62,7 @@ def is_settings_file(path: Path) -> bool:
 
 
 def read_lab_folder(folder: Path, options: Options) -> LabFolder:
-    settings_path = _settings_path(folder) or options.calibration_file
+    settings_path = own_settings_path(folder) or options.calibration_file
     if settings_path is None:
         raise InputError(
             folder / _SETTINGS_NAMES[0],
@@ -99,7 +100,7 @@ def read_lab_folder(folder: Path, options: Options) -> LabFolder:
             "Restore them from the instrument's settings file",
         )
     scan = LabScan(str(folder), rig, rig.placed(panel), frames, manifest.simulated)
-    return LabFolder(scan, files + frames.paths, warnings)
+    return LabFolder(scan, files + frames.paths, warnings, settings)
 
 
 def write_lab_folder(scan: LabScan, folder: Path, progress: Progress) -> None:
@@ -135,7 +136,7 @@ def _shots(scan: LabScan) -> Iterator[tuple[int, int]]:
             yield camera, frame
 
 
-def _settings_path(folder: Path) -> Path | None:
+def own_settings_path(folder: Path) -> Path | None:
     with reading(folder):
         by_name = {path.name.lower(): path for path in folder.iterdir()}
     return next((by_name[n.lower()] for n in _SETTINGS_NAMES if n.lower() in by_name), None)

@@ -1,6 +1,7 @@
 """The settings file of ENEA's VISproPT instrument: on each line a key and its values."""
 
 import math
+from collections.abc import Iterable, Sequence
 from pathlib import Path
 
 import numpy as np
@@ -8,13 +9,14 @@ import numpy as np
 from ..model.arrays import Floats
 from ..model.camera import DISTORTION_TERMS, Lens
 from ..model.errors import InputError
-from ..model.lab import LabRig, RailCamera
+from ..model.lab import ARRAY_TERMS, CAMERA_TERMS, LabRig, RailCamera
 from ..model.rigid import Rigid, rotation_about
-from .files import read_text
+from .files import check_format_version, read_text
 from .table import parse_number
 
 PANEL_TYPES = ("enea-inner", "enea-outer", "ls3-inner", "ls3-outer", "flat")
 _CAMERA_KEYS = ("Pc&EA&fcam_{}", "camMat_{}#", "distCoeff_{}")
+_VERSION_KEY, _MODE_KEY, _MODES_VERSION = "calVersion", "calMode#", 1
 _MOST_FRAMES = 100_000
 _PIXEL_MM = 0.00345
 """Only for the focal length in mm, which the format has a place for and the matrix overrides."""
@@ -25,10 +27,14 @@ class LabSettings:
 
     def __init__(self, path: Path, text: str | None = None) -> None:
         self.path = path
+        text = (read_text(path) if text is None else text).replace(";", " ").replace('"', " ")
+        self._in_order = [words for line in text.split("\n") if (words := line.split())]
         self._lines: dict[str, list[list[str]]] = {}
-        for line in (read_text(path) if text is None else text).split("\n"):
-            if words := line.replace(";", " ").replace('"', " ").split():
-                self._lines.setdefault(words[0].lower(), []).append(words[1:])
+        for key, *values in self._in_order:
+            self._lines.setdefault(key.lower(), []).append(values)
+
+    def has(self, key: str) -> bool:
+        return key.lower() in self._lines
 
     def rig(self, calibration: "LabSettings", z_value_mm: float | None = None) -> LabRig:
         """Cameras and array come from `calibration`; what changes with each scan, from here."""
@@ -44,11 +50,12 @@ class LabSettings:
             travel_mm=self._travel_mm(),
             z_value_mm=z_value_mm,
             grey_threshold=threshold,
+            error_modes=calibration._error_modes(),
         )
 
     def cameras(self) -> tuple[RailCamera, ...]:
         """An instrument with one camera has no line at all for the second."""
-        has_second = any(key.format(2).lower() in self._lines for key in _CAMERA_KEYS)
+        has_second = any(self.has(key.format(2)) for key in _CAMERA_KEYS)
         return (self._camera(1), self._camera(2)) if has_second else (self._camera(1),)
 
     def panel_name(self) -> str:
@@ -59,7 +66,32 @@ class LabSettings:
         return PANEL_TYPES[int(panel_type)]
 
     def panel_focal_mm(self) -> float | None:
-        return self._number("panelFocal") if "panelfocal" in self._lines else None
+        return self._number("panelFocal") if self.has("panelFocal") else None
+
+    def recalibrated(self, cameras: Sequence[RailCamera], rig: LabRig | None = None) -> str:
+        """This file's text with other cameras, and with a `rig` also its array and covariance.
+
+        Every other line stays, and in its place. An earlier covariance no longer holds, and goes.
+        """
+        new = _camera_lines(cameras) + ([_array_line(rig), *_mode_lines(rig)] if rig else [])
+        replaced = {words[0].lower() for words in new} | {_VERSION_KEY.lower(), _MODE_KEY.lower()}
+        lines = []
+        for words in self._in_order:
+            key = words[0].lower()
+            if key not in replaced:
+                lines.append(words)
+            elif not key.startswith("cal"):
+                lines += [own for own in new if own[0].lower() == key]
+                new = [other for other in new if other[0].lower() != key]
+        return _text(lines + new)
+
+    def _error_modes(self) -> Floats | None:
+        if not self.has(_MODE_KEY):
+            return None
+        remedy = f"Calibrate again, or delete the lines {_VERSION_KEY} and {_MODE_KEY}"
+        check_format_version(self.path, int(self._number(_VERSION_KEY, remedy)), _MODES_VERSION)
+        terms = CAMERA_TERMS * len(self.cameras()) + ARRAY_TERMS
+        return self._rows(_MODE_KEY, terms, terms, remedy)
 
     def _camera(self, number: int) -> RailCamera:
         key = f"camMat_{number}#"
@@ -118,7 +150,7 @@ def pose(position_and_angles: Floats) -> Rigid:
     return Rigid(rotation, position_and_angles[:3])
 
 
-def _position_and_angles(lab_from_part: Rigid) -> list[float]:
+def position_and_angles(lab_from_part: Rigid) -> list[float]:
     rotation = lab_from_part.rotation
     yaw = -math.atan2(rotation[1, 0], rotation[0, 0])
     roll = -math.atan2(rotation[2, 1], rotation[2, 2])
@@ -128,22 +160,46 @@ def _position_and_angles(lab_from_part: Rigid) -> list[float]:
 
 def settings_text(rig: LabRig, panel_name: str | None = None) -> str:
     """The file for a rig. `panelType` is written only for a panel that has one."""
-    lines: list[tuple[str, list[float]]] = []
-    for number, camera in enumerate(rig.cameras, start=1):
-        placement = _position_and_angles(camera.lab_from_camera)
-        lines.append((f"Pc&EA&fcam_{number}", [*placement, camera.lens.focal_px[0] * _PIXEL_MM]))
-    for number, camera in enumerate(rig.cameras, start=1):
-        (focal_x, focal_y), (centre_x, centre_y) = camera.lens.focal_px, camera.lens.centre_px
-        for row in ([focal_x, 0, centre_x], [0, focal_y, centre_y], [0.0, 0, 1]):
-            lines.append((f"camMat_{number}#", row))
-        lines.append((f"distCoeff_{number}", list(camera.lens.all_distortion_terms)))
-    lines.append(("greyThres", [rig.grey_threshold]))
-    lines.append(("Ps&EsPS", _position_and_angles(rig.lab_from_array)))
+    lines = [
+        *_camera_lines(rig.cameras),
+        _line("greyThres", [rig.grey_threshold]),
+        _array_line(rig),
+    ]
     if panel_name in PANEL_TYPES:
-        lines.append(("panelType", [PANEL_TYPES.index(panel_name)]))
-    lines.append(("zValue", [rig.z_value_mm]))
-    lines.append(("xMinMaxStep", list(rig.travel_mm)))
-    lines.append(("x4set", [rig.reference_cart_mm]))
-    return "".join(
-        "\t".join([key, *(f"{value:z.12g}" for value in values)]) + "\n" for key, values in lines
-    )
+        lines.append(_line("panelType", [PANEL_TYPES.index(panel_name)]))
+    lines.append(_line("zValue", [rig.z_value_mm]))
+    lines.append(_line("xMinMaxStep", rig.travel_mm))
+    lines.append(_line("x4set", [rig.reference_cart_mm]))
+    return _text(lines + _mode_lines(rig))
+
+
+def _camera_lines(cameras: Sequence[RailCamera]) -> list[list[str]]:
+    poses, lenses = [], []
+    for number, camera in enumerate(cameras, start=1):
+        pose_key, matrix_key, distortion_key = (key.format(number) for key in _CAMERA_KEYS)
+        (focal_x, focal_y), (centre_x, centre_y) = camera.lens.focal_px, camera.lens.centre_px
+        placement = position_and_angles(camera.lab_from_camera)
+        poses.append(_line(pose_key, [*placement, focal_x * _PIXEL_MM]))
+        for row in ([focal_x, 0, centre_x], [0, focal_y, centre_y], [0.0, 0, 1]):
+            lenses.append(_line(matrix_key, row))
+        lenses.append(_line(distortion_key, camera.lens.all_distortion_terms))
+    return poses + lenses
+
+
+def _array_line(rig: LabRig) -> list[str]:
+    return _line("Ps&EsPS", position_and_angles(rig.lab_from_array))
+
+
+def _mode_lines(rig: LabRig) -> list[list[str]]:
+    if rig.error_modes is None:
+        return []
+    modes = [_line(_MODE_KEY, mode, digits=8) for mode in rig.error_modes]
+    return [_line(_VERSION_KEY, [_MODES_VERSION]), *modes]
+
+
+def _line(key: str, values: Iterable[float], digits: int = 12) -> list[str]:
+    return [key, *(f"{value:z.{digits}g}" for value in values)]
+
+
+def _text(lines: list[list[str]]) -> str:
+    return "".join("\t".join(words) + "\n" for words in lines)

@@ -15,11 +15,17 @@ from .colours import cell_colours, colour_scale
 _INK = "#39424e"
 
 
-def map_png(maps: PanelMaps, kind: MapKind, sun_angle_deg: float = 0.0) -> bytes:
+def map_png(
+    maps: PanelMaps,
+    kind: MapKind,
+    sun_angle_deg: float = 0.0,
+    limits: tuple[float, float] | None = None,
+) -> bytes:
+    limits = limits or kind.limits
     figure = Figure(figsize=(4.7, 3.9), dpi=170)
     axes = figure.add_axes((0.14, 0.125, 0.67, 0.85))
     values = maps.values(kind, math.radians(sun_angle_deg))
-    colours = cell_colours(kind, values, maps.state, kind.limits)
+    colours = cell_colours(kind, values, maps.state, limits)
     colours[~maps.drawn] = 255
     half_mm = CELL_MM / 2
     x_mm, y_mm = maps.x_mm, maps.y_mm
@@ -34,9 +40,9 @@ def map_png(maps: PanelMaps, kind: MapKind, sun_angle_deg: float = 0.0) -> bytes
 
     if kind is not COVERAGE:
         bar = figure.colorbar(
-            ScalarMappable(Normalize(*kind.limits), colour_scale(kind)),
+            ScalarMappable(Normalize(*limits), colour_scale(kind)),
             cax=axes.inset_axes((1.04, 0.0, 0.045, 1.0)),
-            extend="both" if kind.signed else "neither",
+            extend="both" if kind.signed else "max" if kind.unit else "neither",
         )
         bar.set_label(kind.unit or "share of the reflected light", size=9, color=_INK)
     for part in (axes, *axes.child_axes):

@@ -8,10 +8,12 @@ from ..model.result import Result
 from ..optics.maps import PanelMaps
 from .files import written_whole
 from .result_file import RESULT_NAME, write_result
+from .round_robin import round_robin_text
 from .surface_csv import surface_csv
 
 SURFACE_NAME = "surface.csv"
 REPORT_NAME = "report.html"
+ROUND_ROBIN_NAME = "round-robin.dat"
 OUTPUT_NAMES = (RESULT_NAME, SURFACE_NAME, REPORT_NAME)
 
 
@@ -31,11 +33,13 @@ def write_outputs(result: Result, maps: PanelMaps, folder: Path) -> None:
 
 
 def write_output(name: str, result: Result, maps: PanelMaps, path: Path) -> None:
-    """Write the one of `OUTPUT_NAMES` that is called `name`."""
+    """Write the one of `OUTPUT_NAMES` that is called `name`, or the round robin's table."""
     if name == RESULT_NAME:
         write_result(result, path)
     elif name == SURFACE_NAME:
         path.write_text(surface_csv(maps.surface, result.panel), encoding="utf-8")
+    elif name == ROUND_ROBIN_NAME:
+        path.write_text(round_robin_text(maps.surface, result.panel), encoding="utf-8")
     else:
         from .report import report_html  # Matplotlib is slow to import
 

@@ -3,28 +3,53 @@
 from datetime import date
 
 from .. import __version__
-from ..model.maps import COVERAGE, INTERCEPT, SLOPE_X, Cell, MapKind
+from ..model.maps import COVERAGE, INTERCEPT, SLOPE_X, Cell, MapKind, in_aspect
 from ..model.result import Result
-from ..optics.figures import figures
+from ..optics.figures import Spreads, figures
 from ..optics.intercept import SUN_HALF_ANGLE_RAD
 from ..optics.maps import PanelMaps
+from ..optics.verdict import verdict
 from .colours import swatches
 from .lab_settings import settings_text
 from .map_picture import map_png
-from .summary import coverage_text, intercept_rows, number_text, spread_rows, title_text, value_text
+from .summary import (
+    coverage_text,
+    intercept_rows,
+    move_texts,
+    number_text,
+    spread_rows,
+    title_text,
+    uncertainty_note,
+    uncertainty_text,
+    value_text,
+    verdict_texts,
+)
 from .templates import data_url, render
 
 
 def report_html(result: Result, maps: PanelMaps) -> str:
     found = figures(result, maps)
 
-    def card(kind: MapKind, note: str, angle_deg: float = 0.0) -> dict[str, str | None]:
-        picture = data_url(map_png(maps, kind, angle_deg), "image/png") if maps.has(kind) else None
+    def card(
+        kind: MapKind, note: str, angle_deg: float = 0.0, limits: tuple[float, float] | None = None
+    ) -> dict[str, str | None]:
+        png = map_png(maps, kind, angle_deg, limits) if maps.has(kind) else None
+        picture = None if png is None else data_url(png, "image/png")
         return {"title": title_text(kind, angle_deg), "note": note, "picture": picture}
 
-    deviation_cards = [
-        card(kind, f"RMS {number_text(spread.rms, kind.decimals)} {kind.unit}" if spread else "")
-        for kind, spread in found.spreads
+    def deviation_cards(spreads: Spreads, aspect: str) -> list[dict[str, str | None]]:
+        return [
+            card(
+                in_aspect(kind, aspect),
+                f"RMS {number_text(spread.rms, kind.decimals)} {kind.unit}" if spread else "",
+            )
+            for kind, spread in spreads.by_kind.items()
+        ]
+
+    uncertainty_cards = [
+        card(shown, f"RMS {uncertainty_text(value)} {kind.unit}", 0, (0, maps.fitting_reach(shown)))
+        for kind, value in (found.uncertainties.standard.items() if found.uncertainties else ())
+        for shown in [in_aspect(kind, "uncertainty")]
     ]
     # The widest angle first: it is where a panel's faults show.
     intercept_cards = [
@@ -34,12 +59,18 @@ def report_html(result: Result, maps: PanelMaps) -> str:
     return render(
         "report.html",
         result=result,
+        name=result.name,
         version=__version__,
         today=date.today().isoformat(),
         spreads=spread_rows(found),
         intercepts=intercept_rows(found),
         coverage=coverage_text(found),
-        cards=deviation_cards + intercept_cards,
+        verdict=verdict_texts(verdict(result), result.limits),
+        cards=deviation_cards(found.whole, "whole") + intercept_cards,
+        shape_cards=deviation_cards(found.parts.shape, "shape") if found.parts else [],
+        moves=move_texts(found),
+        uncertainty_cards=uncertainty_cards,
+        uncertainty_note=uncertainty_note(found),
         coverage_card=card(COVERAGE, ""),
         greys=swatches(SLOPE_X),
         coverage_colours=swatches(COVERAGE),

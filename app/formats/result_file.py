@@ -10,8 +10,9 @@ import numpy as np
 from .. import __version__
 from ..model.errors import InputError
 from ..model.lab import LabRecord, Spots
+from ..model.limits import Limits
 from ..model.result import InputFile, Result
-from ..model.surface import Surface
+from ..model.surface import Surface, Uncertainty
 from .files import check_format_version
 from .frame_files import CAMERA_FOLDERS
 from .lab_settings import LabSettings, settings_text
@@ -26,6 +27,8 @@ _UNITS = {
     "z_mm": "mm",
     "slope_x": "tangent",
     "slope_y": "tangent",
+    "noise": "mm, rad, rad",
+    "modes": "mm, rad, rad",
     "pixel": "px",
     "mirror_panel_mm": "mm",
 }
@@ -62,8 +65,15 @@ def write_result(result: Result, path: Path) -> None:
         file["warnings"] = json.dumps(result.warnings)
         file["settings"] = json.dumps(result.settings)
         file["inputs"] = json.dumps([vars(given) for given in result.inputs])
-        _write_arrays(file.create_group("surface"), vars(result.surface))
+        file["limits"] = json.dumps(vars(result.limits))
+        file["distrust"] = json.dumps(result.distrust)
+        _write_arrays(file.create_group("surface"), vars(replace(result.surface, uncertainty=None)))
         file["surface"].attrs["frame"] = "panel"
+        if uncertainty := result.surface.uncertainty:
+            group = file.create_group("uncertainty")
+            group.attrs["points_per_noise"] = uncertainty.points_per_noise
+            modes = uncertainty.modes if uncertainty.has_calibration else None
+            _write_arrays(group, {"noise": uncertainty.noise, "modes": modes})
         if record := result.lab:
             lab = file.create_group("lab")
             lab.attrs.update(
@@ -106,14 +116,29 @@ def _result(file: Any, path: Path) -> Result:
         name=str(file.attrs["name"]),
         method=str(file.attrs["method"]),
         panel=replace(panel, flat_height_mm=float(file["panel"].attrs["flat_height_mm"])),
-        surface=Surface(**_read_arrays(file["surface"], optional=("z_mm", "slope_y"))),
+        surface=Surface(
+            **_read_arrays(file["surface"], optional=("z_mm", "slope_y")),
+            uncertainty=_uncertainty(file["uncertainty"]) if "uncertainty" in file else None,
+        ),
         warnings=tuple(json.loads(file["warnings"][()])),
         inputs=tuple(InputFile(**given) for given in json.loads(file["inputs"][()])),
         settings=tuple((label, text) for label, text in json.loads(file["settings"][()])),
         angles_deg=tuple(file.attrs["angles_deg"].tolist()),
         simulated=bool(file.attrs["simulated"]),
         lab=_lab_record(file["lab"], path) if "lab" in file else None,
+        limits=_limits(json.loads(file["limits"][()])) if "limits" in file else Limits(),
+        distrust=json.loads(file["distrust"][()]) if "distrust" in file else None,
     )
+
+
+def _uncertainty(group: Any) -> Uncertainty:
+    arrays = _read_arrays(group)
+    modes = arrays.get("modes", np.zeros((*arrays["noise"].shape, 0), "f"))
+    return Uncertainty(arrays["noise"], modes, float(group.attrs["points_per_noise"]))
+
+
+def _limits(table: dict[str, Any]) -> Limits:
+    return Limits(**table | {"intercept": tuple(map(tuple, table["intercept"]))})
 
 
 def _lab_record(lab: Any, path: Path) -> LabRecord:

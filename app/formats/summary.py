@@ -1,29 +1,12 @@
-"""A result's figures as the JSON that scripts read, and as the text that people read."""
+"""A result's figures as the text that people read, in the terminal, the app and the report."""
 
+import math
 from typing import Any
 
+from ..model.limits import Limits
 from ..model.maps import INTERCEPT, MapKind
-from ..model.result import Result
 from ..optics.figures import Figures, Spread
-
-
-def summary_json(result: Result, figures: Figures) -> dict[str, Any]:
-    def spread(of: Spread | None) -> dict[str, float] | None:
-        return None if of is None else vars(of)
-
-    return {
-        "method": result.method,
-        "warnings": list(result.warnings),
-        "panel": result.panel.name,
-        "simulated": result.simulated,
-        "points": figures.points,
-        "filled_points": figures.filled_points,
-        "coverage": figures.coverage,
-        "slope_x_mrad": spread(figures.slope_x_mrad),
-        "slope_y_mrad": spread(figures.slope_y_mrad),
-        "height_mm": spread(figures.height_mm),
-        "intercept": {f"{angle:zg}": mean for angle, mean in figures.intercept.items()} or None,
-    }
+from ..optics.verdict import Verdict
 
 
 def number_text(value: float, decimals: int, sign: bool = False) -> str:
@@ -47,8 +30,19 @@ def value_text(kind: MapKind, value: float) -> str:
     return f"{number_text(value, kind.decimals, kind.signed)} {kind.unit}".strip()
 
 
+def uncertainty_text(value: float) -> str:
+    """To two significant digits."""
+    return number_text(value, min(max(1 - math.floor(math.log10(max(value, 1e-9))), 0), 6))
+
+
 def spread_rows(figures: Figures) -> list[dict[str, Any]]:
-    """For each deviation: `label`, `unit`, and `cells` (RMS, SD, mean), empty if not given."""
+    """For each deviation: `label`, `unit`, `cells` (RMS, SD, mean; empty if not given), the RMS of
+    its `shape` and `mounting` parts, and its standard `uncertainty`."""
+
+    def rms_text(spread: Spread | None, kind: MapKind) -> str:
+        return number_text(spread.rms, kind.decimals) if spread else "–"
+
+    parts, uncertainties = figures.parts, figures.uncertainties
     return [
         {
             "label": kind.label,
@@ -56,16 +50,81 @@ def spread_rows(figures: Figures) -> list[dict[str, Any]]:
             "cells": [number_text(value, kind.decimals) for value in vars(spread).values()]
             if spread
             else [],
+            "shape": parts and rms_text(parts.shape.by_kind[kind], kind),
+            "mounting": parts and rms_text(parts.mounting.by_kind[kind], kind),
+            "uncertainty": uncertainties and uncertainty_text(uncertainties.standard[kind]),
         }
-        for kind, spread in figures.spreads
+        for kind, spread in figures.whole.by_kind.items()
     ]
 
 
-def intercept_rows(figures: Figures) -> list[dict[str, str]]:
+def intercept_rows(figures: Figures) -> list[dict[str, str | None]]:
+    parts, uncertainties = figures.parts, figures.uncertainties
     return [
-        {"angle": f"{short_text(angle)}°", "value": value_text(INTERCEPT, mean)}
+        {
+            "angle": f"{short_text(angle)}°",
+            "value": value_text(INTERCEPT, mean),
+            "interval": uncertainties and interval_text(uncertainties.intercept[angle]),
+            "shape": parts and value_text(INTERCEPT, parts.shape_intercept[angle]),
+        }
         for angle, mean in figures.intercept.items()
     ]
+
+
+def interval_text(interval: tuple[float, float]) -> str:
+    """Rounded outward."""
+    scale = 10**INTERCEPT.decimals
+    low, high = math.floor(interval[0] * scale + 1e-6), math.ceil(interval[1] * scale - 1e-6)
+    return f"{value_text(INTERCEPT, low / scale)} to {value_text(INTERCEPT, high / scale)}"
+
+
+def uncertainty_note(figures: Figures) -> str | None:
+    if figures.uncertainties is None:
+        return None
+    if figures.uncertainties.has_calibration:
+        return "The uncertainty is that of the spots and of the calibration together."
+    return (
+        "The uncertainty is that of the spots alone. The calibration's, which is usually far "
+        "larger, is known only for settings from a water calibration."
+    )
+
+
+def move_texts(figures: Figures) -> list[str]:
+    moves_mm = figures.parts.moves_mm if figures.parts else ()
+    return [number_text(move_mm, 2, sign=True) for move_mm in moves_mm]
+
+
+def verdict_texts(verdict: Verdict | None, limits: Limits) -> dict[str, Any] | None:
+    """`outcome`, a `headline`, and for each check its `label`, `value`, `limit` and `outcome`."""
+    if verdict is None:
+        return None
+    subject = "the panel's own shape" if limits.own_shape else "the panel as it lay"
+    headlines = {
+        "pass": f"{subject} meets every limit",
+        "fail": f"{subject} is outside the limits",
+        "undecided": verdict.reason,
+    }
+    close = (
+        ", but within its uncertainty of a limit" if any(c.is_close for c in verdict.checks) else ""
+    )
+    return {
+        "outcome": verdict.outcome,
+        "headline": f"{headlines[verdict.outcome]}{'' if verdict.reason else close}",
+        "rows": [
+            {
+                "label": f"{check.kind.label}, RMS ({check.kind.unit})"
+                if check.angle_deg is None
+                else f"Intercept at {short_text(check.angle_deg)}°",
+                "value": "not given"
+                if check.value is None
+                else number_text(check.value, check.kind.decimals + (check.angle_deg is None)),
+                "limit": f"{'≤' if check.angle_deg is None else '≥'} {check.limit:g}",
+                "outcome": "–" if verdict.reason and check.value is not None else check.outcome,
+                "close": check.is_close,
+            }
+            for check in verdict.checks
+        ],
+    }
 
 
 def coverage_text(figures: Figures) -> str:

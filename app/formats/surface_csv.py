@@ -14,12 +14,18 @@ def surface_csv(surface: Surface, panel: Panel) -> str:
     """`surface.csv`. What the surface does not give is left empty."""
     off = deviation(surface, panel)
     mrad = [None if angle is None else angle * 1e3 for angle in (off.slope_x_rad, off.slope_y_rad)]
+    uncertainties: list[_Column] = []
+    if surface.uncertainty:
+        names = ("u_z_mm", "u_slope_x_mrad", "u_slope_y_mrad")
+        values = (surface.uncertainty.standard * (1, 1e3, 1e3)).T
+        uncertainties = [(name, column, 5) for name, column in zip(names, values, strict=True)]
     return _csv(
         surface,
         ("measured", surface.measured.astype(float), 0),
         ("dev_z_mm", off.height_mm, 4),
         ("dev_slope_x_mrad", mrad[0], 4),
         ("dev_slope_y_mrad", mrad[1], 4),
+        *uncertainties,
     )
 
 

@@ -12,6 +12,8 @@ from .table import Table
 
 _ROUND_ROBIN_ORDER = ("x", "y", "z", "slope_x", "slope_y", "dev_z", "dev_slope_x", "dev_slope_y")
 _LENGTHS = ("x", "y", "z", "dev_z")
+_UNCERTAINTY = "u_"
+"""Such columns are skipped: a table cannot say which cells err together."""
 _MM_PER_UNIT = {None: 1.0, "mm": 1.0, "m": 1e3}
 _RAD_PER_UNIT = {"rad": 1.0, "mrad": 1e-3}
 
@@ -20,7 +22,7 @@ _RAD_PER_UNIT = {"rad": 1.0, "mrad": 1e-3}
 _COLUMN_NAME = re.compile(
     r"""
     (?: (?P<flag> measured )
-      | (?P<dev> dev\ ? )? (?P<slope> slope\ ? | tan\ ?(?:theta\ ?)? )? (?P<axis> [xyz] )
+      | (?P<u> u\  )? (?P<dev> dev\ ? )? (?P<slope> slope\ ? | tan\ ?(?:theta\ ?)? )? (?P<axis> [xyz] )
     )
     (?: \ (?P<unit> mm | mrad | rad | m ) )? (?: \ | $ )
     """,
@@ -59,7 +61,7 @@ def read_surface_table(path: Path) -> SurfaceTable:
 
     columns, angles = {}, set()
     for (name, unit), values in zip(names, rows.T, strict=False):
-        if np.isnan(values).all():
+        if np.isnan(values).all() or name.startswith(_UNCERTAINTY):
             continue
         columns[name] = values * (_MM_PER_UNIT | _RAD_PER_UNIT)[unit]
         if unit in _RAD_PER_UNIT:
@@ -116,7 +118,9 @@ def _column_name(match: re.Match[str]) -> str | None:
     name = ("dev_" if match["dev"] else "") + ("slope_" if match["slope"] else "") + match["axis"]
     is_tangent = (match["slope"] or "").startswith("tan")
     units = [*_MM_PER_UNIT] if name in _LENGTHS else [None, *([] if is_tangent else _RAD_PER_UNIT)]
-    return name if name in _ROUND_ROBIN_ORDER and match["unit"] in units else None
+    if name not in _ROUND_ROBIN_ORDER or match["unit"] not in units:
+        return None
+    return _UNCERTAINTY + name if match["u"] else name
 
 
 def _drop_placeholders(columns: dict[str, Floats]) -> None:

@@ -15,6 +15,9 @@ SOURCE_PITCH_MM = 10.0
 ROW_SOURCES = 188
 DOUBLET = (ROW_SOURCES, ROW_SOURCES + 1)
 UNNUMBERED = -1
+CAMERA_TERMS, ARRAY_TERMS = 9, 6
+"""A change of calibration is a vector. For each camera: x, y, z (mm), turns about the lab's x, y
+and z (radians), focal length and centre u, v (pixels). Then the first six for the array."""
 SOURCES_ARRAY_MM: Floats = np.array(
     [(0.0, (index - (ROW_SOURCES - 1) / 2) * SOURCE_PITCH_MM, 0.0) for index in range(ROW_SOURCES)]
     + [(-10.0, 0.0, 0.0), (10.0, 0.0, 0.0)]
@@ -36,6 +39,16 @@ class RailCamera:
     lab_from_camera: Rigid
     """The pose when the cart stands at the rig's `reference_cart_mm`."""
 
+    def changed_by(self, change: Floats) -> "RailCamera":
+        (focal_u, focal_v), (centre_u, centre_v) = self.lens.focal_px, self.lens.centre_px
+        longer, right, down = change[6:].tolist()
+        lens = replace(
+            self.lens,
+            focal_px=(focal_u + longer, focal_v + longer * focal_v / focal_u),
+            centre_px=(centre_u + right, centre_v + down),
+        )
+        return RailCamera(lens, self.lab_from_camera.nudged(change[:6]))
+
 
 @dataclass(frozen=True, eq=False)
 class LabRig:
@@ -48,6 +61,21 @@ class LabRig:
     """Height of the lab origin over the ball centres; for a flat mirror, of the mirror over it."""
     grey_threshold: float
     """On the 8-bit scale."""
+    error_modes: Floats | None = None
+    """Independent errors of the calibration, one standard deviation each, indexed [mode, term].
+    Their covariance is Mᵀ M. None where the settings do not state it."""
+
+    @property
+    def terms(self) -> int:
+        return CAMERA_TERMS * len(self.cameras) + ARRAY_TERMS
+
+    def changed_by(self, change: Floats) -> "LabRig":
+        by_camera = zip(self.cameras, change[:-ARRAY_TERMS].reshape(-1, CAMERA_TERMS), strict=True)
+        return replace(
+            self,
+            cameras=tuple(camera.changed_by(own) for camera, own in by_camera),
+            lab_from_array=self.lab_from_array.nudged(change[-ARRAY_TERMS:]),
+        )
 
     @property
     def cart_mm(self) -> Floats:

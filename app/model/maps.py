@@ -1,6 +1,6 @@
 """The maps that can be drawn on a panel, under the names that the app and the report share."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from enum import IntEnum
 
 
@@ -36,3 +36,22 @@ INTERCEPT = MapKind("intercept", "Intercept", "Intercept factor", decimals=4)
 COVERAGE = MapKind("coverage", "Coverage", "Coverage")
 DEVIATION_MAPS = (SLOPE_X, SLOPE_Y, HEIGHT)
 MAP_KINDS = {kind.key: kind for kind in (*DEVIATION_MAPS, INTERCEPT, COVERAGE)}
+
+ASPECTS = {
+    "whole": "Whole",
+    "shape": "Own shape",
+    "mounting": "Mounting",
+    "uncertainty": "Uncertainty",
+}
+"""The ways to look at each of the deviation maps, and their labels."""
+
+
+def in_aspect(kind: MapKind, aspect: str) -> MapKind:
+    if aspect == "whole" or kind not in DEVIATION_MAPS:
+        return kind
+    if aspect == "uncertainty":
+        title = f"Standard uncertainty, {kind.label.lower()}"
+        return replace(kind, key=f"{kind.key}_{aspect}", title=title, limits=(0.0, 0.2))
+    return replace(
+        kind, key=f"{kind.key}_{aspect}", title=f"{ASPECTS[aspect]}, {kind.label.lower()}"
+    )

@@ -5,6 +5,7 @@ from pathlib import Path
 
 from .errors import InputError
 from .lab import LabRecord
+from .limits import Limits
 from .panel import Panel
 from .surface import Surface
 
@@ -48,3 +49,6 @@ class Result:
     """The longitudinal sun angles at which the intercept factor is reported."""
     simulated: bool = False
     lab: LabRecord | None = None
+    limits: Limits = Limits()  # noqa: RUF009 (frozen)
+    distrust: str | None = None
+    """Why the panel must not be passed or failed on these figures. A warning says more."""

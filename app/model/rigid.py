@@ -26,6 +26,11 @@ class Rigid:
     def shifted(self, shift_mm: Floats) -> "Rigid":
         return Rigid(self.rotation, self.translation_mm + shift_mm)
 
+    def nudged(self, shift_and_turn: Floats) -> "Rigid":
+        """Shifted (x, y, z in mm), and turned in place about the outer frame's axes (radians)."""
+        x, y, z = (rotation_about(axis, turn) for axis, turn in enumerate(shift_and_turn[3:]))
+        return Rigid(z @ y @ x @ self.rotation, self.translation_mm + shift_and_turn[:3])
+
 
 def rotation_about(axis: int, angle_rad: float) -> Floats:
     """Right-handed rotation about x (0), y (1) or z (2)."""

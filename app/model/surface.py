@@ -12,6 +12,31 @@ CELL_MM = 10.0
 
 
 @dataclass(frozen=True, eq=False)
+class Uncertainty:
+    """Standard uncertainties. Both arrays are indexed [point, quantity], the quantities being
+    height (mm) and the x and y slopes (radians)."""
+
+    noise: Floats
+    """The part that is independent from place to place."""
+    modes: Floats
+    """The calibration's part, along a third axis: independent errors, each of the whole surface at
+    once. There are none where the calibration's covariance is not known."""
+    points_per_noise: float
+    """Averaged over an area, the noise falls as if each value were shared by this many points."""
+
+    @property
+    def standard(self) -> Floats:
+        return np.asarray(np.sqrt(self.noise**2 + np.einsum("pqm,pqm->pq", self.modes, self.modes)))
+
+    @property
+    def has_calibration(self) -> bool:
+        return bool(self.modes.shape[2])
+
+    def select(self, chosen: Bools) -> "Uncertainty":
+        return Uncertainty(self.noise[chosen], self.modes[chosen], self.points_per_noise)
+
+
+@dataclass(frozen=True, eq=False)
 class Surface:
     """Points in the panel frame, with slopes as tangents. What was not seen is None, not zero."""
 
@@ -22,6 +47,7 @@ class Surface:
     slope_y: Floats | None
     measured: Bools
     """False where the values are filled in from the neighbourhood."""
+    uncertainty: Uncertainty | None = None
 
     def select(self, chosen: Bools) -> "Surface":
         return Surface(
@@ -31,6 +57,7 @@ class Surface:
             slope_x=self.slope_x[chosen],
             slope_y=None if self.slope_y is None else self.slope_y[chosen],
             measured=self.measured[chosen],
+            uncertainty=self.uncertainty and self.uncertainty.select(chosen),
         )
 
 

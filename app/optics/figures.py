@@ -4,11 +4,15 @@ import math
 from dataclasses import dataclass
 
 from ..model.arrays import Floats, rms
-from ..model.maps import DEVIATION_MAPS, MapKind
+from ..model.maps import DEVIATION_MAPS, HEIGHT, SLOPE_X, SLOPE_Y, MapKind
+from ..model.panel import Panel
 from ..model.result import Result
-from .deviation import deviation
+from ..model.surface import Surface
+from .deviation import Deviation, deviation
 from .intercept import mean_intercept
+from .interval import intercept_interval
 from .maps import PanelMaps
+from .mounting import split_mounting
 
 
 @dataclass(frozen=True)
@@ -26,35 +30,96 @@ class Spread:
 
 
 @dataclass(frozen=True)
+class Spreads:
+    slope_x_mrad: Spread | None
+    slope_y_mrad: Spread | None
+    height_mm: Spread | None
+
+    @classmethod
+    def of(cls, off: Deviation) -> "Spreads":
+        slope_x, slope_y = Spread.of(off.slope_x_rad, 1e3), Spread.of(off.slope_y_rad, 1e3)
+        return cls(slope_x, slope_y, Spread.of(off.height_mm))
+
+    @classmethod
+    def of_surface(cls, surface: Surface, panel: Panel) -> "Spreads":
+        return cls.of(deviation(surface, panel))
+
+    @property
+    def by_kind(self) -> dict[MapKind, Spread | None]:
+        return dict(zip(DEVIATION_MAPS, vars(self).values(), strict=True))
+
+
+@dataclass(frozen=True)
+class Parts:
+    """The deviation split into the panel's own shape, and what its supports could remove."""
+
+    shape: Spreads
+    shape_intercept: dict[float, float]
+    mounting: Spreads
+    moves_mm: tuple[float, ...]
+
+
+@dataclass(frozen=True)
+class Uncertainties:
+    standard: dict[MapKind, float]
+    """RMS over the cells, in each map's unit."""
+    intercept: dict[float, tuple[float, float]]
+    """95% intervals, by sun angle."""
+    has_calibration: bool
+
+
+@dataclass(frozen=True)
 class Figures:
     points: int
     filled_points: int
     coverage: float
-    slope_x_mrad: Spread | None
-    slope_y_mrad: Spread | None
-    height_mm: Spread | None
+    whole: Spreads
     intercept: dict[float, float]
     """By sun angle in degrees; empty for a flat mirror."""
-
-    @property
-    def spreads(self) -> list[tuple[MapKind, Spread | None]]:
-        spreads = (self.slope_x_mrad, self.slope_y_mrad, self.height_mm)
-        return list(zip(DEVIATION_MAPS, spreads, strict=True))
+    parts: Parts | None
+    uncertainties: Uncertainties | None
 
 
 def figures(result: Result, maps: PanelMaps) -> Figures:
-    measured = result.surface.select(result.surface.measured)
-    off = deviation(measured, result.panel)
-    by_angle = {
-        angle_deg: mean_intercept(measured, result.panel, math.radians(angle_deg))
-        for angle_deg in result.angles_deg
-    }
+    measured, panel = result.surface.select(result.surface.measured), result.panel
+    split = split_mounting(measured, panel)
     return Figures(
         points=len(measured.x_mm),
         filled_points=len(result.surface.x_mm) - len(measured.x_mm),
         coverage=maps.coverage,
-        slope_x_mrad=Spread.of(off.slope_x_rad, 1e3),
-        slope_y_mrad=Spread.of(off.slope_y_rad, 1e3),
-        height_mm=Spread.of(off.height_mm),
-        intercept={angle: mean for angle, mean in by_angle.items() if mean is not None},
+        whole=Spreads.of_surface(measured, panel),
+        intercept=_intercepts(measured, result),
+        parts=split
+        and Parts(
+            shape=Spreads.of_surface(split.shape, panel),
+            shape_intercept=_intercepts(split.shape, result),
+            mounting=Spreads.of(split.mounting),
+            moves_mm=tuple(split.moves_mm.tolist()),
+        ),
+        uncertainties=_uncertainties(measured, result),
+    )
+
+
+def _intercepts(measured: Surface, result: Result) -> dict[float, float]:
+    return {
+        angle_deg: mean
+        for angle_deg in result.angles_deg
+        if (mean := mean_intercept(measured, result.panel, math.radians(angle_deg))) is not None
+    }
+
+
+def _uncertainties(measured: Surface, result: Result) -> Uncertainties | None:
+    if measured.uncertainty is None:
+        return None
+    height_mm, slope_x_rad, slope_y_rad = map(rms, measured.uncertainty.standard.T)
+    parabola = result.panel.parabola
+    return Uncertainties(
+        standard={SLOPE_X: slope_x_rad * 1e3, SLOPE_Y: slope_y_rad * 1e3, HEIGHT: height_mm},
+        intercept={
+            angle_deg: interval
+            for angle_deg in result.angles_deg
+            if parabola
+            and (interval := intercept_interval(measured, parabola, math.radians(angle_deg)))
+        },
+        has_calibration=measured.uncertainty.has_calibration,
     )

@@ -32,10 +32,7 @@ class Reflection:
     @property
     def intercept(self) -> Floats:
         """The share of each solar spot that the endless tube covers. NaN stays NaN."""
-        with np.errstate(divide="ignore", invalid="ignore"):
-            near_edge = (-self.tube_radius_mm - self.miss_mm) / self.spot_radius_mm
-            far_edge = (self.tube_radius_mm - self.miss_mm) / self.spot_radius_mm
-        share = _disc_share_below(far_edge) - _disc_share_below(near_edge)
+        share = share_on_tube(self.miss_mm, self.spot_radius_mm, self.tube_radius_mm)
         return np.where(self.path_mm <= 0, 0.0, share)
 
 
@@ -68,6 +65,13 @@ def mean_intercept(surface: Surface, panel: Panel, sun_angle_rad: float) -> floa
         return None
     measured = surface.select(surface.measured)
     return float(reflect_sun(measured, panel.parabola, sun_angle_rad).intercept.mean())
+
+
+def share_on_tube(miss_mm: Floats, spot_radius_mm: Floats, tube_radius_mm: float) -> Floats:
+    with np.errstate(divide="ignore", invalid="ignore"):
+        near_edge = (-tube_radius_mm - miss_mm) / spot_radius_mm
+        far_edge = (tube_radius_mm - miss_mm) / spot_radius_mm
+    return _disc_share_below(far_edge) - _disc_share_below(near_edge)
 
 
 def _disc_share_below(chord: Floats) -> Floats:

@@ -1,14 +1,19 @@
 """A surface as maps: arrays indexed [x, y] over the whole panel, in the units that people read."""
 
+from functools import cached_property
+
 import numpy as np
 
 from ..model.arrays import Floats, Ints
-from ..model.maps import COVERAGE, HEIGHT, INTERCEPT, SLOPE_X, SLOPE_Y, Cell, MapKind
+from ..model.maps import COVERAGE, HEIGHT, INTERCEPT, SLOPE_X, SLOPE_Y, Cell, MapKind, in_aspect
 from ..model.panel import Panel
 from ..model.surface import CELL_MM, Surface, cell_centres_mm
-from .deviation import deviation
+from .deviation import Deviation, deviation
 from .gridding import on_grid
 from .intercept import reflect_sun
+from .mounting import split_mounting
+
+ROUND_REACHES = tuple(float(f"{digit}e{power}") for power in range(-4, 1) for digit in (1, 2, 3, 5))
 
 
 class PanelMaps:
@@ -23,27 +28,25 @@ class PanelMaps:
         self.on_panel = panel.contains(self.x_mm[:, None], self.y_mm[None, :])
         self.drawn = self.on_panel | (self.state != Cell.NO_DATA)
 
-        off = deviation(self.surface, panel)
-        self._fixed = {
-            kind: self._spread_out(values * scale)
-            for kind, values, scale in (
-                (SLOPE_X, off.slope_x_rad, 1e3),
-                (SLOPE_Y, off.slope_y_rad, 1e3),
-                (HEIGHT, off.height_mm, 1.0),
-            )
-            if values is not None
-        }
+        self._fixed = self._deviation_maps(deviation(self.surface, panel), "whole")
         self._fixed[COVERAGE] = self.state.astype(float)
 
     def has(self, kind: MapKind) -> bool:
-        return self.panel.parabola is not None if kind is INTERCEPT else kind in self._fixed
+        if kind is INTERCEPT:
+            return self.panel.parabola is not None
+        return kind in self._fixed or kind in self._other_aspects
 
     def values(self, kind: MapKind, sun_angle_rad: float = 0.0) -> Floats:
         """A map that `has` confirms; NaN in cells without data."""
         if kind is INTERCEPT and self.panel.parabola is not None:
             reflection = reflect_sun(self.surface, self.panel.parabola, sun_angle_rad)
             return self._spread_out(reflection.intercept)
-        return self._fixed[kind]
+        return self._fixed[kind] if kind in self._fixed else self._other_aspects[kind]
+
+    def fitting_reach(self, kind: MapKind) -> float:
+        """A round value that nearly all of a map's measured cells stay under."""
+        high = np.quantile(np.abs(self.values(kind)[self.state == Cell.MEASURED]), 0.98)
+        return next((reach for reach in ROUND_REACHES if reach >= high), ROUND_REACHES[-1])
 
     def share(self, state: Cell) -> float:
         """The share of the panel's design area that is in this state."""
@@ -62,6 +65,30 @@ class PanelMaps:
     def point(self, cell: tuple[int, int]) -> Surface:
         """The surface's point in a cell; no point where the cell has no data."""
         return self.surface.select((self._cells[0] == cell[0]) & (self._cells[1] == cell[1]))
+
+    @cached_property
+    def _other_aspects(self) -> dict[MapKind, Floats]:
+        maps = {}
+        if split := split_mounting(self.surface, self.panel):
+            maps |= self._deviation_maps(deviation(split.shape, self.panel), "shape")
+            maps |= self._deviation_maps(split.mounting, "mounting")
+        if self.surface.uncertainty:
+            height_mm, slope_x_rad, slope_y_rad = self.surface.uncertainty.standard.T
+            maps |= self._deviation_maps(
+                Deviation(slope_x_rad, slope_y_rad, height_mm), "uncertainty"
+            )
+        return maps
+
+    def _deviation_maps(self, off: Deviation, aspect: str) -> dict[MapKind, Floats]:
+        return {
+            in_aspect(kind, aspect): self._spread_out(values * scale)
+            for kind, values, scale in (
+                (SLOPE_X, off.slope_x_rad, 1e3),
+                (SLOPE_Y, off.slope_y_rad, 1e3),
+                (HEIGHT, off.height_mm, 1.0),
+            )
+            if values is not None
+        }
 
     def _spread_out(self, at_points: Floats) -> Floats:
         values = np.full(self.state.shape, np.nan)

@@ -11,7 +11,7 @@ from ...model.arrays import Floats, Image, Ints
 from ...model.errors import InputError, listed
 from ...model.lab import LabScan, UnreadableFrameError
 from ...model.progress import Progress
-from .read_ahead import read_ahead
+from ..read_ahead import read_ahead
 from .spots import TooBrightError, find_spots
 
 _Shot = tuple[int, int]

@@ -14,18 +14,22 @@ _SUPPORT_OFF_MM = 0.5
 _TILT_RAD = 0.2e-3
 
 
-def doubts(solution: Solution, rough_mm: Floats, panel: Panel) -> list[str]:
-    return [*_residuals(solution), *_left_out(solution, rough_mm), *_seating(solution, panel)]
+def doubts(solution: Solution, rough_mm: Floats, panel: Panel, stale: str | None) -> list[str]:
+    residuals = [stale] if stale else _scatter(solution)
+    return [*residuals, *_left_out(solution, rough_mm), *_seating(solution, panel)]
 
 
-def _residuals(solution: Solution) -> list[str]:
-    if (systematic_rad := _systematic_rad(solution)) > _STALE_RAD:
-        return [
-            f"The spots depart systematically from the surface, by "
-            f"{systematic_rad * 1e3:.2f} mrad RMS: the calibration looks stale, or the "
-            "settings are not this scan's. The maps may be off by many times that, so do not use "
-            "them: check the settings, then calibrate."
-        ]
+def stale_calibration(solution: Solution) -> str | None:
+    if (systematic_rad := _systematic_rad(solution)) <= _STALE_RAD:
+        return None
+    return (
+        f"The spots depart systematically from the surface, by {systematic_rad * 1e3:.2f} mrad "
+        "RMS: the calibration looks stale, or the settings are not this scan's. The maps may be "
+        "off by many times that, so do not use them: check the settings, then calibrate on water."
+    )
+
+
+def _scatter(solution: Solution) -> list[str]:
     if solution.residual_rad > _NOISY_RAD:
         return [
             f"The spots scatter {solution.residual_rad * 1e3:.2f} mrad RMS about the surface. "

@@ -9,8 +9,8 @@ from ...model.errors import InputError, printable
 from ...model.lab import LabRecord, LabScan
 from ...model.progress import Progress, part, silent
 from ...model.result import Options, Result
-from .detection import detect
-from .doubts import doubts
+from .detection import Detections, detect
+from .doubts import doubts, stale_calibration
 from .faults import faults
 from .sampling import sample
 from .solver import Solution, solve
@@ -31,23 +31,31 @@ def measure(folder: Path, options: Options, progress: Progress) -> Result:
 
 def reconstruct(scan: LabScan, progress: Progress = silent) -> Result:
     found = detect(scan, part(progress, 0.0, 0.7))
-    solution = solve(scan, found, part(progress, 0.7, 1.0))
+    return reconstruct_from(scan, found, part(progress, 0.7, 1.0))
+
+
+def reconstruct_from(scan: LabScan, found: Detections, progress: Progress = silent) -> Result:
+    """The spots' pixels do not depend on the calibration, so they serve for any."""
+    solution = solve(scan, found, progress)
     if solution.residual_rad > _USELESS_RESIDUAL_RAD:
         raise InputError(
             scan.origin,
             f"its spots contradict each other by {solution.residual_rad * 1e3:.1f} mrad RMS",
             "Use the settings that belong to this scan, or calibrate the instrument again",
         )
-    surface, rough_mm = sample(solution, scan.panel)
+    surface, rough_mm = sample(scan, solution)
+    stale = stale_calibration(solution)
     return Result(
         name=scan.origin,
         method=METHOD,
         panel=scan.panel,
-        surface=surface,
+        # Under a stale calibration the error is unknown, and any stated uncertainty too small.
+        surface=replace(surface, uncertainty=None) if stale else surface,
+        distrust=stale and "the calibration looks stale",
         warnings=(
             *found.warnings,
             *faults(scan, found, solution.spots),
-            *doubts(solution, rough_mm, scan.panel),
+            *doubts(solution, rough_mm, scan.panel, stale),
         ),
         settings=_how_measured(scan, solution),
         simulated=scan.simulated,

@@ -4,10 +4,11 @@ import cv2
 import numpy as np
 
 from ...model.arrays import Bools, Floats
-from ...model.panel import Panel
+from ...model.lab import LabScan
 from ...model.surface import CELL_MM, Surface, cell_centres_mm
 from ..reach import distance_to_nearest_mm
 from .solver import Solution
+from .uncertainty import uncertainty_on_grid
 
 _MEASURED_WITHIN_MM = 10.0
 _BETWEEN_SPOTS_WITHIN_MM = 14.0
@@ -16,11 +17,12 @@ _ROUGH_SHARE = 0.35
 _ROUGH_SPOTS = 4
 
 
-def sample(solution: Solution, panel: Panel) -> tuple[Surface, Floats]:
+def sample(scan: LabScan, solution: Solution) -> tuple[Surface, Floats]:
     """The surface, and (x, y) of the cells where the mirror is rougher than it shows.
 
     Cells near a used spot are measured. Small gaps on the panel are filled in; large ones stay.
     """
+    panel = scan.panel
     points_mm = solution.spots.mirror_panel_mm[solution.spots.used, :2]
     axes_mm = [
         cell_centres_mm(min(extent[0], along.min()), max(extent[1], along.max()))
@@ -34,9 +36,16 @@ def sample(solution: Solution, panel: Panel) -> tuple[Surface, Floats]:
     known = near | ((distance_mm <= _FILLED_WITHIN_MM) & panel.contains(x_mm, y_mm))
 
     ideal_z_mm, ideal_slope = panel.profile(x_mm)
-    bump_mm, slope_x, slope_y = solution.bump.at(x_mm, y_mm)
-    z_mm = ideal_z_mm + bump_mm
-    surface = Surface(x_mm, y_mm, z_mm, ideal_slope + slope_x, slope_y, measured=near & ~rough)
+    bump_mm, slope_x, slope_y = solution.bump.on_grid(*axes_mm).reshape(3, -1)
+    surface = Surface(
+        x_mm=x_mm,
+        y_mm=y_mm,
+        z_mm=ideal_z_mm + bump_mm,
+        slope_x=ideal_slope + slope_x,
+        slope_y=slope_y,
+        measured=near & ~rough,
+        uncertainty=uncertainty_on_grid(scan, solution, *axes_mm),
+    )
     return surface.select(known), cells_mm[rough]
 
 

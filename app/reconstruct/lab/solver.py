@@ -70,6 +70,11 @@ def solve(scan: LabScan, found: Detections, progress: Progress) -> Solution:
     return search.solution()
 
 
+def count_from_doublets(scan: LabScan, found: Detections) -> Ints:
+    """Each spot's source as far as counting gives it, which needs only a rough calibration."""
+    return _Search(scan, found).sources()
+
+
 class _Search:
     """The spots that may be sources seen in this panel, and what is known of them so far."""
 
@@ -141,13 +146,16 @@ class _Search:
         self._in_row = ~asked
         self._in_row[asked] = vouched & (np.abs(apparent_mm[:, 0]) < _NEAR_ROW_MM)
 
+    def sources(self) -> Ints:
+        source = np.full(len(self._kept), UNNUMBERED)
+        source[self._kept] = np.where(self._used, self._source, UNNUMBERED)
+        return source
+
     def solution(self) -> Solution:
-        found, used = self._found, self._used
+        found, used, source = self._found, self._used, self.sources()
         assert self._fit is not None
-        rows = np.flatnonzero(self._kept)[used]
-        source = np.full(len(found.pixel), UNNUMBERED)
-        mirror_mm = np.full((len(found.pixel), 3), np.nan)
-        source[rows], mirror_mm[rows] = self._source[used], self._points_mm.T[used]
+        mirror_mm = np.full((len(source), 3), np.nan)
+        mirror_mm[source != UNNUMBERED] = self._points_mm.T[used]
         return Solution(
             bump=self._bump,
             fit=self._fit,

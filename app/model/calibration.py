@@ -1,0 +1,76 @@
+"""What each of the lab instrument's three calibrations finds."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from .arrays import Floats, Image, rms
+from .camera import Lens
+from .lab import LabRig, RailCamera
+from .result import Result
+
+BOARD_CORNERS = (15, 9)
+"""Inner corners of the chessboard on the supports, along the lab's y and x."""
+BOARD_SQUARE_MM = 70.0
+SURVEY_MM = 0.3
+"""The standard uncertainty of ENEA's total station."""
+
+
+@dataclass(frozen=True, eq=False)
+class Residuals:
+    """Of one photo or one camera: where points were found, less where the model puts them."""
+
+    name: str
+    pixel: Floats
+    miss_px: Floats
+
+    @property
+    def rms_px(self) -> float:
+        """Of the misses' lengths."""
+        return rms(np.hypot(*self.miss_px.T))
+
+
+def pooled_rms_px(residuals: tuple[Residuals, ...]) -> float:
+    return rms(np.hypot(*np.vstack([each.miss_px for each in residuals]).T))
+
+
+@dataclass(frozen=True, eq=False)
+class LensCalibration:
+    lens: Lens
+    sd_px: tuple[float, ...]
+    """Of the two focal lengths and the centre's two coordinates."""
+    frame_size_px: tuple[int, int]
+    residuals: tuple[Residuals, ...]
+    left_out: tuple[tuple[str, str], ...]
+    """Each photo's name, and why."""
+    warnings: tuple[str, ...]
+
+
+@dataclass(frozen=True, eq=False)
+class PoseCalibration:
+    before: tuple[RailCamera, ...]
+    cameras: tuple[RailCamera, ...]
+    photos: tuple[Image, ...]
+    residuals: tuple[Residuals, ...]
+    warnings: tuple[str, ...]
+
+
+@dataclass(frozen=True, eq=False)
+class WaterCalibration:
+    before: LabRig
+    rig: LabRig
+    survey_mm: float
+    water_before: Result | None
+    """None where the old calibration gave no surface at all."""
+    water: Result
+    residuals: tuple[Residuals, ...]
+    warnings: tuple[str, ...]
+
+
+Calibration = LensCalibration | PoseCalibration | WaterCalibration
+
+
+def flatness_rad(water: Result) -> float:
+    """RMS slope of the measured cells, for each axis."""
+    cells = water.surface.select(water.surface.measured)
+    return rms(np.arctan([slope for slope in (cells.slope_x, cells.slope_y) if slope is not None]))

@@ -1,0 +1,108 @@
+"""95% intervals of a surface's figures: its mean intercept factor and its RMS deviations."""
+
+from dataclasses import replace
+from statistics import NormalDist
+
+import numpy as np
+
+from ..model.arrays import Floats
+from ..model.maps import HEIGHT, SLOPE_X, SLOPE_Y, MapKind
+from ..model.panel import Panel, Parabola
+from ..model.surface import Surface
+from .deviation import deviation
+from .intercept import Reflection, reflect_sun, share_on_tube
+
+_DRAWS = 400
+_MOST_POINTS = 1200
+_REACH_SIGMAS = 4.0
+_NUDGES = np.array([1e-3, 1e-6, 1e-6])
+_NORMAL_95 = NormalDist().inv_cdf(0.975)
+
+
+def intercept_interval(
+    measured: Surface, parabola: Parabola, sun_angle_rad: float
+) -> tuple[float, float] | None:
+    """None for a surface that states no uncertainty. The same input gives the same interval.
+
+    The calibration's errors are drawn at random and not taken as a gradient: they gain light on
+    one side of the tube as they lose it on the other, so the gradient is often near zero.
+    """
+    if measured.uncertainty is None:
+        return None
+    ray = reflect_sun(measured, parabola, sun_angle_rad)
+    rates = _miss_rates(measured, parabola, sun_angle_rad, ray)
+    noise_mm = np.sqrt(np.sum((rates * measured.uncertainty.noise) ** 2, axis=1))
+    modes_mm = np.einsum("pq,pqm->pm", rates, measured.uncertainty.modes)
+
+    # Only a point whose solar spot lies on the tube's edge can change the mean.
+    reach_mm = _REACH_SIGMAS * np.sqrt(noise_mm**2 + np.sum(modes_mm**2, axis=1))
+    from_edge_mm = np.abs(np.abs(ray.miss_mm) - ray.tube_radius_mm)
+    on_edge = np.flatnonzero(from_edge_mm < ray.spot_radius_mm + reach_mm)
+    mean = float(ray.intercept.mean())
+    if not len(on_edge):
+        return mean, mean
+    on_edge = on_edge[np.argsort(ray.miss_mm[on_edge])]
+    sample = on_edge[np.linspace(0, len(on_edge) - 1, min(len(on_edge), _MOST_POINTS)).astype(int)]
+    weight = len(on_edge) / len(sample) / len(ray.miss_mm)
+
+    def shares(moved_mm: Floats) -> Floats:
+        miss_mm, radius_mm = ray.miss_mm[sample] + moved_mm, ray.spot_radius_mm[sample]
+        return share_on_tube(miss_mm, radius_mm, ray.tube_radius_mm)
+
+    level, more, less = (shares(sign * noise_mm[sample]) for sign in (0, 1, -1))
+    blocks = measured.uncertainty.points_per_noise * weight / len(ray.miss_mm)
+    noise = float(np.sqrt(blocks * np.sum(((more - less) / 2) ** 2)))
+    # Noise spreads the rays, so the measured mean is a little off even on average.
+    centre = mean - weight * float(np.sum((more + less) / 2 - level))
+    low, high = -_NORMAL_95 * noise, _NORMAL_95 * noise
+    if measured.uncertainty.has_calibration:
+        draws = _balanced_draws(modes_mm.shape[1] + 1)
+        changes = weight * (shares(draws[:, 1:] @ modes_mm[sample].T) - level).sum(axis=1)
+        low, high = _central_95(changes + noise * draws[:, 0])
+    return max(min(centre + low, mean), 0.0), min(max(centre + high, mean), 1.0)
+
+
+def rms_intervals(measured: Surface, panel: Panel) -> dict[MapKind, tuple[float, float]]:
+    """In each map's unit, from the calibration's errors; the noise of so many points cancels."""
+    if measured.uncertainty is None or not measured.uncertainty.has_calibration:
+        return {}
+    off, intervals = deviation(measured, panel), {}
+    quantities = (
+        (HEIGHT, off.height_mm, 1),
+        (SLOPE_X, off.slope_x_rad, 1e3),
+        (SLOPE_Y, off.slope_y_rad, 1e3),
+    )
+    for modes, (kind, values, scale) in zip(
+        measured.uncertainty.modes.swapaxes(0, 1), quantities, strict=True
+    ):
+        if values is not None:
+            fields = np.column_stack([values, modes]) * scale
+            mixes = np.insert(_balanced_draws(modes.shape[1]), 0, 1, axis=1)
+            squares = np.sum(mixes @ (fields.T @ fields) * mixes, axis=1) / len(fields)
+            intervals[kind] = _central_95(np.sqrt(squares.clip(0)))
+    return intervals
+
+
+def _central_95(values: Floats) -> tuple[float, float]:
+    in_order, tail = np.sort(values), round(0.025 * len(values))
+    return float(in_order[tail - 1]), float(in_order[-tail])
+
+
+def _miss_rates(surface: Surface, parabola: Parabola, angle_rad: float, ray: Reflection) -> Floats:
+    """How far each ray's miss moves for a unit of height, x slope and y slope."""
+    assert surface.z_mm is not None
+    assert surface.slope_y is not None
+    nudged = (
+        replace(surface, z_mm=surface.z_mm + _NUDGES[0]),
+        replace(surface, slope_x=surface.slope_x + _NUDGES[1] * (1 + surface.slope_x**2)),
+        replace(surface, slope_y=surface.slope_y + _NUDGES[2]),
+    )
+    moved_mm = [reflect_sun(each, parabola, angle_rad).miss_mm - ray.miss_mm for each in nudged]
+    return np.asarray(np.column_stack(moved_mm) / _NUDGES)
+
+
+def _balanced_draws(count: int) -> Floats:
+    """Normal draws whose mean and covariance are exact, so that few are needed."""
+    half = np.random.default_rng(0).normal(size=(_DRAWS // 2, count))
+    half = np.linalg.qr(half)[0] * np.sqrt(len(half))
+    return np.vstack([half, -half])

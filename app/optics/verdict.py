@@ -1,0 +1,80 @@
+"""Pass or fail against the user's limits."""
+
+import math
+from dataclasses import dataclass
+from typing import Literal
+
+from ..model.maps import DEVIATION_MAPS, INTERCEPT, MapKind
+from ..model.result import Result
+from .figures import Spreads
+from .intercept import mean_intercept
+from .interval import intercept_interval, rms_intervals
+from .mounting import split_mounting
+
+Outcome = Literal["pass", "fail", "undecided"]
+
+
+@dataclass(frozen=True)
+class Check:
+    kind: MapKind
+    angle_deg: float | None
+    limit: float
+    value: float | None
+    """None where the measurement does not give it."""
+    interval: tuple[float, float] | None
+
+    @property
+    def outcome(self) -> Outcome:
+        if self.value is None:
+            return "undecided"
+        meets = self.value >= self.limit if self.kind is INTERCEPT else self.value <= self.limit
+        return "pass" if meets else "fail"
+
+    @property
+    def is_close(self) -> bool:
+        """The limit lies inside the value's 95% interval."""
+        return self.interval is not None and self.interval[0] < self.limit < self.interval[1]
+
+
+@dataclass(frozen=True)
+class Verdict:
+    outcome: Outcome
+    reason: str | None
+    """Why it is undecided."""
+    checks: tuple[Check, ...]
+
+
+def verdict(result: Result) -> Verdict | None:
+    """The measured values decide, unless the measurement itself is in doubt. None with no limits."""
+    if not result.limits:
+        return None
+    checks = _checks(result)
+    outcomes = {check.outcome for check in checks}
+    if result.distrust:
+        return Verdict("undecided", result.distrust, checks)
+    if outcomes - {"pass"} == {"undecided"}:
+        return Verdict("undecided", "the measurement does not give all that is limited", checks)
+    return Verdict("fail" if "fail" in outcomes else "pass", None, checks)
+
+
+def _checks(result: Result) -> tuple[Check, ...]:
+    limits, panel = result.limits, result.panel
+    measured = result.surface.select(result.surface.measured)
+    split = split_mounting(measured, panel) if limits.own_shape else None
+    judged = (split and split.shape) if limits.own_shape else measured
+    spreads = Spreads.of_surface(judged, panel).by_kind if judged else {}
+    intervals = rms_intervals(judged, panel) if judged else {}
+
+    checks = []
+    greatest = (limits.slope_x_mrad, limits.slope_y_mrad, limits.height_mm)
+    for kind, limit in zip(DEVIATION_MAPS, greatest, strict=True):
+        if limit is not None:
+            spread = spreads.get(kind)
+            checks.append(Check(kind, None, limit, spread and spread.rms, intervals.get(kind)))
+    for angle_deg, least in limits.intercept:
+        value, interval, angle_rad = None, None, math.radians(angle_deg)
+        if judged and panel.parabola:
+            value = mean_intercept(judged, panel, angle_rad)
+            interval = intercept_interval(judged, panel.parabola, angle_rad)
+        checks.append(Check(INTERCEPT, angle_deg, least, value, interval))
+    return tuple(checks)

@@ -1,0 +1,1 @@
+"""Private: the three calibrations of the lab instrument: lens, pose and water."""

@@ -1,0 +1,128 @@
+"""Fit the cameras to spots reflected in a level plane, and find how well that settles them.
+
+In a plane, each camera sees the sources' mirror images directly, so every spot's pixel can be
+predicted exactly. The plane is flat when the predictions are met.
+"""
+
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from ...model.arrays import Bools, Floats, Ints, rms
+from ...model.lab import ARRAY_TERMS, CAMERA_TERMS, SOURCES_ARRAY_MM, LabRig
+
+_X, _Z, _TURN_X, _TURN_Z = 0, 2, 3, 5
+_LOOSE = np.array([10.0] * 3 + [0.02] * 3 + [40.0] * 3)
+"""How far a camera's terms are taken to be known beforehand. It matters only to what the spots
+leave open, as for a camera that has none."""
+_NUDGES = np.array([1e-2] * 3 + [1e-5] * 3 + [1e-2] * 3)
+_MOST_STEPS = 30
+_SETTLED_PX = 1e-4
+_OUTLIER_SIGMAS = 6.0
+_BLOCK_SOURCES, _BLOCK_FRAMES = 8, 16
+
+
+@dataclass(frozen=True, eq=False)
+class Sightings:
+    camera: Ints
+    frame: Ints
+    source: Ints
+    pixel: Floats
+
+    def select(self, chosen: Bools) -> "Sightings":
+        return Sightings(*(values[chosen] for values in vars(self).values()))
+
+
+def misses_px(rig: LabRig, seen: Sightings) -> Floats:
+    """Found less predicted, with the water at `rig.z_value_mm`."""
+    images_mm = rig.lab_from_array.points(SOURCES_ARRAY_MM)
+    images_mm[:, 2] = 2 * rig.z_value_mm - images_mm[:, 2]
+    from_cart_mm = images_mm[seen.source]
+    from_cart_mm[:, 0] -= (rig.cart_mm - rig.reference_cart_mm)[seen.frame]
+    misses = np.empty_like(seen.pixel)
+    for number, camera in enumerate(rig.cameras):
+        own = seen.camera == number
+        in_camera_mm = camera.lab_from_camera.inverse().points(from_cart_mm[own])
+        misses[own] = seen.pixel[own] - camera.lens.project(in_camera_mm)
+    return misses
+
+
+def fit_cameras(start: LabRig, seen: Sightings) -> tuple[LabRig, Sightings]:
+    """Gauss-Newton. Returns the rig, and the spots that agree with it."""
+    free, loose, nudges = _free_terms(start)
+    values, kept = np.zeros(len(free)), seen
+    for _ in range(_MOST_STEPS):
+        rig = start.changed_by(values @ free)
+        misses = misses_px(rig, seen)
+        noise_px = max(rms(misses_px(rig, kept)), _SETTLED_PX)
+        agree = np.abs(misses).max(axis=1) < _OUTLIER_SIGMAS * noise_px
+        kept, misses = seen.select(agree), misses[agree].ravel()
+        slopes = _slopes(rig, kept, free * nudges[:, None]) / nudges
+        prior = (noise_px / loose) ** 2
+        step = np.linalg.solve(
+            slopes.T @ slopes + np.diag(prior), -slopes.T @ misses - prior * values
+        )
+        values += step
+        if rms(slopes @ step) < _SETTLED_PX:
+            break
+    return start.changed_by(values @ free), kept
+
+
+def error_modes(rig: LabRig, seen: Sightings, survey_mm: float) -> Floats:
+    """The fitted rig's `error_modes`: from the spots, and from all that was surveyed and held."""
+    free, loose, nudges = _free_terms(rig)
+    misses = misses_px(rig, seen).ravel()
+    slopes = _slopes(rig, seen, free * nudges[:, None]) / nudges
+    prior = (max(rms(misses), _SETTLED_PX) / loose) ** 2
+    inverse = np.linalg.inv(slopes.T @ slopes + np.diag(prior))
+
+    # Neighbouring spots err alike (a source off its place, a flaw of the lens), so blocks of them
+    # count as the independent readings.
+    key = (seen.source // _BLOCK_SOURCES * 2 + seen.camera) * 10**5 + seen.frame // _BLOCK_FRAMES
+    block = np.unique(key, return_inverse=True)[1].repeat(2)
+    pulls = np.array([np.bincount(block, column * misses) for column in slopes.T]).T
+    pulls *= np.sqrt(len(pulls) / max(len(pulls) - len(free), 1))
+    from_spots = np.vstack([pulls, np.diag(prior * loose)]) @ inverse @ free
+
+    held = _held_errors(rig, survey_mm)
+    deeper = misses_px(replace(rig, z_value_mm=rig.z_value_mm + survey_mm), seen).ravel() - misses
+    absorbed = -np.column_stack([_slopes(rig, seen, held), deeper]).T @ slopes @ inverse @ free
+    absorbed[:-1] += held
+    supports = np.zeros(rig.terms)  # a panel's zValue, which the water does not see
+    supports[_Z::CAMERA_TERMS] = survey_mm
+    modes = np.vstack([from_spots, absorbed, supports, np.zeros((rig.terms,) * 2)])
+    return np.asarray(np.linalg.qr(modes, mode="r"))
+
+
+def _free_terms(rig: LabRig) -> tuple[Floats, Floats, Floats]:
+    """The changes that the fit may make, as rows; each one's looseness; and a small step in it.
+
+    The cameras move together in x and z. Apart, a plane could not tell a shift from a zoom.
+    """
+    free = np.eye(rig.terms)[:-ARRAY_TERMS]
+    own = [
+        term
+        for term in range(len(free))
+        if term < CAMERA_TERMS or term % CAMERA_TERMS not in (_X, _Z)
+    ]
+    for axis in (_X, _Z):
+        free[axis] = free[axis::CAMERA_TERMS].sum(axis=0)
+    kinds = np.array(own) % CAMERA_TERMS
+    return free[own], _LOOSE[kinds], _NUDGES[kinds]
+
+
+def _held_errors(rig: LabRig, survey_mm: float) -> Floats:
+    """The array's position and tilts, and the differences between the cameras."""
+    array, tilt_rad = rig.terms - ARRAY_TERMS, np.sqrt(2) * survey_mm / np.ptp(SOURCES_ARRAY_MM)
+    sizes = {array + axis: survey_mm for axis in range(3)}
+    sizes |= {array + turn: tilt_rad for turn in (_TURN_X, _TURN_Z)}
+    if len(rig.cameras) > 1:
+        sizes |= {CAMERA_TERMS + axis: survey_mm for axis in (_X, _Z)}
+    return np.array([size * np.eye(rig.terms)[term] for term, size in sizes.items()])
+
+
+def _slopes(rig: LabRig, seen: Sightings, changes: Floats) -> Floats:
+    """What each change does to the misses, indexed [miss, change]."""
+    unchanged = misses_px(rig, seen)
+    moved = [(misses_px(rig.changed_by(change), seen) - unchanged).ravel() for change in changes]
+    return np.array(moved).T
