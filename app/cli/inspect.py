@@ -6,13 +6,13 @@ from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
+from ..formats.typed import comma_separated
 from ..model.errors import InputError
 from .options import (
     JsonOption,
     PanelOption,
     SettingsOption,
     ZValueOption,
-    comma_separated,
     print_json,
     reading_options,
 )
@@ -75,8 +75,7 @@ def inspect(
     if out:
         outputs.check_output_folder(out, path)
     if round_robin:
-        inputs = [path, *([settings] if settings else []), *path.glob("*.t[xo]*")]
-        check_output_file(round_robin, "--round-robin", inputs)
+        check_output_file(round_robin, "--round-robin", [path, *([settings] if settings else [])])
     with progress_bar() as progress:
         result = inspect_path(path, options, progress)
         result = replace(result, angles_deg=angles_deg or result.angles_deg)

@@ -9,6 +9,7 @@ import typer
 
 from .. import __version__
 from ..model.errors import InputError
+from .calibrate import calibrate
 from .inspect import inspect
 from .simulate import simulate
 from .view import view
@@ -18,6 +19,7 @@ _BAD_INPUT = 2
 commands = typer.Typer(add_completion=False, pretty_exceptions_enable=False)
 commands.command()(inspect)
 commands.command()(view)
+commands.add_typer(calibrate, name="calibrate")
 commands.add_typer(simulate, name="simulate")
 
 

@@ -1,13 +1,10 @@
 """The options that say how to read an input, shared by `inspect` and `view`."""
 
 import json
-import math
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
-
-from ..model.errors import InputError
 
 if TYPE_CHECKING:
     from ..model.result import Options
@@ -39,16 +36,6 @@ def reading_options(
     from ..model.result import Options
 
     return Options(find_panel(panel) if panel else None, settings, z_value_mm, hash_inputs)
-
-
-def comma_separated(text: str, option: str, remedy: str) -> list[float]:
-    try:
-        numbers = [float(word) for word in text.split(",")]
-    except ValueError:
-        numbers = [math.nan]
-    if not all(map(math.isfinite, numbers)):
-        raise InputError(option, f"{text!r} is not a list of numbers", remedy)
-    return numbers
 
 
 def print_json(table: dict[str, Any]) -> None:

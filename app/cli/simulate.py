@@ -5,10 +5,13 @@ from typing import Annotated
 
 import typer
 
+from ..formats.typed import comma_separated
 from ..model.errors import InputError
-from .options import PANEL_HELP, comma_separated
+from .options import PANEL_HELP
 
-simulate = typer.Typer(help="Render a scan of a known mirror.", no_args_is_help=True)
+simulate = typer.Typer(
+    help="Render what the virtual instrument would record.", no_args_is_help=True
+)
 
 
 @simulate.command()
@@ -54,6 +57,30 @@ def lab(
     with progress_bar() as progress:
         write_simulated_scan(out, find_panel(panel), defects, step, seed, progress)
     print(f"Wrote a simulated scan to {out}. Measure it with 'troughscope inspect' or 'view'.")
+
+
+@simulate.command()
+def calibration(
+    out: Annotated[Path, typer.Argument(help="A new folder for the photos and the scan.")],
+    seed: Annotated[int, typer.Option(min=0, help="For the noise and the settings' errors.")] = 0,
+) -> None:
+    """Render chessboard photos and a water scan, with rough settings to calibrate."""
+    from ..simulate import calibration_set as made
+    from .progress import progress_bar
+
+    with progress_bar() as progress:
+        dx_mm, dz_mm = made.write_calibration_set(out, seed, progress)
+    lens = "calibrate lens {} --corners {}x{} --camera"
+    first, second = (lens.format(name, *made.LENS_CORNERS) for name in made.LENS_FOLDERS)
+    print(
+        f"Wrote a simulated calibration set to {out}. To calibrate with it, run there:",
+        f"{first} 1 --settings settings.txt --out step-1.txt",
+        f"{second} 2 --settings step-1.txt --out step-2.txt",
+        f"calibrate pose {made.BOARD_FOLDER} --settings step-2.txt --out step-3.txt",
+        f"calibrate water {made.WATER_FOLDER} --settings step-3.txt "
+        f"--offset={dx_mm:g},{dz_mm:g} --out calibrated.txt",
+        sep="\n  troughscope ",
+    )
 
 
 def _dent_numbers(text: str) -> list[float]:

@@ -83,12 +83,13 @@ def _sha256(path: Path) -> str:
 
 
 def check_output_file(path: Path, option: str, inputs: Iterable[Path]) -> None:
-    """Refuse before the work, not after it."""
+    """Refuse before the work, not after it. A file that lies in an input folder is an input."""
     if os.path.isdir(path):  # noqa: PTH112 (never raises)
         raise InputError(path, "is a folder", f"Give {option} a file's name")
-    if path.resolve() in {given.resolve() for given in inputs}:
+    target = path.resolve()
+    if os.path.lexists(target) and any(target.is_relative_to(given.resolve()) for given in inputs):
         raise InputError(
-            path, "is an input, and would be overwritten", f"Give {option} another name"
+            path, "is among the inputs, and would be overwritten", f"Give {option} another name"
         )
 
 

@@ -21,7 +21,7 @@ from .toml_file import checked, read_toml
 
 MANIFEST_NAME = "scan.toml"
 METHOD = "lab"
-_SETTINGS_NAMES = ("settings.txt", "AcamNew.txt")
+SETTINGS_NAMES = ("settings.txt", "AcamNew.txt")
 _PANEL_NAME = "panel.toml"
 _FORMAT_VERSION = 1
 
@@ -61,16 +61,31 @@ def is_settings_file(path: Path) -> bool:
         return b"Pc&EA&fcam_" in file.read(4096)
 
 
-def read_lab_folder(folder: Path, options: Options) -> LabFolder:
-    settings_path = own_settings_path(folder) or options.calibration_file
-    if settings_path is None:
+def is_simulated(folder: Path) -> bool:
+    path = folder / MANIFEST_NAME
+    return path.is_file() and read_toml(path, _FORMAT_VERSION).get("simulated") is True
+
+
+def mark_simulated(folder: Path) -> None:
+    """For a folder of photos that is no scan."""
+    _write_toml(folder / MANIFEST_NAME, {"format_version": _FORMAT_VERSION, "simulated": True})
+
+
+def read_lab_folder(
+    folder: Path, options: Options, calibration: LabSettings | None = None
+) -> LabFolder:
+    """`calibration` stands for `options.calibration_file` where that is read already."""
+    if options.calibration_file:
+        calibration = LabSettings(options.calibration_file)
+    own_path = own_settings_path(folder)
+    settings = LabSettings(own_path) if own_path else calibration
+    if settings is None:
         raise InputError(
-            folder / _SETTINGS_NAMES[0],
+            folder / SETTINGS_NAMES[0],
             "is missing",
-            f"Copy the instrument's {_SETTINGS_NAMES[1]} into the scan's folder",
+            f"Copy the instrument's {SETTINGS_NAMES[1]} into the scan's folder",
         )
-    settings = LabSettings(settings_path)
-    calibration = LabSettings(options.calibration_file) if options.calibration_file else settings
+    calibration = calibration or settings
     rig = settings.rig(calibration, options.z_value_mm)
     files = list(dict.fromkeys([settings.path, calibration.path]))
 
@@ -117,7 +132,7 @@ def write_lab_folder(scan: LabScan, folder: Path, progress: Progress) -> None:
     }
     _write_toml(folder / MANIFEST_NAME, manifest)
     text = settings_text(scan.rig, scan.panel.name if is_preset else None)
-    (folder / _SETTINGS_NAMES[0]).write_text(text, encoding="utf-8")
+    (folder / SETTINGS_NAMES[0]).write_text(text, encoding="utf-8")
 
     def write_frame(shot: tuple[int, int]) -> None:
         frame_path(folder, *shot).write_bytes(png_bytes(scan.frames.read(*shot)))
@@ -139,7 +154,7 @@ def _shots(scan: LabScan) -> Iterator[tuple[int, int]]:
 def own_settings_path(folder: Path) -> Path | None:
     with reading(folder):
         by_name = {path.name.lower(): path for path in folder.iterdir()}
-    return next((by_name[n.lower()] for n in _SETTINGS_NAMES if n.lower() in by_name), None)
+    return next((by_name[n.lower()] for n in SETTINGS_NAMES if n.lower() in by_name), None)
 
 
 def _write_toml(path: Path, table: dict[str, Any]) -> None:

@@ -57,8 +57,9 @@ class PoseCalibration:
 
 @dataclass(frozen=True, eq=False)
 class WaterCalibration:
-    before: LabRig
+    before: tuple[RailCamera, ...]
     rig: LabRig
+    frame_size_px: tuple[int, int]
     survey_mm: float
     water_before: Result | None
     """None where the old calibration gave no surface at all."""
@@ -66,8 +67,21 @@ class WaterCalibration:
     residuals: tuple[Residuals, ...]
     warnings: tuple[str, ...]
 
+    @property
+    def cameras(self) -> tuple[RailCamera, ...]:
+        return self.rig.cameras
+
 
 Calibration = LensCalibration | PoseCalibration | WaterCalibration
+
+
+@dataclass(frozen=True, eq=False)
+class Step:
+    name: str
+    calibration: Calibration
+    settings_text: str | None
+    """The settings file after this step; None if it started from none."""
+    simulated: bool
 
 
 def flatness_rad(water: Result) -> float:

@@ -18,14 +18,18 @@ def write_simulated_scan(
     folder: Path, panel: Panel, defects: Defects, step_mm: float, seed: int, progress: Progress
 ) -> None:
     check_simulation(panel, defects, step_mm)
-    with reading(folder):
-        if folder.exists() and (not folder.is_dir() or any(folder.iterdir())):
-            raise InputError(folder, "exists already", "Name a new or empty folder")
+    check_new_folder(folder)
     progress("Tracing rays", 0.0)
     scan, mirror = simulate_scan(panel, defects, step_mm, seed)
     with written_whole(folder) as draft:
         write_lab_folder(scan, draft, progress)
         (draft / "truth.csv").write_text(truth_csv(mirror.truth()), encoding="utf-8")
+
+
+def check_new_folder(folder: Path) -> None:
+    with reading(folder):
+        if folder.exists() and (not folder.is_dir() or any(folder.iterdir())):
+            raise InputError(folder, "exists already", "Name a new or empty folder")
 
 
 def check_simulation(panel: Panel, defects: Defects, step_mm: float) -> None:

@@ -58,7 +58,8 @@ def refine(
     )
     doubts = _doubts(scan, rig, water, len(residuals))
     return WaterCalibration(
-        before=scan.rig,
+        before=scan.rig.cameras,
+        frame_size_px=found.frame_size_px,
         rig=rig,
         survey_mm=survey_mm,
         water_before=_measured_if_possible(scan, found),

@@ -1,0 +1,25 @@
+"""What all Matplotlib pictures share. Their background is clear, so they suit paper and app."""
+
+import io
+
+from matplotlib.axes import Axes
+from matplotlib.figure import Figure
+
+PAPER_INK, SCREEN_INK = "#39424e", "#c3ccd9"
+
+
+def new_axes(left: float = 0.14, width: float = 0.67) -> Axes:
+    return Figure(figsize=(4.7, 3.9), dpi=170).add_axes((left, 0.125, width, 0.85))
+
+
+def plot_png(axes: Axes, ink: str) -> bytes:
+    for part in (axes, *axes.child_axes):
+        part.tick_params(labelsize=8, colors=ink, length=2.5, width=0.6)
+        for label in (part.xaxis.label, part.yaxis.label):
+            label.set(size=9, color=ink)
+        for spine in part.spines.values():
+            spine.set(color=ink, linewidth=0.6)
+    picture, figure = io.BytesIO(), axes.figure
+    assert isinstance(figure, Figure)
+    figure.savefig(picture, format="png", transparent=True, metadata={"Software": None})
+    return picture.getvalue()

@@ -1,0 +1,32 @@
+"""Values as people type them, on the command line or into the app. `subject` names the field."""
+
+import math
+import re
+
+from ..model.errors import InputError
+
+
+def comma_separated(text: str, subject: str, remedy: str) -> list[float]:
+    try:
+        numbers = [float(word) for word in text.replace("−", "-").split(",")]
+    except ValueError:
+        numbers = [math.nan]
+    if not all(map(math.isfinite, numbers)):
+        raise InputError(subject, f"{text!r} is not a list of numbers", remedy)
+    return numbers
+
+
+def corner_counts(text: str, subject: str) -> tuple[int, int]:
+    match = re.fullmatch(r"\s*(\d{1,3})\s*[xX×]\s*(\d{1,3})\s*", text)
+    if not match or min(int(match[1]), int(match[2])) < 3:
+        remedy = "Count the inner corners along both sides, at least 3 each, as in 18x23"
+        raise InputError(subject, f"{text!r} is not a chessboard's size", remedy)
+    return int(match[1]), int(match[2])
+
+
+def camera_offset_mm(text: str, subject: str) -> tuple[float, float]:
+    remedy = "Give camera 2's x and z less camera 1's in mm, as in 0.5,-0.3"
+    numbers = comma_separated(text, subject, remedy)
+    if len(numbers) != 2:
+        raise InputError(subject, f"{text!r} is not two numbers", remedy)
+    return numbers[0], numbers[1]
