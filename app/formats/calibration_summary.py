@@ -110,7 +110,7 @@ def _lens_texts(calibration: LensCalibration) -> dict[str, Any]:
 
 def _water_texts(calibration: WaterCalibration) -> dict[str, Any]:
     before = calibration.water_before
-    was = f"from {flatness_rad(before) * 1e3:.2f}" if before else "from no surface at all"
+    was = f"from {flatness_rad(before) * 1e3:.3f}" if before else "from no surface at all"
     return {
         "title": "Water",
         "headline": f"Flatness goes {was} to {flatness_rad(calibration.water) * 1e3:.3f} mrad RMS",

@@ -20,6 +20,8 @@ def section_svg(kind: MapKind, along_mm: Floats, values: Floats, state: Ints, ch
     if kind.signed:
         high = max(float(np.abs(np.nan_to_num(values)).max()), high / 50) * 1.08
         low = -high
+    elif kind.unit:
+        high = float(np.nan_to_num(values).max()) * 1.08 or high
 
     def x_px(at_mm: Floats) -> Floats:
         return np.interp(at_mm, along_mm[[0, -1]], (_LEFT, _RIGHT))

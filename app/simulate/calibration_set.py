@@ -24,6 +24,7 @@ LENS_FOLDERS, BOARD_FOLDER, WATER_FOLDER = ("lens-1", "lens-2"), "board", "water
 LENS_CORNERS, _LENS_SQUARE_MM = (18, 13), 20.0
 _WATER_STEP_MM = 20.0
 _ROUGHNESS = np.array([2.0] * 3 + [1.5e-3] * 3 + [3.0] * 3)
+_BOARD_OFF = np.array([0.4, -0.3, 0.2, 0.3e-3, -0.4e-3, 0.5e-3])
 _LENS_VIEWS = (
     # where in the frame (as shares of the distance), tilt about u and v (degrees), distance (mm)
     (0.0, 0.0, 10, -8, 520),
@@ -67,7 +68,9 @@ def _write_photos(rig: LabRig, folder: Path, seed: int, progress: Progress) -> N
     for number, camera in enumerate(rig.cameras):
         taker = BoardCamera(camera.lens)
         path = frame_path(folder / BOARD_FOLDER, number, 0)
-        jobs.append((path, taker, camera.lab_from_camera, BOARD_CORNERS, BOARD_SQUARE_MM))
+        jobs.append(
+            (path, taker, _misplaced(camera.lab_from_camera), BOARD_CORNERS, BOARD_SQUARE_MM)
+        )
         for at, view in enumerate(_LENS_VIEWS, start=1):
             path = folder / LENS_FOLDERS[number] / f"photo-{at:02d}.png"
             jobs.append((path, taker, _held_board(*view), LENS_CORNERS, _LENS_SQUARE_MM))
@@ -81,6 +84,15 @@ def _write_photos(rig: LabRig, folder: Path, seed: int, progress: Progress) -> N
     with ThreadPoolExecutor(max_workers=2) as pool:
         for done, _ in enumerate(pool.map(write, range(len(jobs))), start=1):
             progress("Photographing chessboards", done / len(jobs))
+
+
+def _misplaced(lab_from_camera: Rigid) -> Rigid:
+    """board_from_camera. No board lies quite where it should, which is why water must follow."""
+    board_from_lab = Rigid(np.eye(3), np.zeros(3)).nudged(_BOARD_OFF)
+    return Rigid(
+        board_from_lab.rotation @ lab_from_camera.rotation,
+        board_from_lab.points(lab_from_camera.translation_mm),
+    )
 
 
 def _held_board(

@@ -6,9 +6,21 @@ from trame.widgets import html
 from trame.widgets import vuetify3 as vuetify
 
 from ..formats.summary import value_text
-from ..model.maps import COVERAGE, HEIGHT, INTERCEPT, MAP_KINDS, SLOPE_X, MapKind
+from ..model.maps import (
+    ASPECTS,
+    COVERAGE,
+    DEVIATION_MAPS,
+    HEIGHT,
+    INTERCEPT,
+    MAP_KINDS,
+    SLOPE_X,
+    MapKind,
+    in_aspect,
+)
 from ..optics.intercept import mean_intercept
+from ..optics.maps import ROUND_REACHES
 from ..scene.panel_scene import Display, PanelScene
+from .aspect_panel import build_aspects
 from .widgets import marked, slider
 
 LARGEST_SUN_ANGLE_DEG = 80
@@ -34,10 +46,12 @@ _SIGNED_RANGES = (
     50,
 )
 _INTERCEPT_RANGES = (0.01, 0.02, 0.05, 0.1, 0.2, 0.3, 0.4, 0.5, 0.6, 0.8, 1.0)
-_RANGE_KEYS = {key: f"range_{key}" for key in MAP_KINDS}
-"""Each map keeps its own range, as an index into `_ranges`."""
+_UNCERTAINTY_MAPS = [in_aspect(kind, "uncertainty") for kind in DEVIATION_MAPS]
+_RANGED = {kind.key: kind for kind in (*MAP_KINDS.values(), *_UNCERTAINTY_MAPS)}
+_RANGE_KEYS = {key: f"range_{key}" for key in _RANGED}
+"""Each map keeps its own range, as an index into `_ranges`. Shape and mounting share the whole's."""
 DISPLAY_KEYS = (
-    *("map_key", "sun_angle", "exaggeration", "frame", "cell"),
+    *("map_key", "aspect", "sun_angle", "exaggeration", "frame", "cell"),
     *("show_instrument", "show_receiver", "show_filled"),
     *_RANGE_KEYS.values(),
 )
@@ -48,6 +62,8 @@ _RELIEF_MM = 60.0
 def _ranges(kind: MapKind) -> list[tuple[float, float]]:
     if kind.signed:
         return [(-reach, reach) for reach in _SIGNED_RANGES]
+    if kind in _UNCERTAINTY_MAPS:
+        return [(0.0, reach) for reach in ROUND_REACHES]
     return [(round(1 - reach, 2), 1.0) for reach in _INTERCEPT_RANGES]
 
 
@@ -57,7 +73,8 @@ class Controls:
         self._state.update(
             {
                 "map_key": SLOPE_X.key,
-                **{_RANGE_KEYS[key]: _ranges(k).index(k.limits) for key, k in MAP_KINDS.items()},
+                **{_RANGE_KEYS[key]: _ranges(k).index(k.limits) for key, k in _RANGED.items()},
+                "aspect": "whole",
                 "sun_angle": 0,
                 "exaggeration": 0,
                 "frame": 0,
@@ -80,12 +97,13 @@ class Controls:
                         disabled=(f"!controls.has.{key}",),
                         raw_attrs=[f""":aria-pressed="map_key === '{key}'" """],
                     )
-            for key, kind in MAP_KINDS.items():
+            build_aspects()
+            for key, kind in _RANGED.items():
                 slider(
                     _RANGE_KEYS[key],
                     "Colour range",
                     "{{ controls.range }}",
-                    v_if=f"map_key === '{key}'",
+                    v_if=f"controls.ranged === '{key}'",
                     min=0,
                     max=len(_ranges(kind)) - 1,
                     step=1,
@@ -133,14 +151,17 @@ class Controls:
         state.exaggeration = scene.exaggeration_for(_RELIEF_MM) if scene.maps.has(HEIGHT) else 0
         state.frame = len(record.rig.cart_mm) // 2 if record else 0
         state.cell = None
+        for kind in _UNCERTAINTY_MAPS:  # these differ a hundredfold with and without a calibration
+            if scene.maps.has(kind):
+                state[_RANGE_KEYS[kind.key]] = ROUND_REACHES.index(scene.maps.fitting_reach(kind))
 
     def display(self, scene: PanelScene) -> Display:
         state = self._state
-        kind = MAP_KINDS[state.map_key] if scene.maps.has(MAP_KINDS[state.map_key]) else SLOPE_X
+        _, kind, ranged = self._chosen(scene)
         record = scene.result.lab
         return Display(
             kind=kind,
-            limits=_ranges(kind)[int(state[_RANGE_KEYS[kind.key]])],
+            limits=_ranges(ranged)[int(state[_RANGE_KEYS[ranged.key]])],
             tint_filled=bool(state.show_filled),
             sun_angle_deg=float(state.sun_angle),
             exaggeration=float(state.exaggeration),
@@ -153,11 +174,25 @@ class Controls:
     def refresh(self, scene: PanelScene, display: Display) -> None:
         kind, (low, high) = display.kind, display.limits
         mean = mean_intercept(scene.result.surface, scene.result.panel, display.sun_angle_rad)
-        range_text = f"±{high:g} {kind.unit}" if kind.signed else f"{low:g} to {high:g}"
+        range_text = f"±{high:g} {kind.unit}" if kind.signed else f"{low:g} to {high:g} {kind.unit}"
+        aspect, _, ranged = self._chosen(scene)
         self._state.controls = {
             "has": {key: scene.maps.has(each) for key, each in MAP_KINDS.items()},
+            "has_aspect": {key: scene.maps.has(in_aspect(SLOPE_X, key)) for key in ASPECTS},
+            "aspect": aspect,
+            "ranged": ranged.key,
+            "is_deviation": kind not in (INTERCEPT, COVERAGE),
             "has_instrument": scene.result.lab is not None,
             "has_filled": not scene.maps.surface.measured.all(),
             "range": "" if kind is COVERAGE else range_text,
             "mean_intercept": None if mean is None else value_text(INTERCEPT, mean),
         }
+
+    def _chosen(self, scene: PanelScene) -> tuple[str, MapKind, MapKind]:
+        """As far as this result has them: the aspect, the map, and the map whose range it takes."""
+        whole, aspect = MAP_KINDS[self._state.map_key], self._state.aspect
+        whole = whole if scene.maps.has(whole) else SLOPE_X
+        kind = in_aspect(whole, aspect)
+        if kind is whole or not scene.maps.has(kind):
+            return "whole", whole, whole
+        return aspect, kind, _RANGED.get(kind.key, whole)

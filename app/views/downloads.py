@@ -1,4 +1,4 @@
-"""The files of `inspect --out`, for a result that is open."""
+"""The files of `inspect --out`, for a result that is open, and those of a calibration."""
 
 import asyncio
 import re
@@ -8,18 +8,39 @@ from pathlib import Path
 
 from aiohttp import web
 
-from ..formats.outputs import OUTPUT_NAMES, write_output
+from ..formats.calibration_report import calibration_report_html
+from ..formats.outputs import OUTPUT_NAMES, ROUND_ROBIN_NAME, write_output
 from ..scene.panel_scene import PanelScene
+from .calibration_run import CalibrationRun
+from .calibration_steps import STEPS
 from .controls import LARGEST_SUN_ANGLE_DEG
 from .workspace import Workspace
 
+SETTINGS_NAME = "calibrated.txt"
+
 
 class Downloads:
-    def __init__(self, workspace: Workspace) -> None:
-        self._workspace = workspace
+    def __init__(self, workspace: Workspace, calibration: CalibrationRun) -> None:
+        self._workspace, self._calibration = workspace, calibration
 
     def routes(self) -> list[web.RouteDef]:
-        return [web.get(r"/_download/{index:\d{1,6}}/{name}", self._send)]
+        return [
+            web.get(r"/_download/{index:\d{1,6}}/{name}", self._send),
+            web.get(f"/_calibration/{SETTINGS_NAME}", self._send_settings),
+            web.get(r"/_calibration/{index:\d}/report.html", self._send_calibration_report),
+        ]
+
+    async def _send_settings(self, _: web.Request) -> web.Response:
+        if (text := self._calibration.settings_text()) is None:
+            raise web.HTTPNotFound
+        return _attachment(text.encode(), SETTINGS_NAME)
+
+    async def _send_calibration_report(self, request: web.Request) -> web.Response:
+        at = int(request.match_info["index"])
+        if at not in self._calibration.done:
+            raise web.HTTPNotFound
+        report = await asyncio.to_thread(calibration_report_html, self._calibration.done[at])
+        return _attachment(report.encode(), f"calibration-{STEPS[at].key}.html")
 
     async def _send(self, request: web.Request) -> web.Response:
         name = request.match_info["name"]
@@ -28,14 +49,22 @@ class Downloads:
             angle_deg = float(request.query.get("angle", 0))
         except (IndexError, ValueError):
             raise web.HTTPNotFound from None
-        if name not in OUTPUT_NAMES or not abs(angle_deg) <= LARGEST_SUN_ANGLE_DEG:
+        if (
+            name not in (*OUTPUT_NAMES, ROUND_ROBIN_NAME)
+            or not abs(angle_deg) <= LARGEST_SUN_ANGLE_DEG
+        ):
             raise web.HTTPNotFound
         stem = re.sub(r"[^A-Za-z0-9]+", "-", Path(scene.result.name).stem).strip("-") or "panel"
-        return web.Response(
-            body=await asyncio.to_thread(_content, scene, name, angle_deg),
-            content_type="application/octet-stream",
-            headers={"Content-Disposition": f'attachment; filename="{stem}-{name}"'},
-        )
+        content = await asyncio.to_thread(_content, scene, name, angle_deg)
+        return _attachment(content, f"{stem}-{name}")
+
+
+def _attachment(content: bytes, name: str) -> web.Response:
+    return web.Response(
+        body=content,
+        content_type="application/octet-stream",
+        headers={"Content-Disposition": f'attachment; filename="{name}"'},
+    )
 
 
 def _content(scene: PanelScene, name: str, angle_deg: float) -> bytes:

@@ -5,8 +5,16 @@ from typing import Any
 from trame.widgets import html
 from trame.widgets import vuetify3 as vuetify
 
-from ..formats.summary import coverage_text, intercept_rows, spread_rows
+from ..formats.summary import (
+    coverage_text,
+    intercept_rows,
+    move_texts,
+    spread_rows,
+    uncertainty_note,
+    verdict_texts,
+)
 from ..optics.figures import figures
+from ..optics.verdict import verdict
 from ..scene.panel_scene import PanelScene
 from .widgets import FIELD, marked
 
@@ -27,6 +35,7 @@ class FiguresPanel:
             )
             html.Div("{{ summary.panel }}", classes="mt-2", title=("summary.title",))
             html.Div("{{ summary.coverage }}", classes="ts-quiet")
+            self._build_verdict()
             html.Div("{{ text }}", v_for="text in summary.warnings", classes="ts-warning")
             with html.Table(classes="ts-table mt-2"):
                 with html.Tr():
@@ -46,6 +55,21 @@ class FiguresPanel:
                     html.Td("Intercept factor")
                     html.Td("{{ row.value }}", v_for="row in summary.intercepts")
 
+    def _build_verdict(self) -> None:
+        with html.Details(
+            v_if="summary.verdict",
+            classes=("'ts-verdict ts-' + summary.verdict.outcome",),
+            **marked("verdict"),
+        ):
+            with html.Summary():
+                html.B("{{ summary.verdict.outcome }}: ")
+                html.Span("{{ summary.verdict.headline }}")
+            with html.Table(classes="ts-table"), html.Tr(v_for="row in summary.verdict.rows"):
+                html.Td("{{ row.label }}")
+                html.Td("{{ row.value }}")
+                html.Td("{{ row.limit }}", classes="ts-quiet")
+                html.Td("{{ row.outcome }}{{ row.close ? ', close' : '' }}")
+
     def fit_to(self, scene: PanelScene) -> None:
         result = scene.result
         found = figures(result, scene.maps)
@@ -57,4 +81,7 @@ class FiguresPanel:
             "warnings": list(result.warnings),
             "spreads": spread_rows(found),
             "intercepts": intercept_rows(found),
+            "moves": move_texts(found),
+            "uncertainty_note": uncertainty_note(found),
+            "verdict": verdict_texts(verdict(result), result.limits),
         }

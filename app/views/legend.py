@@ -59,7 +59,8 @@ def _lines(scene: PanelScene, display: Display) -> list[tuple[str, str]]:
     if display.instrument:
         lines.append(("Sources, and their light", instrument.SOURCE_COLOUR))
         lines.append(("The doublet", instrument.DOUBLET_COLOUR))
-        for number, colour in enumerate(instrument.CAMERA_COLOURS, start=1):
+        cameras = len(scene.result.lab.rig.cameras) if scene.result.lab else 0
+        for number, colour in enumerate(instrument.CAMERA_COLOURS[:cameras], start=1):
             lines.append((f"Camera {number}: rays, field of view", colour))
     if display.receiver:
         lines.append(("Receiver tube", sunlight.TUBE_COLOUR))

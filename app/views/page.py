@@ -8,10 +8,12 @@ from trame.widgets import html
 from ..scene.panel_scene import PanelScene
 from ..scene.viewpoints import Picture
 from . import shell
+from .calibration_page import CalibrationPage
 from .cart_strip import CartStrip
 from .controls import DISPLAY_KEYS, Controls
 from .figures_panel import FiguresPanel
 from .legend import Legend
+from .limits_dialog import LimitsDialog
 from .open_dialog import OpenDialog
 from .probe_card import ProbeCard
 from .simulate_dialog import SimulateDialog
@@ -31,6 +33,7 @@ class PanelPage:
         self._legend = Legend(server)
         self._probe = ProbeCard(server)
         self._cart = CartStrip(server, self._viewport.drawn)
+        self.calibration = CalibrationPage(server, self.workspace)
         self._scene: PanelScene | None = None
         self._wanted_view: str | None = None
         self._followed_angle_deg: float | None = None
@@ -53,8 +56,11 @@ class PanelPage:
                     self._build_view_buttons()
                     self._legend.build()
                     self._probe.build()
-                    shell.notices()
+                    with html.Template(v_if="!calibrating"):
+                        shell.notices()
                 self._cart.build()
+            self.calibration.build()
+            LimitsDialog(server, self.workspace, self._on_limits).build()
             OpenDialog(server, self.workspace).build()
             SimulateDialog(server, self.workspace).build()
         shell.load_assets(server)
@@ -79,6 +85,10 @@ class PanelPage:
     def _on_change(self, **_: Any) -> None:
         if self.workspace.scene:
             self._viewport.redraw()
+
+    def _on_limits(self) -> None:
+        if self._scene:
+            self._figures.fit_to(self._scene)
 
     def _on_view(self, view: str, picture: dict[str, float]) -> None:
         self._picture = Picture(**picture)

@@ -5,7 +5,8 @@ from typing import Any
 from trame.widgets import html
 
 from ..formats.summary import number_text, title_text, value_text, with_unit
-from ..model.maps import COVERAGE, DEVIATION_MAPS, INTERCEPT, SLOPE_X, Cell
+from ..model.maps import COVERAGE, DEVIATION_MAPS, INTERCEPT, SLOPE_X, Cell, MapKind, in_aspect
+from ..optics.maps import PanelMaps
 from ..scene.diagrams import section_svg, spot_svg
 from ..scene.panel_scene import Display, PanelScene
 from .widgets import icon_button, marked
@@ -47,10 +48,7 @@ class ProbeCard:
         maps, (i, j) = scene.maps, display.cell
         state = Cell(maps.state[i, j])
         values = [
-            (
-                kind.title,
-                value_text(kind, maps.values(kind)[i, j]) if maps.has(kind) else "not given",
-            )
+            (kind.title, _reading(maps, kind, display.cell))
             for kind in DEVIATION_MAPS
             if state != Cell.NO_DATA
         ]
@@ -80,3 +78,14 @@ class ProbeCard:
             "values": values,
             "drawings": drawings,
         }
+
+
+def _reading(maps: PanelMaps, kind: MapKind, cell: tuple[int, int]) -> str:
+    if not maps.has(kind):
+        return "not given"
+    value, uncertain = maps.values(kind)[cell], in_aspect(kind, "uncertainty")
+    known = maps.surface.uncertainty
+    if not (known and known.has_calibration):  # the spots' part alone would promise too much
+        return value_text(kind, value)
+    standard = number_text(maps.values(uncertain)[cell], kind.decimals)
+    return f"{number_text(value, kind.decimals, sign=True)} ± {standard} {kind.unit}"

@@ -27,7 +27,7 @@ def serve(results: Sequence[Result], port: int, open_browser: bool) -> None:
 
     def on_bind(web_server: Any) -> None:
         web_server.app.middlewares.insert(0, own_pages_only)
-        web_server.app.add_routes(Downloads(page.workspace).routes())
+        web_server.app.add_routes(Downloads(page.workspace, page.calibration.run).routes())
 
     def on_ready(**_: Any) -> None:
         address = f"http://{_LOOPBACK}:{server.port}/"

@@ -4,16 +4,19 @@ import asyncio
 import logging
 from collections.abc import Callable, Sequence
 from concurrent.futures import ThreadPoolExecutor
-from typing import Any
+from dataclasses import replace
+from typing import Any, TypeVar
 
 from trame.app import asynchronous
 
 from ..model.errors import InputError
+from ..model.limits import Limits
 from ..model.progress import Progress
 from ..model.result import Result
 from ..scene.panel_scene import PanelScene
 
 _PROGRESS_EVERY_S = 0.15
+_Outcome = TypeVar("_Outcome")
 
 
 class _ClosedError(Exception):
@@ -33,6 +36,7 @@ class Workspace:
             {"opened": [], "current": None, "work": None, "problem": None},
         )
         self.scenes: list[PanelScene] = []
+        self.limits = Limits()
         self._worker = ThreadPoolExecutor(max_workers=1)
         self._turn = asyncio.Lock()
         self._closed = False
@@ -44,7 +48,9 @@ class Workspace:
     def add(self, results: Sequence[Result]) -> None:
         """Open results, and show the first of them."""
         first = len(self.scenes)
-        self.scenes += [PanelScene(result) for result in results]
+        self.scenes += [
+            PanelScene(replace(result, limits=self.limits or result.limits)) for result in results
+        ]
         names = [scene.result.name for scene in self.scenes]
         with self._state:
             self._state.opened = [
@@ -57,13 +63,18 @@ class Workspace:
             self._state.current = first
 
     def measure(self, work: Callable[[Progress], Result]) -> None:
-        """Run `work` beside the page, with its progress shown, and open its result."""
-        asynchronous.create_task(self._measure(work))
+        self.run(work, lambda result: self.add([result]))
+
+    def run(self, work: Callable[[Progress], _Outcome], finish: Callable[[_Outcome], None]) -> None:
+        """Do `work` beside the page, with its progress shown, and hand its outcome to `finish`."""
+        asynchronous.create_task(self._run(work, finish))
 
     def close(self) -> None:
         self._closed = True
 
-    async def _measure(self, work: Callable[[Progress], Result]) -> None:
+    async def _run(
+        self, work: Callable[[Progress], _Outcome], finish: Callable[[_Outcome], None]
+    ) -> None:
         latest = {"stage": "Starting", "percent": 0}
 
         def progress(stage: str, share: float) -> None:
@@ -79,7 +90,8 @@ class Workspace:
                     self._state.update({"work": dict(latest), "problem": None})
                 await asyncio.wait([running], timeout=_PROGRESS_EVERY_S)
             try:
-                self.add([running.result()])
+                with self._state:
+                    finish(running.result())
             except InputError as error:
                 problem = str(error)
             except Exception as error:
