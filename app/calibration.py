@@ -38,7 +38,7 @@ def lens_step(
     old = cameras[camera - 1]
     if abs(found.lens.focal_px[0] / old.lens.focal_px[0] - 1) > _OTHER_FRAME_SHARE:
         doubt = (
-            f"The settings had a focal length of {old.lens.focal_px[0]:.0f} px for camera {camera}. "
+            f"Camera {camera} had a focal length of {old.lens.focal_px[0]:.0f} px in the settings. "
             "Unless it has a new lens, check that these are its photos, at their full size."
         )
         found = replace(found, warnings=(*found.warnings, doubt))

@@ -1,7 +1,6 @@
 """Each calibration's residuals, drawn."""
 
 import numpy as np
-from matplotlib.axes import Axes
 
 from ..model.arrays import Image
 from ..model.calibration import (
@@ -18,7 +17,7 @@ from .plots import new_axes, plot_png
 from .templates import data_url
 
 _COLOURS = ("#2a9fd0", "#9a7be8")
-_OVER_PHOTO = "#ff9d00"
+_OVER_PHOTO = "#ff5a1f"
 _ARROW_CELLS = 26
 _MOST_DOTS = 3000
 _MOST_NAMED_BARS = 24
@@ -78,7 +77,7 @@ def _arrows(
     axes = new_axes(width=0.82)
     if photo is not None:
         frame = (-0.5, size_px[0] - 0.5, size_px[1] - 0.5, -0.5)
-        axes.imshow(photo[::3, ::3], cmap="gray", vmin=-60, vmax=480, extent=frame)
+        axes.imshow(photo[::3, ::3], cmap="gray", vmin=0, vmax=330, extent=frame)
     colour = _COLOURS[0] if photo is None else _OVER_PHOTO
     arrows = axes.quiver(
         *at_px.T,
@@ -120,11 +119,12 @@ def _bars(residuals: tuple[Residuals, ...], ink: str) -> dict[str, str]:
 
 
 def _cloud(residuals: tuple[Residuals, ...], ink: str) -> dict[str, str]:
-    axes: Axes = new_axes(left=0.18, width=0.78)
+    axes = new_axes(left=0.18, width=0.78)
     for each, colour in zip(residuals, _COLOURS, strict=False):
         dots_px = each.miss_px[:: 1 + len(each.miss_px) // _MOST_DOTS]
         size = 3 if len(dots_px) > 500 else 10
-        axes.scatter(*dots_px.T, s=size, color=colour, alpha=0.6, linewidths=0, label=each.name)
+        u_px, v_px = dots_px.T
+        axes.scatter(u_px, v_px, s=size, color=colour, alpha=0.6, linewidths=0, label=each.name)
     reach_px = max(np.abs(each.miss_px).max() for each in residuals) * 1.08 + 1e-6
     axes.set(xlim=(-reach_px, reach_px), ylim=(reach_px, -reach_px), aspect=1)
     axes.set(xlabel="miss in u (px)", ylabel="miss in v (px)")

@@ -72,7 +72,7 @@ def calibration_texts(calibration: Calibration) -> dict[str, Any]:
     elif isinstance(calibration, PoseCalibration):
         texts = {
             "title": "Camera poses",
-            "headline": f"The corners are met within {pooled_rms_px(calibration.residuals):.2f} px RMS",
+            "headline": f"The corners fit to {pooled_rms_px(calibration.residuals):.3f} px RMS",
             **_camera_table(calibration.before, calibration.cameras, rows=6),
             "note": "A chessboard is too coarse to measure by. Calibrate on water next.",
         }
@@ -87,7 +87,7 @@ def _lens_texts(calibration: LensCalibration) -> dict[str, Any]:
     values_px = zip(labels, (*lens.focal_px, *lens.centre_px), calibration.sd_px, strict=True)
     return {
         "title": "Lens",
-        "headline": f"{used} of {used + len(calibration.left_out)} photos are met within "
+        "headline": f"{used} of {used + len(calibration.left_out)} photos are used, and fit to "
         f"{pooled_rms_px(calibration.residuals):.3f} px RMS",
         "headings": ["Quantity", "Value", "Uncertainty"],
         "rows": [

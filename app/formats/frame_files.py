@@ -3,6 +3,7 @@
 import re
 from collections.abc import Sequence
 from pathlib import Path
+from typing import Any
 
 import cv2
 import numpy as np
@@ -68,7 +69,7 @@ def read_picture(path: Path) -> Image:
         raw = np.fromfile(path, np.uint8)
         if raw[:4].tobytes() == _PNG_START and _PNG_END not in raw[-64:].tobytes():
             raise UnreadableFrameError
-        picture = plain_grey_bmp(raw)
+        picture: Any = plain_grey_bmp(raw)
         if picture is None:
             picture = cv2.imdecode(raw, cv2.IMREAD_ANYDEPTH | cv2.IMREAD_IGNORE_ORIENTATION)
     except (OSError, cv2.error):

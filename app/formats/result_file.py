@@ -138,7 +138,7 @@ def _uncertainty(group: Any) -> Uncertainty:
 
 
 def _limits(table: dict[str, Any]) -> Limits:
-    return Limits(**table | {"intercept": tuple(map(tuple, table["intercept"]))})
+    return replace(Limits(**table), intercept=tuple(map(tuple, table["intercept"])))
 
 
 def _lab_record(lab: Any, path: Path) -> LabRecord:

@@ -58,7 +58,7 @@ def spread_rows(figures: Figures) -> list[dict[str, Any]]:
     ]
 
 
-def intercept_rows(figures: Figures) -> list[dict[str, str | None]]:
+def intercept_rows(figures: Figures) -> list[dict[str, Any]]:
     parts, uncertainties = figures.parts, figures.uncertainties
     return [
         {

@@ -22,7 +22,8 @@ _RAD_PER_UNIT = {"rad": 1.0, "mrad": 1e-3}
 _COLUMN_NAME = re.compile(
     r"""
     (?: (?P<flag> measured )
-      | (?P<u> u\  )? (?P<dev> dev\ ? )? (?P<slope> slope\ ? | tan\ ?(?:theta\ ?)? )? (?P<axis> [xyz] )
+      | (?P<u> u\  )? (?P<dev> dev\ ? )?
+        (?P<slope> slope\ ? | tan\ ?(?:theta\ ?)? )? (?P<axis> [xyz] )
     )
     (?: \ (?P<unit> mm | mrad | rad | m ) )? (?: \ | $ )
     """,

@@ -82,20 +82,13 @@ class Figures:
 
 def figures(result: Result, maps: PanelMaps) -> Figures:
     measured, panel = result.surface.select(result.surface.measured), result.panel
-    split = split_mounting(measured, panel)
     return Figures(
         points=len(measured.x_mm),
         filled_points=len(result.surface.x_mm) - len(measured.x_mm),
         coverage=maps.coverage,
         whole=Spreads.of_surface(measured, panel),
         intercept=_intercepts(measured, result),
-        parts=split
-        and Parts(
-            shape=Spreads.of_surface(split.shape, panel),
-            shape_intercept=_intercepts(split.shape, result),
-            mounting=Spreads.of(split.mounting),
-            moves_mm=tuple(split.moves_mm.tolist()),
-        ),
+        parts=_parts(measured, result),
         uncertainties=_uncertainties(measured, result),
     )
 
@@ -106,6 +99,17 @@ def _intercepts(measured: Surface, result: Result) -> dict[float, float]:
         for angle_deg in result.angles_deg
         if (mean := mean_intercept(measured, result.panel, math.radians(angle_deg))) is not None
     }
+
+
+def _parts(measured: Surface, result: Result) -> Parts | None:
+    if (split := split_mounting(measured, result.panel)) is None:
+        return None
+    return Parts(
+        shape=Spreads.of_surface(split.shape, result.panel),
+        shape_intercept=_intercepts(split.shape, result),
+        mounting=Spreads.of(split.mounting),
+        moves_mm=tuple(split.moves_mm.tolist()),
+    )
 
 
 def _uncertainties(measured: Surface, result: Result) -> Uncertainties | None:

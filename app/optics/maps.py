@@ -68,7 +68,7 @@ class PanelMaps:
 
     @cached_property
     def _other_aspects(self) -> dict[MapKind, Floats]:
-        maps = {}
+        maps: dict[MapKind, Floats] = {}
         if split := split_mounting(self.surface, self.panel):
             maps |= self._deviation_maps(deviation(split.shape, self.panel), "shape")
             maps |= self._deviation_maps(split.mounting, "mounting")

@@ -45,7 +45,7 @@ class Verdict:
 
 
 def verdict(result: Result) -> Verdict | None:
-    """The measured values decide, unless the measurement itself is in doubt. None with no limits."""
+    """The measured values decide, unless the measurement is in doubt. None with no limits."""
     if not result.limits:
         return None
     checks = _checks(result)
@@ -69,8 +69,8 @@ def _checks(result: Result) -> tuple[Check, ...]:
     greatest = (limits.slope_x_mrad, limits.slope_y_mrad, limits.height_mm)
     for kind, limit in zip(DEVIATION_MAPS, greatest, strict=True):
         if limit is not None:
-            spread = spreads.get(kind)
-            checks.append(Check(kind, None, limit, spread and spread.rms, intervals.get(kind)))
+            value = spread.rms if (spread := spreads.get(kind)) else None
+            checks.append(Check(kind, None, limit, value, intervals.get(kind)))
     for angle_deg, least in limits.intercept:
         value, interval, angle_rad = None, None, math.radians(angle_deg)
         if judged and panel.parabola:

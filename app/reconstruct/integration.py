@@ -85,7 +85,7 @@ class SlopeFit:
         while True:
             correction_mm = self._normal.solve(right_side - times(self._stencil, solution_mm))
             solution_mm += correction_mm
-            step_mm = np.ptp(correction_mm)
+            step_mm = float(np.ptp(correction_mm))
             if step_mm < _REFINED_MM:
                 return solution_mm
             if not step_mm < last_step_mm / 3:

@@ -36,7 +36,7 @@ class BoardCamera:
         squares = (eye_mm[:2] + reach_mm[..., None] * directions[..., :2]) / square_mm
         edge = np.float32(_EDGE_PX * np.linalg.norm(eye_mm) / self._focal_px / square_mm)
 
-        pattern, paper = np.float32(1), np.float32(1)
+        pattern, paper = np.ones((2, *FRAME_SIZE_PX[::-1]), np.float32)
         for axis, count in enumerate(corners[::-1]):
             along = _at_each_pixel(squares[..., axis])
             inside = np.float32((count + 1) / 2) - np.abs(along)

@@ -1,4 +1,4 @@
-"""Under the maps' buttons: whole deviation, own shape, mounting or uncertainty, with its figures."""
+"""The choice of whole deviation, own shape, mounting or uncertainty, and that one's figures."""
 
 from trame.widgets import html
 
@@ -7,11 +7,12 @@ from .widgets import marked
 
 
 def build_aspects() -> None:
+    deviation_map = f"controls.is_deviation ? map_key : '{SLOPE_X.key}'"
     with html.Div(classes="ts-choices mt-1"):
         for key, label in ASPECTS.items():
             html.Button(
                 label,
-                click=f"aspect = '{key}'; map_key = controls.is_deviation ? map_key : '{SLOPE_X.key}'",
+                click=f"aspect = '{key}'; map_key = {deviation_map}",
                 disabled=(f"!controls.has_aspect.{key}",),
                 raw_attrs=[f""":aria-pressed="controls.aspect === '{key}'" """],
             )

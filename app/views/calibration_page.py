@@ -71,7 +71,7 @@ class CalibrationPage:
     def _build_saving(self) -> None:
         with html.Section(v_if="cal.has_settings", **marked("saving")):
             html.Div(
-                "Not yet calibrated on water, so not fit to measure by.",
+                "Calibrate on water before you measure with these settings.",
                 v_if="!cal.has_water",
                 classes="ts-warning mt-0 mb-3",
             )

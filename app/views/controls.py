@@ -49,7 +49,7 @@ _INTERCEPT_RANGES = (0.01, 0.02, 0.05, 0.1, 0.2, 0.3, 0.4, 0.5, 0.6, 0.8, 1.0)
 _UNCERTAINTY_MAPS = [in_aspect(kind, "uncertainty") for kind in DEVIATION_MAPS]
 _RANGED = {kind.key: kind for kind in (*MAP_KINDS.values(), *_UNCERTAINTY_MAPS)}
 _RANGE_KEYS = {key: f"range_{key}" for key in _RANGED}
-"""Each map keeps its own range, as an index into `_ranges`. Shape and mounting share the whole's."""
+"""Each map keeps its range, as an index into `_ranges`. Shape and mounting take the whole's."""
 DISPLAY_KEYS = (
     *("map_key", "aspect", "sun_angle", "exaggeration", "frame", "cell"),
     *("show_instrument", "show_receiver", "show_filled"),

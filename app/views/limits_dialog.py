@@ -9,7 +9,6 @@ from trame.widgets import vuetify3 as vuetify
 
 from ..model.errors import InputError
 from ..model.limits import Limits
-from ..model.result import PANEL_ANGLES_DEG
 from .widgets import FIELD, dialog, typed_number
 from .workspace import Workspace
 
@@ -25,7 +24,7 @@ class LimitsDialog:
         self._state, self._workspace, self._changed = server.state, workspace, changed
         self._state.update({"limit_fields": [], "limit_own_shape": False, "limit_problem": None})
         self._state.change("limits_dialog")(self._fill)
-        self._angles_deg = PANEL_ANGLES_DEG
+        self._angles_deg: tuple[float, ...] = ()
 
     def build(self) -> None:
         with dialog(

@@ -67,9 +67,8 @@ class PanelPage:
 
     def _build_view_buttons(self) -> None:
         def button(name: str, label: str, **more: str) -> None:
-            html.Button(
-                label, click=(self._on_view, f"['{name}', window.troughscope.picture()]"), **more
-            )
+            picture = f"window.troughscope.picture({int(name in ('overview', 'front', 'side'))})"
+            html.Button(label, click=(self._on_view, f"['{name}', {picture}]"), **more)
 
         with html.Div(v_if="summary", classes="ts-views ts-row"):
             with html.Div(classes="ts-choices"):

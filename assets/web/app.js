@@ -4,10 +4,12 @@
   let press = null;
   let viewpointSerial = null;
 
-  const picture = () => {
+  // The picture's shape once a view is taken, which may hide the cart's strip.
+  const picture = (keepsCart) => {
     const view = document.querySelector(".ts-viewport").getBoundingClientRect();
     const card = document.querySelector(".ts-probe")?.offsetWidth ?? 0;
-    return { aspect: view.width / view.height, covered: card / view.height };
+    const height = keepsCart ? view.height : document.querySelector(".ts-main").offsetHeight;
+    return { aspect: view.width / height, covered: card / height };
   };
 
   // A press that does not move is a pick. The view's own click event also fires at the end of a

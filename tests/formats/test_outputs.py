@@ -1,5 +1,5 @@
 import re
-from dataclasses import replace
+from dataclasses import asdict, replace
 
 import h5py
 import numpy as np
@@ -10,6 +10,7 @@ from troughscope.formats.report import report_html
 from troughscope.formats.result_file import read_result, write_result
 from troughscope.inspection import inspect_path
 from troughscope.model.errors import InputError
+from troughscope.model.limits import Limits
 from troughscope.model.result import InputFile, Options
 from troughscope.optics.maps import PanelMaps
 
@@ -18,7 +19,10 @@ from troughscope.optics.maps import PanelMaps
 def result(measured):
     inputs = (InputFile("<img src=x>.png", "ab" * 32),)
     name = "<script>alert('é')</script>"
-    return replace(measured, name=name, inputs=inputs, warnings=("<b>",), angles_deg=(12.5,))
+    judged = {"limits": Limits(2.5, None, 1.0, ((12.5, 0.9),)), "distrust": "<i>"}
+    return replace(
+        measured, name=name, inputs=inputs, warnings=("<b>",), angles_deg=(12.5,), **judged
+    )
 
 
 @pytest.fixture(scope="module")
@@ -36,7 +40,7 @@ def test_a_result_opens_whole(result, stored):
     opened = read_result(stored)
     for name in vars(result).keys() - {"surface", "lab"}:
         assert getattr(opened, name) == getattr(result, name)
-    np.testing.assert_equal(vars(opened.surface), vars(result.surface))
+    np.testing.assert_equal(asdict(opened.surface), asdict(result.surface))
     np.testing.assert_equal(vars(opened.lab.spots), vars(result.lab.spots))
     lenses_mm = [each.lab.rig.lens_centres_panel_mm(result.panel) for each in (opened, result)]
     np.testing.assert_allclose(*lenses_mm)
@@ -67,10 +71,10 @@ def test_a_cut_off_or_damaged_result_is_refused(stored):
 
 def test_the_report_stands_alone_and_keeps_names_as_text(result, maps):
     report = report_html(result, maps)
-    assert not re.search(r"<script|<img src=x|<b></p>|https?:", report)
+    assert not re.search(r"<script|<img src=x|<b></p>|<i>|https?:", report)
     for text in ("&lt;script&gt;", "Simulated data", "ab" * 32, "Intercept factor at 12.5°"):
         assert text in report
-    assert re.findall(r'src="(.{14})', report) == ["data:image/png"] * 5
+    assert re.findall(r'src="(.{14})', report) == ["data:image/png"] * 11
 
 
 def test_surface_csv_reads_back_with_its_filled_cells(result, maps, tmp_path):

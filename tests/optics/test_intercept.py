@@ -63,7 +63,7 @@ def test_light_sent_away_from_the_tube_is_not_caught():
 
 def test_filled_points_do_not_count_and_a_flat_mirror_has_no_intercept():
     good, bad = point(100), point(200, 0.05)
-    both = {name: np.append(value, vars(bad)[name]) for name, value in vars(good).items()}
+    both = {name: np.append(value, vars(bad)[name]) for name, value in list(vars(good).items())[:6]}
     assert mean_intercept(Surface(**both), OUTER, 0) == 0.5
     assert mean_intercept(Surface(**both | {"measured": np.array([True, False])}), OUTER, 0) == 1
     assert mean_intercept(good, presets()["flat"], 0) is None

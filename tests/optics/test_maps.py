@@ -39,7 +39,7 @@ def test_figures_tell_rms_from_sd_and_leave_out_filled_points(inner):
     surface = ramp(inner, [1000.0, 1010.0, 0.0], [0.0, 10.0])
     surface = Surface(**vars(surface) | {"measured": surface.x_mm > 0, "slope_y": None})
     found = figures(Result("ramp", "test", inner, surface), PanelMaps(surface, inner))
-    assert (found.points, found.filled_points, found.slope_y_mrad) == (4, 2, None)
-    assert vars(found.height_mm) == pytest.approx(
+    assert (found.points, found.filled_points, found.whole.slope_y_mrad) == (4, 2, None)
+    assert vars(found.whole.height_mm) == pytest.approx(
         {"rms": np.hypot(1.005, 0.005), "sd": 0.005, "mean": 1.005}
     )

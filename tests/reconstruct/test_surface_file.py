@@ -7,7 +7,7 @@ import pytest
 
 from tests.support.samples import ROUND_ROBIN_FILES
 from troughscope.formats.panel_file import presets
-from troughscope.formats.summary import summary_json
+from troughscope.formats.summary_json import summary_json
 from troughscope.inspection import inspect_path
 from troughscope.model.errors import InputError
 from troughscope.model.result import Options
@@ -29,7 +29,7 @@ def test_the_figures_match_the_reference(shared, tmp_path, name):
     with (shared / "round-robin/expected.csv").open() as file:
         expected = next(row for row in csv.DictReader(file) if row["file"] == name)
     result = inspected(tmp_path, lines_of(shared, name))  # under a name that gives nothing away
-    found = summary_json(result, figures(result, PanelMaps(result.surface, result.panel)))
+    found = summary_json(result, figures(result, PanelMaps(result.surface, result.panel)), None)
 
     assert found["panel"] == ("ls3-inner" if "inner" in name else "ls3-outer")
     assert found["points"] == int(expected["points"])

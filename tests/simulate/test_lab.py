@@ -48,7 +48,8 @@ def test_it_renders_the_water_as_the_reference_renderer_did(shared):
     scan = read_lab_folder(folder, Options(calibration_file=folder / "true-settings.txt")).scan
     ours = RenderedFrames(scan.rig, Mirror(scan.panel, Defects()), seed=0)
     for camera in (0, 1):
-        theirs_px = find_spots(scan.frames.read(camera, 70), 50)
+        picture = scan.frames.read(camera, 70)
+        theirs_px = find_spots(picture, picture.max(axis=1), 50, 255)
         apart_px = np.linalg.norm(theirs_px[:, None] - ours.pixels[camera, 70], axis=2)
         assert np.percentile(np.nanmin(apart_px, axis=1), 95) < 0.05
 

@@ -22,7 +22,9 @@ from troughscope.simulate.lab_rig import FRAME_SIZE_PX
 from troughscope.simulate.shape import Defects, Dent
 
 # Bad enough to lose light at every angle, or an interval of [1, 1] would hold trivially.
-POOR_PANEL = Defects(sag_mm=1.5, waviness_mrad=5, wavelength_mm=600, dents=(Dent(700, 150, 2, 160),))
+POOR_PANEL = Defects(
+    sag_mm=1.5, waviness_mrad=5, wavelength_mm=600, dents=(Dent(700, 150, 2, 160),)
+)
 ANGLES_DEG = (0, 35, 70)
 NOISE_PX = 0.1
 
@@ -48,7 +50,9 @@ class Trials:
         surface = reconstruct_from(replace(self.scan, rig=rig), found).surface
         ours = surface.select(surface.measured)
         true = Surface(ours.x_mm, ours.y_mm, *self.mirror.at(ours.x_mm, ours.y_mm), ours.measured)
-        slopes_rad = np.arctan([ours.slope_x, ours.slope_y]) - np.arctan([true.slope_x, true.slope_y])
+        slopes_rad = np.arctan([ours.slope_x, ours.slope_y]) - np.arctan(
+            [true.slope_x, true.slope_y]
+        )
         errors = np.column_stack([ours.z_mm - true.z_mm, *slopes_rad])
         panel, held = self.scan.panel, []
         for angle_rad in map(math.radians, ANGLES_DEG):
@@ -60,8 +64,12 @@ class Trials:
         rig = self.water.rig
         change = np.zeros(rig.terms)
         for first in (0, CAMERA_TERMS):
-            change[first : first + CAMERA_TERMS] = generator.normal(0, [2] * 3 + [1e-3] * 3 + [2] * 3)
-        change[[CAMERA_TERMS, CAMERA_TERMS + 2]] = change[[0, 2]] + generator.normal(0, survey_mm, 2)
+            change[first : first + CAMERA_TERMS] = generator.normal(
+                0, [2] * 3 + [1e-3] * 3 + [2] * 3
+            )
+        change[[CAMERA_TERMS, CAMERA_TERMS + 2]] = change[[0, 2]] + generator.normal(
+            0, survey_mm, 2
+        )
         # The array's middle, and its attitude from its two ends.
         ends_mm = generator.normal(0, survey_mm, (2, 2))
         change[-6:-3] = generator.normal(0, survey_mm, 3)

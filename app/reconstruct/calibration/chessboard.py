@@ -25,7 +25,7 @@ def find_corners(photo: Image, corners: tuple[int, int]) -> Floats:
     shrink = max(1, round(max(photo.shape) / _SEARCH_SIDE_PX))
     for factor in dict.fromkeys((shrink, 1)):
         small = cv2.resize(photo, None, fx=1 / factor, fy=1 / factor, interpolation=cv2.INTER_AREA)
-        if (grid := _whole_board(small, corners)) is not None:
+        if (grid := _whole_board(np.asarray(small), corners)) is not None:
             return _refined(photo, (grid + 0.5) * factor - 0.5)
     raise NoBoardError(
         "shows no whole chessboard of {} × {} inner corners".format(*corners) + _looks(photo)

@@ -12,13 +12,14 @@ from ...model.arrays import Bools, Floats, Ints, rms
 from ...model.lab import ARRAY_TERMS, CAMERA_TERMS, SOURCES_ARRAY_MM, LabRig
 
 _X, _Z, _TURN_X, _TURN_Z = 0, 2, 3, 5
-_LOOSE = np.array([10.0] * 3 + [0.02] * 3 + [40.0] * 3)
+_LOOSE = np.array([10.0] * 3 + [0.01] * 3 + [15.0] * 3)
 """How far a camera's terms are taken to be known beforehand. It matters only to what the spots
-leave open, as for a camera that has none."""
+leave open."""
 _NUDGES = np.array([1e-2] * 3 + [1e-5] * 3 + [1e-2] * 3)
 _MOST_STEPS = 30
 _SETTLED_PX = 1e-4
 _OUTLIER_SIGMAS = 6.0
+_PATTERN_READINGS = 10
 _BLOCK_SOURCES, _BLOCK_FRAMES = 8, 16
 
 
@@ -57,6 +58,7 @@ def fit_cameras(start: LabRig, seen: Sightings) -> tuple[LabRig, Sightings]:
         noise_px = max(rms(misses_px(rig, kept)), _SETTLED_PX)
         agree = np.abs(misses).max(axis=1) < _OUTLIER_SIGMAS * noise_px
         kept, misses = seen.select(agree), misses[agree].ravel()
+        noise_px = _telling_noise_px(misses, kept)
         slopes = _slopes(rig, kept, free * nudges[:, None]) / nudges
         prior = (noise_px / loose) ** 2
         step = np.linalg.solve(
@@ -73,16 +75,10 @@ def error_modes(rig: LabRig, seen: Sightings, survey_mm: float) -> Floats:
     free, loose, nudges = _free_terms(rig)
     misses = misses_px(rig, seen).ravel()
     slopes = _slopes(rig, seen, free * nudges[:, None]) / nudges
-    prior = (max(rms(misses), _SETTLED_PX) / loose) ** 2
-    inverse = np.linalg.inv(slopes.T @ slopes + np.diag(prior))
-
-    # Neighbouring spots err alike (a source off its place, a flaw of the lens), so blocks of them
-    # count as the independent readings.
-    key = (seen.source // _BLOCK_SOURCES * 2 + seen.camera) * 10**5 + seen.frame // _BLOCK_FRAMES
-    block = np.unique(key, return_inverse=True)[1].repeat(2)
-    pulls = np.array([np.bincount(block, column * misses) for column in slopes.T]).T
-    pulls *= np.sqrt(len(pulls) / max(len(pulls) - len(free), 1))
-    from_spots = np.vstack([pulls, np.diag(prior * loose)]) @ inverse @ free
+    noise_px = _telling_noise_px(misses, seen)
+    inverse = np.linalg.inv(slopes.T @ slopes + np.diag((noise_px / loose) ** 2))
+    variances, mixes = np.linalg.eigh(inverse / np.outer(loose, loose))
+    from_spots = noise_px * (mixes * np.sqrt(variances.clip(0))).T * loose @ free
 
     held = _held_errors(rig, survey_mm)
     deeper = misses_px(replace(rig, z_value_mm=rig.z_value_mm + survey_mm), seen).ravel() - misses
@@ -92,6 +88,22 @@ def error_modes(rig: LabRig, seen: Sightings, survey_mm: float) -> Floats:
     supports[_Z::CAMERA_TERMS] = survey_mm
     modes = np.vstack([from_spots, absorbed, supports, np.zeros((rig.terms,) * 2)])
     return np.asarray(np.linalg.qr(modes, mode="r"))
+
+
+def _telling_noise_px(misses: Floats, seen: Sightings) -> float:
+    """The noise of independent spots that would tell as little as these do.
+
+    Where neighbouring spots miss alike, as under a flawed distortion model, a pattern of about that
+    size has also gone into the fit. Thousands of spots then count as a few readings, and no longer
+    drag the cameras along the directions that a plane hardly settles.
+    """
+    key = (seen.source // _BLOCK_SOURCES * 2 + seen.camera) * 10**5 + seen.frame // _BLOCK_FRAMES
+    _, block, counts = np.unique(np.column_stack([2 * key, 2 * key + 1]).ravel(), False, True, True)
+    means = np.bincount(block, misses) / counts
+    white = np.sum((misses - means[block]) ** 2) / max(len(misses) - len(counts), 1)
+    by_chance = white * (len(counts) + 3 * np.sqrt(2 * len(counts)))
+    patterned = max(counts @ means**2 - by_chance, 0) / _PATTERN_READINGS
+    return max(float(np.sqrt(white + patterned)), _SETTLED_PX)
 
 
 def _free_terms(rig: LabRig) -> tuple[Floats, Floats, Floats]:

@@ -2,11 +2,11 @@
 
 import numpy as np
 
-from ...model.arrays import Floats, rms
+from ...model.arrays import Floats
 from ...model.panel import Panel
+from .residuals import systematic_rad
 from .solver import Solution
 
-_PATCH_MM = 100.0
 _STALE_RAD = 0.06e-3
 _NOISY_RAD = 0.15e-3
 _MANY_LEFT_OUT = 0.2
@@ -20,10 +20,14 @@ def doubts(solution: Solution, rough_mm: Floats, panel: Panel, stale: str | None
 
 
 def stale_calibration(solution: Solution) -> str | None:
-    if (systematic_rad := _systematic_rad(solution)) <= _STALE_RAD:
+    spots, used = solution.spots, solution.spots.used
+    off_rad = systematic_rad(
+        solution.residuals_rad, spots.mirror_panel_mm[used].T, spots.camera[used]
+    )
+    if off_rad <= _STALE_RAD:
         return None
     return (
-        f"The spots depart systematically from the surface, by {systematic_rad * 1e3:.2f} mrad "
+        f"The spots depart systematically from the surface, by {off_rad * 1e3:.2f} mrad "
         "RMS: the calibration looks stale, or the settings are not this scan's. The maps may be "
         "off by many times that, so do not use them: check the settings, then calibrate on water."
     )
@@ -36,17 +40,6 @@ def _scatter(solution: Solution) -> list[str]:
             "The frames are noisy, or the mirror has ripples too fine for the maps to show."
         ]
     return []
-
-
-def _systematic_rad(solution: Solution) -> float:
-    """RMS of each camera's mean residual over patches, in which the spots' noise cancels."""
-    used = solution.spots.used
-    x_mm, y_mm, _ = solution.spots.mirror_panel_mm[used].T
-    patch_x, patch_y = (((along - along.min()) / _PATCH_MM).astype(int) for along in (x_mm, y_mm))
-    camera = solution.spots.camera[used]
-    patch = (patch_x * (patch_y.max() + 1) + patch_y) * (camera.max() + 1) + camera
-    counts = np.maximum(np.bincount(patch), 1)
-    return rms(np.array([(np.bincount(patch, r) / counts)[patch] for r in solution.residuals_rad]))
 
 
 def _left_out(solution: Solution, rough_mm: Floats) -> list[str]:

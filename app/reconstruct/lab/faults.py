@@ -37,7 +37,7 @@ def dead_sources(scan: LabScan, spots: Spots) -> list[int]:
     chances = between.sum(axis=0)
     for outward in (slice(None), slice(None, None, -1)):
         chances[outward] += _chances_beyond_end(row_of[:, outward], points_mm)
-    return np.flatnonzero((chances >= _FEWEST_CHANCES) & (seen < 0.2 * chances)).tolist()  # type: ignore[no-any-return]
+    return np.flatnonzero((chances >= _FEWEST_CHANCES) & (seen < 0.2 * chances)).tolist()
 
 
 def _chances_beyond_end(row_of: Ints, points_mm: Floats) -> Ints:

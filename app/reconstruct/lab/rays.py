@@ -22,7 +22,8 @@ class Rays:
     direction: Floats
 
     def at_height(self, z_mm: Floats) -> Floats:
-        return self.origin_mm + (z_mm - self.origin_mm[2]) / self.direction[2] * self.direction
+        distance_mm = (z_mm - self.origin_mm[2]) / self.direction[2]
+        return np.asarray(self.origin_mm + distance_mm * self.direction)
 
     def select(self, chosen: Bools) -> "Rays":
         return Rays(self.origin_mm.compress(chosen, 1), self.direction.compress(chosen, 1))

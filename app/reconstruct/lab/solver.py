@@ -20,6 +20,7 @@ from ..spline import Spline
 from .detection import Detections
 from .numbering import find_runs, number_by_position, number_from_doublets
 from .rays import Rays, apparent_sources_mm, hit_design, lines_of_sight, mirror_under, slopes_seen
+from .residuals import agreeing
 from .seating import Seat
 
 KNOT_MM = 20.0
@@ -31,8 +32,6 @@ _BEYOND_OUTLINE_MM = 400.0
 _BESIDE_ROW_MM = 300.0
 _NEAR_ROW_MM = 50.0
 _VOUCHED_MM = 25.0
-_OUTLIER_SIGMAS = 7.0
-_NEVER_OUTLIER_RAD = 0.2e-3
 _CHECK_SETTINGS = (
     "Check that the settings and the panel type belong to this scan, "
     "and that the folders 0 and 1 are not swapped"
@@ -129,7 +128,10 @@ class _Search:
         self._number_more(points_mm, slopes, seen)
 
         self._residuals_rad = np.arctan(seen) - np.arctan(slopes)
-        self._used = (self._source != UNNUMBERED) & _agreeing(self._residuals_rad, fitted)
+        numbered = self._source != UNNUMBERED
+        self._used = numbered & agreeing(
+            self._residuals_rad, fitted, numbered, points_mm, self._camera
+        )
         if not may_add_spots:
             self._used &= fitted
         return bool(change_mm < _CONVERGED_MM[knot_mm] and np.mean(self._used != fitted) < 3e-4)
@@ -186,13 +188,3 @@ def _near_own_spots(points_mm: Floats, camera: Ints, used: Bools, asked: Bools) 
         known_mm, asked_mm = (points_mm[:2].compress(own & which, 1).T for which in (used, asked))
         distance_mm[own & asked] = distance_to_nearest_mm(known_mm, asked_mm, pixel_mm=5.0)
     return np.asarray(distance_mm[asked] < _VOUCHED_MM)
-
-
-def _agreeing(residuals_rad: Floats, fitted: Bools) -> Bools:
-    """Spots near the surface, by the RMS of those fitted.
-
-    A median-based scale would be a fault here: under a stale calibration it drops the spots that
-    show the cameras' disagreement, until what is left fits a wrong surface well.
-    """
-    limit_rad = max(_OUTLIER_SIGMAS * rms(residuals_rad.compress(fitted, 1)), _NEVER_OUTLIER_RAD)
-    return np.asarray((np.abs(residuals_rad) < limit_rad).all(axis=0))

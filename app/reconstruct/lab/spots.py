@@ -41,7 +41,7 @@ def find_spots(picture: Image, row_maxima: Image, threshold: float, white: int) 
 
     grey = strip[bright]
     left, right = strip[bright - 1], strip.take(bright + 1, mode="clip")
-    saturated = np.count_nonzero((grey == right) & (grey == grey.max())) > 2
+    saturated = int(np.count_nonzero((grey == right) & (grey == grey.max()))) > 2
     tops = bright if saturated else bright[(grey > left) & (grey >= right)]
     rows, columns = bright_rows[tops // picture.shape[1]], tops % picture.shape[1]
     clear = _is_clear(picture, rows, columns, _BLUR_RADIUS_PX)
@@ -162,4 +162,5 @@ def _is_clear(picture: Image, rows: Ints, columns: Ints, radius: int) -> Bools:
 
 def _patches(picture: Image, rows: Ints, columns: Ints, radius: int) -> Image:
     offsets = np.arange(-radius, radius + 1)
-    return picture[rows[:, None, None] + offsets[:, None], columns[:, None, None] + offsets]
+    around = rows[:, None, None] + offsets[:, None], columns[:, None, None] + offsets
+    return np.asarray(picture[around])
