@@ -100,7 +100,7 @@ def against_the_loop(folder):
 def tenfold(folder):
     """A simulated panel, scanned in as many frames as a real one and in ten times as many."""
     costs = []
-    for step_mm in (12.5, 1.25):
+    for step_mm in (10.4, 1.04):
         scan, _ = simulate_scan(presets()["ls3-inner"], DEFECTS, step_mm)
         pictures = ((c, f, scan.frames.read(c, f)) for c in (0, 1) for f in scan.frames.present(c))
         settings = settings_text(scan.rig, scan.panel.name)

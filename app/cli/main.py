@@ -1,5 +1,6 @@
 """The `troughscope` command. Commands import their work when they run, so that help is quick."""
 
+import gc
 import io
 import os
 import sys
@@ -46,3 +47,5 @@ def main() -> None:
     except InputError as error:
         print(f"Error: {error}", file=sys.stderr)
         sys.exit(_BAD_INPUT)
+    finally:
+        gc.freeze()  # or Python spends a tenth of a second on garbage as it exits

@@ -47,7 +47,10 @@ def intercept_interval(
 
     def shares(moved_mm: Floats) -> Floats:
         miss_mm, radius_mm = ray.miss_mm[sample] + moved_mm, ray.spot_radius_mm[sample]
-        return share_on_tube(miss_mm, radius_mm, ray.tube_radius_mm)
+        precision = "f" if moved_mm.ndim > 1 else "d"  # for the many draws, single is twice as fast
+        return share_on_tube(
+            miss_mm.astype(precision), radius_mm.astype(precision), ray.tube_radius_mm
+        )
 
     level, more, less = (shares(sign * noise_mm[sample]) for sign in (0, 1, -1))
     blocks = measured.uncertainty.points_per_noise * weight / len(ray.miss_mm)

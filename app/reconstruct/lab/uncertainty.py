@@ -1,5 +1,7 @@
 """Carry the spots' noise and the calibration's covariance through the fit to each cell."""
 
+from concurrent.futures import ThreadPoolExecutor
+
 import cv2
 import numpy as np
 
@@ -28,19 +30,20 @@ def uncertainty_on_grid(
     slope_x = scan.panel.profile(x_mm)[1].repeat(len(y_mm))
     to_angles = np.ones((len(slope_x), 3))
     to_angles[:, 1] = 1 / (1 + slope_x**2)
-    noise = _noise(scan, solution, x_mm, y_mm).reshape(3, -1).T * to_angles
-    modes = _calibration_modes(scan, solution, x_mm, y_mm) * to_angles[..., None]
+    with ThreadPoolExecutor(max_workers=1) as beside:  # mostly BLAS, which frees the interpreter
+        gains = beside.submit(solution.fit.variances_on_grid, x_mm, y_mm, solution.seat.places_mm)
+        modes = _calibration_modes(scan, solution, x_mm, y_mm) * to_angles[..., None]
+    noise = _noise(scan, solution, gains.result(), x_mm, y_mm).reshape(3, -1).T * to_angles
     # A knot's worth of cells shares one coefficient, which two slopes share in turn.
     return Uncertainty(noise.astype("f"), modes.astype("f"), 2 * (KNOT_MM / CELL_MM) ** 2)
 
 
-def _noise(scan: LabScan, solution: Solution, x_mm: Floats, y_mm: Floats) -> Floats:
-    """The fit's covariance, scaled by how far the spots scatter round each cell.
+def _noise(scan: LabScan, solution: Solution, gains: Floats, x_mm: Floats, y_mm: Floats) -> Floats:
+    """The fit's variances for unit noise, `gains`, scaled by how far the spots scatter round each cell.
 
     Scatter that neighbouring spots share is no noise but shape too fine for the spline. It does
     not average out, so it counts in full.
     """
-    gains = solution.fit.variances_on_grid(x_mm, y_mm, solution.seat.places_mm)
     spots_mm = solution.spots.mirror_panel_mm[solution.spots.used].T
     cell = _cells_of(spots_mm, x_mm, y_mm)
     residuals = solution.residuals_rad.copy()
