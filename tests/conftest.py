@@ -55,3 +55,11 @@ def scan_folder(inner, tmp_path_factory):
     folder = tmp_path_factory.mktemp("scans") / "short scan #1 é"
     write_simulated_scan(folder, inner, DEFECTS, 50.0, 0, silent)
     return folder
+
+
+@pytest.fixture(scope="session")
+def full_scan_folder(inner, tmp_path_factory):
+    """One that covers the panel, as a verdict demands."""
+    folder = tmp_path_factory.mktemp("scans") / "full scan"
+    write_simulated_scan(folder, inner, DEFECTS, 20.0, 0, silent)
+    return folder

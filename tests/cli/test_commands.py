@@ -7,20 +7,19 @@ import sys
 import numpy as np
 import pytest
 
-from tests.support.samples import errors_against_truth_file, inspect_json, row_rms, troughscope
+from tests.support.samples import (
+    assert_refused,
+    errors_against_truth_file,
+    inspect_json,
+    row_rms,
+    troughscope,
+)
 from troughscope.formats.result_file import read_result
 
 
 @pytest.fixture
 def scan(scan_folder, tmp_path):
     return shutil.copytree(scan_folder, tmp_path / "scan")
-
-
-def assert_refused(run, *words):
-    assert (run.returncode, run.stdout) == (2, "")
-    assert len(run.stderr.splitlines()) == 1, run.stderr
-    for word in words:
-        assert word in run.stderr
 
 
 def test_simulate_then_inspect_gives_the_truth_and_the_three_files(tmp_path):
@@ -67,6 +66,54 @@ def test_a_scan_without_its_panel_type_and_height_takes_them_from_options(scan):
     assert not any("stale" in warning for warning in found["warnings"])
 
 
+def test_a_scan_by_camera_2_alone_is_measured_even_beside_an_old_result(full_scan_folder, tmp_path):
+    scan = shutil.copytree(full_scan_folder, tmp_path / "scan")
+    whole = inspect_json(scan, "--out", scan)
+    shutil.rmtree(scan / "0")
+    half = inspect_json(scan, "--max-slope", 99)
+    assert "Camera 1 has no frames." in half["warnings"]
+    assert 0.4 < half["points"] / whole["points"] < 0.6
+    assert half["verdict"] == "undecided"
+
+
+@pytest.mark.parametrize(
+    ("limits", "status", "said"),
+    [
+        ("--max-slope 2,2.3 --max-height 0.6 --min-intercept 0.99,0.98,0.83", 0, "Pass:"),
+        ("--max-slope 2", 1, "Fail:"),
+        ("--min-intercept 0.9", 1, "Fail:"),
+        ("--max-slope 1.7,2.3 --own-shape", 0, "Pass: the panel's own shape"),
+    ],
+)
+def test_the_verdict_is_the_exit_status_on_request(shared, limits, status, said):
+    path = shared / "round-robin/ENEA_outer#93.dat"
+    run = troughscope("inspect", path, *limits.split(), "--check")
+    assert (run.returncode, said in run.stdout) == (status, True)
+    assert inspect_json(path, *limits.split())["verdict"] == ("pass", "fail")[status]
+
+
+def test_limits_that_cannot_be_judged_do_not_pass(shared):
+    path = shared / "round-robin/NREL_outer#93.dat"
+    assert troughscope("inspect", path, "--max-height", 1, "--check").returncode == 3
+    assert_refused(troughscope("inspect", path, "--check"), "no limits")
+    assert_refused(troughscope("inspect", path, "--min-intercept", "0.9,0.9"), "3 sun angles")
+
+
+def test_eneas_own_file_is_exported_as_enea_wrote_it(shared, tmp_path):
+    path = shared / "round-robin/ENEA_inner#60.dat"
+    inspect_json(path, "--round-robin", tmp_path / "again.dat")
+    theirs, ours = np.loadtxt(path), np.loadtxt(tmp_path / "again.dat", delimiter="\t")
+    assert (np.abs(ours - theirs) <= (0, 0, 1e-4, 1e-6, 1e-6, 0.02, 2e-5, 1e-6)).all()
+
+
+def test_an_export_invents_no_heights(shared, tmp_path):
+    path, export = shared / "round-robin/NREL_outer#93.dat", tmp_path / "outer.dat"
+    given = inspect_json(path, "--round-robin", export)
+    again = inspect_json(export)
+    assert again["height_mm"] is None
+    assert again["slope_x_mrad"] == pytest.approx(given["slope_x_mrad"], abs=0.05)
+
+
 def test_a_broken_scan_gets_one_message(scan):
     assert_refused(troughscope("inspect", scan / "settings.txt"), "Give the scan's folder")
     extra = shutil.copy(scan / "0/live-0000000001.png", scan / "0/live-0000000999.png")
@@ -89,6 +136,7 @@ def test_a_broken_scan_gets_one_message(scan):
         (["inspect", "{}", "--angles", "0,ninety"], ["--angles", "0,35,70"]),
         (["inspect", "{}", "--angles", "90"], ["--angles"]),
         (["inspect", "{}", "--z-value", "32500"], ["--z-value", "out of range"]),
+        (["inspect", "{}", "--round-robin", "{}"], ["is a folder"]),
         (["inspect", "{}", "--panel", "ls9"], ["ls9", "ls3-inner"]),
         (["inspect", "{0}/surface.csv", "--out", "{0}"], ["would be overwritten"]),
         (["simulate", "lab", "{}/new", "--dent", "1,2"], ["--dent", "not 4"]),
@@ -113,5 +161,6 @@ def test_help_and_inspect_load_no_library_that_they_do_not_need():
         return set(subprocess.check_output([sys.executable, "-c", code], text=True).split())
 
     assert not loaded("troughscope.cli.main") & {"numpy", "trame"}
-    heavy = {"pyvista", "trame", "matplotlib", "h5py", "scipy.optimize"}
-    assert not loaded("troughscope.inspection, troughscope.reconstruct.lab.method") & heavy
+    heavy = {"pyvista", "trame", "matplotlib", "h5py", "scipy", "numba"}
+    on_the_way = ("inspection", "reconstruct.lab.method", "formats.summary_json", "formats.outputs")
+    assert not loaded(", ".join(f"troughscope.{name}" for name in on_the_way)) & heavy

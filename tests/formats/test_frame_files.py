@@ -46,3 +46,31 @@ def test_two_frames_of_one_number_are_refused(camera_folder):
         (camera_folder / name).touch()
     with pytest.raises(InputError, match="same frame number"):
         FrameFiles(camera_folder.parent)
+
+
+def test_a_bmp_with_a_palette_of_its_own_is_read_by_its_greys(camera_folder):
+    inverted = Image.fromarray(255 - PICTURE).convert("P")
+    inverted.putpalette(np.repeat(np.arange(255, -1, -1), 3).tolist())
+    inverted.save(camera_folder / "live-0.bmp")
+    assert np.array_equal(FrameFiles(camera_folder.parent).read(0, 0), PICTURE)
+
+
+def test_a_bmp_stored_top_down_is_the_right_way_up(camera_folder):
+    path = camera_folder / "live-0.bmp"
+    Image.fromarray(PICTURE[::-1]).save(path)
+    raw = path.read_bytes()
+    path.write_bytes(raw[:22] + (-len(PICTURE)).to_bytes(4, "little", signed=True) + raw[26:])
+    assert np.array_equal(FrameFiles(camera_folder.parent).read(0, 0), PICTURE)
+
+
+@pytest.mark.parametrize("suffix", ["png", "tif"])
+def test_sixteen_bits_stay_sixteen(camera_folder, suffix):
+    Image.fromarray(PICTURE * np.uint16(201)).save(camera_folder / f"live-0.{suffix}")
+    assert np.array_equal(FrameFiles(camera_folder.parent).read(0, 0), PICTURE * np.uint16(201))
+
+
+@pytest.mark.parametrize("content", [b"", b"BM", b"BM" + bytes(2000), b"BM" + b"\xff" * 2000])
+def test_a_file_of_rubbish_is_unreadable(camera_folder, content):
+    (camera_folder / "live-0.bmp").write_bytes(content)
+    with pytest.raises(UnreadableFrameError):
+        FrameFiles(camera_folder.parent).read(0, 0)

@@ -81,3 +81,31 @@ def test_a_missing_key_is_named(text, key):
 def test_a_wrong_value_is_named(text, old, new, cause):
     with pytest.raises(InputError, match=cause):
         rig_of(text.replace(old, new))
+
+
+def test_a_recalibrated_file_keeps_its_layout_and_carries_the_covariance(shared):
+    path = shared / "vispropt/AcamNew.txt"
+    old = LabSettings(path)
+    modes = np.random.default_rng(0).normal(size=(24, 24))
+    rig = replace(old.rig(old, 32.5).changed_by(np.full(24, 0.01)), error_modes=modes)
+    text = old.recalibrated(rig.cameras, rig)
+    keys = [line.split()[0] for line in path.read_text().splitlines() if line.strip()]
+    assert [line.split()[0] for line in text.splitlines()] == [
+        *keys,
+        "calVersion",
+        *["calMode#"] * 24,
+    ]
+
+    new = LabSettings(path, text)
+    again = new.rig(new, 32.5)
+    assert again.error_modes == pytest.approx(modes, rel=1e-6)
+    assert again.cameras[1].lab_from_camera.rotation == pytest.approx(
+        rig.cameras[1].lab_from_camera.rotation
+    )
+    assert "calMode#" not in new.recalibrated(old.cameras())
+    for damaged, cause in (
+        (text.replace("calVersion\t1", "calVersion\t2"), "version 2"),
+        (text[: text.rindex("calMode#")], "23 lines"),
+    ):
+        with pytest.raises(InputError, match=cause):
+            old.rig(LabSettings(path, damaged), 32.5)

@@ -69,12 +69,21 @@ def row_rms(errors):
     return np.sqrt(np.mean(errors**2, axis=1))
 
 
-def troughscope(*arguments):
+def troughscope(*arguments, cwd=None):
     command = [sys.executable, "-m", "troughscope", *map(str, arguments)]
-    return subprocess.run(command, capture_output=True, text=True, encoding="utf-8", timeout=300)
+    return subprocess.run(
+        command, capture_output=True, text=True, encoding="utf-8", timeout=300, cwd=cwd
+    )
 
 
 def inspect_json(*arguments):
     run = troughscope("inspect", "--json", *arguments)
     assert run.returncode == 0, run.stderr
     return json.loads(run.stdout)
+
+
+def assert_refused(run, *words):
+    assert (run.returncode, run.stdout) == (2, ""), run.stderr
+    assert len(run.stderr.splitlines()) == 1, run.stderr
+    for word in words:
+        assert word in run.stderr, run.stderr

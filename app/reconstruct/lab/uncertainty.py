@@ -39,7 +39,7 @@ def uncertainty_on_grid(
 
 
 def _noise(scan: LabScan, solution: Solution, gains: Floats, x_mm: Floats, y_mm: Floats) -> Floats:
-    """The fit's variances for unit noise, `gains`, scaled by how far the spots scatter round each cell.
+    """The fit's variances for unit noise, `gains`, scaled by the spots' scatter round each cell.
 
     Scatter that neighbouring spots share is no noise but shape too fine for the spline. It does
     not average out, so it counts in full.
