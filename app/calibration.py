@@ -4,12 +4,12 @@ from collections.abc import Sequence
 from dataclasses import replace
 from pathlib import Path
 
-from .formats.files import reading
+from .formats.files import describe_inputs, reading
 from .formats.frame_files import CAMERA_FOLDERS, pictures_in
 from .formats.lab_folder import is_lab_folder, is_simulated, own_settings_path, read_lab_folder
 from .formats.lab_settings import LabSettings
 from .formats.panel_file import presets
-from .model.calibration import Step
+from .model.calibration import Calibration, Step
 from .model.errors import InputError, printable
 from .model.progress import Progress
 from .model.result import Options
@@ -32,9 +32,9 @@ def lens_step(
     cameras = list(settings.cameras()) if settings else []
     if settings and not 1 <= camera <= len(cameras):
         raise InputError(settings.path, f"has no camera {camera}", "Give --camera 1 or 2")
-    found = calibrate_lens(folder, corners, terms, progress)
+    found, photos = calibrate_lens(folder, corners, terms, progress), pictures_in(folder)
     if settings is None:
-        return Step(_name(folder), found, None, is_simulated(folder))
+        return _step(folder, found, None, photos)
     old = cameras[camera - 1]
     if abs(found.lens.focal_px[0] / old.lens.focal_px[0] - 1) > _OTHER_FRAME_SHARE:
         doubt = (
@@ -43,7 +43,7 @@ def lens_step(
         )
         found = replace(found, warnings=(*found.warnings, doubt))
     cameras[camera - 1] = replace(old, lens=found.lens)
-    return Step(_name(folder), found, settings.recalibrated(cameras), is_simulated(folder))
+    return _step(folder, found, settings.recalibrated(cameras), [settings.path, *photos])
 
 
 def pose_step(
@@ -53,16 +53,16 @@ def pose_step(
     square_mm: float,
     progress: Progress,
 ) -> Step:
-    """`paths` is a photo for each camera, or one folder that holds those."""
+    """`paths` is a photo for each camera, or the folders that hold those."""
     for path in paths:
         with reading(path):
             path.stat()
-    folder = paths[0] if paths[0].is_dir() else paths[0].parent
+    folder = paths[0] if len(paths) == 1 and paths[0].is_dir() else paths[0].parent
     if settings is None:
         if (own := own_settings_path(folder)) is None:
             raise InputError(folder, "holds no settings file", "Name one with --settings")
         settings = LabSettings(own)
-    photos = _board_photos(folder) if list(paths) == [folder] else paths
+    photos = [each for path in paths for each in (_board_photos(path) if path.is_dir() else [path])]
     before = settings.cameras()
     if len(photos) != len(before):
         raise InputError(
@@ -71,7 +71,7 @@ def pose_step(
             "Give one photo from each camera, camera 1's first",
         )
     found = calibrate_pose(photos, before, corners, square_mm, progress)
-    return Step(_name(folder), found, settings.recalibrated(found.cameras), is_simulated(folder))
+    return _step(folder, found, settings.recalibrated(found.cameras), [settings.path, *photos])
 
 
 def water_step(
@@ -100,8 +100,8 @@ def water_step(
             "Give a scan of water, with panelType 4 and the water's height as zValue",
         )
     found = calibrate_water(read.scan, offset_mm, survey_mm, progress)
-    text = read.settings.recalibrated(found.cameras, found.rig)
-    return Step(_name(folder), found, text, read.scan.simulated)
+    text = (settings or read.settings).recalibrated(found.cameras, found.rig)
+    return _step(folder, found, text, read.files)
 
 
 def _board_photos(folder: Path) -> list[Path]:
@@ -110,5 +110,6 @@ def _board_photos(folder: Path) -> list[Path]:
     return [photo for each in own or [folder] for photo in pictures_in(each)]
 
 
-def _name(folder: Path) -> str:
-    return printable(folder.resolve().name)
+def _step(folder: Path, found: Calibration, text: str | None, inputs: Sequence[Path]) -> Step:
+    described = describe_inputs(inputs, folder, with_hashes=True)
+    return Step(printable(folder.resolve().name), found, text, is_simulated(folder), described)

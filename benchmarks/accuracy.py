@@ -9,23 +9,45 @@ from pathlib import Path
 
 import numpy as np
 
-from tests.support.samples import errors_against_truth_file, inspect_json, row_rms
+from tests.support.samples import (
+    errors_against_truth_file,
+    inspect_json,
+    json_of,
+    row_rms,
+    rows_in_truth,
+)
 
 DATA = Path(__file__).resolve().parents[2] / "shared" / "data"
 
 
-def lab_scans():
-    for scan, settings in (("inner60", ""), ("outer93-faults", ""), ("water", "true-")):
-        folder = DATA / "lab-scans" / scan
-        with tempfile.TemporaryDirectory() as out:
-            inspect_json(folder, "--settings", folder / f"{settings}settings.txt", "--out", out)
-            rows = np.loadtxt(Path(out, "surface.csv"), delimiter=",", skiprows=1)
-        errors, coverage = errors_against_truth_file(rows, folder / "truth.csv")
+def lab_scans(folder):
+    scans, calibrated = DATA / "lab-scans", folder / "calibrated.txt"
+    water = json_of("calibrate", "water", scans / "water", "--out", calibrated)
+    print("Flatness: {flatness_before_mrad:.3f} to {flatness_mrad:.4f} mrad".format(**water))
+    for scan, settings in (
+        ("inner60", scans / "inner60/settings.txt"),
+        ("inner60", calibrated),
+        ("inner60", scans / "water/settings.txt"),
+        ("outer93-faults", scans / "outer93-faults/settings.txt"),
+        ("water", scans / "water/true-settings.txt"),
+    ):
+        found = inspect_json(scans / scan, "--settings", settings, "--out", folder)
+        rows = np.loadtxt(folder / "surface.csv", delimiter=",", skiprows=1)
+        errors, coverage = errors_against_truth_file(rows, scans / scan / "truth.csv")
         height_mm, slope_x, slope_y = row_rms(errors)
         print(
-            f"{scan}: RMS {slope_x:.3f} and {slope_y:.3f} mrad, {height_mm:.4f} mm; "
-            f"worst slope {np.abs(errors[1:]).max():.2f} mrad; {coverage:.1%} measured"
+            f"{scan} with {settings.parent.name}/{settings.name}: RMS {slope_x:.3f} and "
+            f"{slope_y:.3f} mrad, {height_mm:.4f} mm; worst slope {np.abs(errors[1:]).max():.2f} "
+            f"mrad; {coverage:.1%} measured; uncertainty {found['uncertainty']}"
         )
+        if found["uncertainty"]:
+            stated = rows_in_truth(rows, scans / scan / "truth.csv")[0][:, -3:].T
+            print("  within 1.96 u (z, x, y):", np.mean(np.abs(errors) < 1.96 * stated, axis=1))
+
+
+def lens():
+    found = json_of("calibrate", "lens", DATA / "opencsp/chessboard", "--corners", "18x23")
+    print("Lens:", {key: found[key] for key in ("focal_px", "centre_px", "distortion", "rms_px")})
 
 
 def round_robin():
@@ -41,5 +63,7 @@ def round_robin():
 
 
 if __name__ == "__main__":
-    lab_scans()
+    with tempfile.TemporaryDirectory() as temporary:
+        lab_scans(Path(temporary))
+    lens()
     round_robin()

@@ -20,5 +20,9 @@ if __name__ == "__main__":
     trials = Trials(step_mm=10.0)
     for name, survey_mm in CASES.items():
         held = np.array([trials.run(seed, survey_mm) for seed in range(count)])
-        shares = zip(QUANTITIES, held.mean(axis=0), held.std(axis=0) / count**0.5, strict=True)
-        print(f"{name}:", ", ".join(f"{q} {m:.1%} ± {sd:.1%}" for q, m, sd in shares), flush=True)
+        held = held[np.isfinite(held[:, 0])]
+        shares = zip(
+            QUANTITIES, held.mean(axis=0), held.std(axis=0) / len(held) ** 0.5, strict=True
+        )
+        text = ", ".join(f"{quantity} {mean:.1%} ± {sd:.1%}" for quantity, mean, sd in shares)
+        print(f"{name}: {text}; {count - len(held)} called stale", flush=True)

@@ -1,12 +1,13 @@
 """`troughscope inspect`."""
 
+import sys
 from dataclasses import replace
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
-from ..formats.typed import comma_separated
+from ..formats.typed import comma_separated, typed_number
 from ..model.errors import InputError
 from .options import (
     JsonOption,
@@ -44,11 +45,9 @@ def inspect(
         Path | None,
         typer.Option(metavar="FILE", help="Export the round robin's eight columns to this file."),
     ] = None,
-    max_slope: Annotated[
-        str | None,
-        _limit("MRAD[,MRAD]", "The greatest RMS slope deviation, or that in x and in y."),
-    ] = None,
-    max_height: Annotated[float | None, _limit("MM", "The greatest RMS height deviation.")] = None,
+    max_slope: Annotated[str | None, _limit("MRAD", "The greatest RMS slope deviation.")] = None,
+    max_slope_y: Annotated[str | None, _limit("MRAD", "That in y, if it differs.")] = None,
+    max_height: Annotated[str | None, _limit("MM", "The greatest RMS height deviation.")] = None,
     min_intercept: Annotated[
         str | None, _limit("SHARE,…", "The least intercept factor, or one for each angle.")
     ] = None,
@@ -65,6 +64,7 @@ def inspect(
     from ..formats.files import check_output_file, written_whole
     from ..formats.summary_json import summary_json
     from ..inspection import inspect_path
+    from ..model.limits import by_angle
     from ..optics.figures import figures
     from ..optics.maps import PanelMaps
     from ..optics.verdict import verdict
@@ -72,6 +72,7 @@ def inspect(
 
     angles_deg = None if angles is None else _angles_deg(angles)
     options = reading_options(panel, settings, z_value_mm, hash_inputs=out is not None)
+    greatest, least = _limits(max_slope, max_slope_y, max_height, min_intercept, own_shape)
     if out:
         outputs.check_output_folder(out, path)
     if round_robin:
@@ -79,7 +80,7 @@ def inspect(
     with progress_bar() as progress:
         result = inspect_path(path, options, progress)
         result = replace(result, angles_deg=angles_deg or result.angles_deg)
-        limits = _limits(max_slope, max_height, min_intercept, own_shape, result.angles_deg)
+        limits = replace(greatest, intercept=by_angle(least, result.angles_deg))
         if not limits:  # a stored result keeps its own
             limits = replace(result.limits, own_shape=own_shape or result.limits.own_shape)
         if (check or own_shape) and not limits:
@@ -94,6 +95,8 @@ def inspect(
             with written_whole(round_robin) as draft:
                 outputs.write_output(outputs.ROUND_ROBIN_NAME, result, maps, draft)
 
+    if round_robin and result.distrust:
+        print(f"Warning: {round_robin} cannot say that {result.distrust}.", file=sys.stderr)
     judged = verdict(result)
     if as_json:
         print_json(summary_json(result, figures(result, maps), judged))
@@ -111,23 +114,21 @@ def inspect(
 
 def _limits(
     slope: str | None,
-    height_mm: float | None,
+    slope_y: str | None,
+    height: str | None,
     intercept: str | None,
     own_shape: bool,
-    angles_deg: tuple[float, ...],
-) -> "Limits":
-    from ..model.limits import Limits, by_angle
+) -> tuple["Limits", list[float]]:
+    """The limits of the deviations, and the least intercept factors, whose angles come later."""
+    from ..model.limits import Limits
 
-    slope_x_mrad = slope_y_mrad = None
-    if slope is not None:
-        remedy = "Give mrad for both axes, or for x and y, as in 2.5,4"
-        slopes_mrad = comma_separated(slope, "--max-slope", remedy)
-        if len(slopes_mrad) > 2:
-            raise InputError("--max-slope", f"{slope!r} has more than two numbers", remedy)
-        slope_x_mrad, slope_y_mrad = slopes_mrad[0], slopes_mrad[-1]
-    remedy = "Give shares, as in 0.99,0.98,0.9"
+    given = {"--max-slope": slope, "--max-slope-y": slope_y or slope, "--max-height": height}
+    x_mrad, y_mrad, height_mm = (
+        None if text is None else typed_number(text, option) for option, text in given.items()
+    )
+    remedy = "Give shares with decimal points, as in 0.99,0.98,0.9"
     least = [] if intercept is None else comma_separated(intercept, "--min-intercept", remedy)
-    return Limits(slope_x_mrad, slope_y_mrad, height_mm, by_angle(least, angles_deg), own_shape)
+    return Limits(x_mrad, y_mrad, height_mm, own_shape=own_shape), least
 
 
 def _angles_deg(text: str) -> tuple[float, ...]:

@@ -49,7 +49,7 @@ def residual_cards(calibration: Calibration, ink: str) -> list[dict[str, str]]:
                 maps = PanelMaps(water.surface, water.panel)
                 reach = max(maps.fitting_reach(SLOPE_X), maps.fitting_reach(SLOPE_Y), 0.05)
                 for kind in (SLOPE_X, SLOPE_Y):
-                    png = map_png(maps, kind, limits=(-reach, reach), ink=ink)
+                    png = map_png(maps, kind, limits=(-reach, reach), ink=ink, supports=False)
                     cards.append(_card(f"{when}: {kind.label.lower()}", f"±{reach:g} mrad", png))
         cards += [_arrows(each, calibration.frame_size_px, ink) for each in residuals]
         cards.append(_cloud(residuals, ink))
@@ -92,8 +92,8 @@ def _arrows(
     )
     axes.quiverkey(
         arrows,
-        0.1,
-        0.05,
+        0.82,
+        -0.115,
         key_px,
         f"{key_px:g} px",
         labelpos="E",
@@ -111,6 +111,7 @@ def _bars(residuals: tuple[Residuals, ...], ink: str) -> dict[str, str]:
     places = np.arange(1, len(residuals) + 1)
     axes.barh(places, [each.rms_px for each in residuals], color=_COLOURS[0], height=0.65)
     axes.axvline(pooled_rms_px(residuals), color=ink, linewidth=0.8, linestyle="--")
+    axes.locator_params(axis="x", nbins=5)
     if named:
         names = [each.name if len(each.name) < 17 else f"…{each.name[-15:]}" for each in residuals]
         axes.set_yticks(places, names, parse_math=False)

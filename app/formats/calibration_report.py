@@ -15,6 +15,7 @@ def calibration_report_html(step: Step) -> str:
         "calibration.html",
         name=step.name,
         step=step,
+        inputs=step.inputs,
         texts=calibration_texts(step.calibration),
         cards=residual_cards(step.calibration, PAPER_INK),
         version=__version__,

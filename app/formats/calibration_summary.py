@@ -14,7 +14,7 @@ from ..model.calibration import (
 )
 from ..model.lab import RailCamera
 from .lab_settings import position_and_angles
-from .summary import number_text, uncertainty_text
+from .summary import number_text, short_text, uncertainty_text
 
 _DISTORTION_NAMES = (
     "k1",
@@ -71,7 +71,7 @@ def calibration_texts(calibration: Calibration) -> dict[str, Any]:
         texts = _lens_texts(calibration)
     elif isinstance(calibration, PoseCalibration):
         texts = {
-            "title": "Camera poses",
+            "title": "Pose calibration",
             "headline": f"The corners fit to {pooled_rms_px(calibration.residuals):.3f} px RMS",
             **_camera_table(calibration.before, calibration.cameras, rows=6),
             "note": "A chessboard is too coarse to measure by. Calibrate on water next.",
@@ -86,7 +86,7 @@ def _lens_texts(calibration: LensCalibration) -> dict[str, Any]:
     labels = ("Focal length u", "Focal length v", "Centre u", "Centre v")
     values_px = zip(labels, (*lens.focal_px, *lens.centre_px), calibration.sd_px, strict=True)
     return {
-        "title": "Lens",
+        "title": "Lens calibration",
         "headline": f"{used} of {used + len(calibration.left_out)} photos are used, and fit to "
         f"{pooled_rms_px(calibration.residuals):.3f} px RMS",
         "headings": ["Quantity", "Value", "Uncertainty"],
@@ -111,13 +111,19 @@ def _lens_texts(calibration: LensCalibration) -> dict[str, Any]:
 def _water_texts(calibration: WaterCalibration) -> dict[str, Any]:
     before = calibration.water_before
     was = f"from {flatness_rad(before) * 1e3:.3f}" if before else "from no surface at all"
+    rig = calibration.rig
+    array_mm = ", ".join(number_text(mm, 2) for mm in rig.lab_from_array.translation_mm)
+    held = [f"the water at z = {short_text(rig.z_value_mm)} mm", f"the array at ({array_mm}) mm"]
+    if len(rig.cameras) > 1:
+        first_mm, second_mm = (each.lab_from_camera.translation_mm for each in rig.cameras)
+        dx, _, dz = (number_text(mm, 2, sign=True) for mm in second_mm - first_mm)
+        held.append(f"camera 2 at {dx} mm in x and {dz} mm in z from camera 1")
     return {
-        "title": "Water",
+        "title": "Water calibration",
         "headline": f"Flatness goes {was} to {flatness_rad(calibration.water) * 1e3:.3f} mrad RMS",
         **_camera_table(calibration.before, calibration.cameras, rows=9),
-        "note": "The array's place, the water level and the cameras' differences in x and z were "
-        f"held, each taken as surveyed to ±{calibration.survey_mm:g} mm. The settings carry the "
-        "covariance that follows.",
+        "note": f"Held, as surveyed to ±{calibration.survey_mm:g} mm: {', '.join(held)}. The new "
+        "settings carry the calibration's covariance, from which panels get their uncertainty.",
     }
 
 

@@ -9,7 +9,7 @@ from typing import Any
 
 import msgspec
 
-from ..model.errors import InputError
+from ..model.errors import InputError, printable
 from ..model.lab import LabScan
 from ..model.progress import Progress
 from ..model.result import Options
@@ -100,6 +100,11 @@ def read_lab_folder(
     panel = options.panel or find_panel(manifest.panel or settings.panel_name(), folder)
 
     warnings = []
+    if own_path is None:
+        warnings.append(
+            f"The scan has no settings file, so its travel, zValue and x4set are those in "
+            f"{printable(settings.path.name)}. Check that they are this scan's."
+        )
     stated_focal_mm = settings.panel_focal_mm()
     if panel.parabola and stated_focal_mm not in (None, panel.parabola.focal_mm):
         warnings.append(

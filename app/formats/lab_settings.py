@@ -39,7 +39,13 @@ class LabSettings:
     def rig(self, calibration: "LabSettings", z_value_mm: float | None = None) -> LabRig:
         """Cameras and array come from `calibration`; what changes with each scan, from here."""
         if z_value_mm is None:
-            z_value_mm = self._number("zValue", "Add the line, or give it with --z-value")
+            remedy = "Add the line, or give it with --z-value"
+            if self.has("panelWidth"):
+                remedy = (
+                    "ENEA's older layout has none: give --z-value (for a panel on the round "
+                    "robin's supports 32.5, for water its height), and for a panel --panel"
+                )
+            z_value_mm = self._number("zValue", remedy)
         threshold = self._number("greyThres")
         if not 0 < threshold < 255:
             raise self._error(f"greyThres is {threshold:g}", "Give a grey level from 1 to 254")

@@ -19,6 +19,7 @@ def map_png(
     sun_angle_deg: float = 0.0,
     limits: tuple[float, float] | None = None,
     ink: str = PAPER_INK,
+    supports: bool = True,
 ) -> bytes:
     limits = limits or kind.limits
     axes = new_axes()
@@ -29,7 +30,7 @@ def map_png(
     x_mm, y_mm = maps.x_mm, maps.y_mm
     extent = (x_mm[0] - half_mm, x_mm[-1] + half_mm, y_mm[0] - half_mm, y_mm[-1] + half_mm)
     axes.imshow(colours.transpose(1, 0, 2), origin="lower", extent=extent, interpolation="nearest")
-    for number, (x, y) in enumerate(maps.panel.supports_mm, start=1):
+    for number, (x, y) in enumerate(maps.panel.supports_mm if supports else (), start=1):
         ring = {
             "boxstyle": "circle,pad=0.2",
             "facecolor": "white",

@@ -60,6 +60,7 @@ def report_html(result: Result, maps: PanelMaps) -> str:
         "report.html",
         result=result,
         name=result.name,
+        inputs=result.inputs,
         version=__version__,
         today=date.today().isoformat(),
         spreads=spread_rows(found),

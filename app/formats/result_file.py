@@ -59,6 +59,7 @@ def write_result(result: Result, path: Path) -> None:
             method=result.method,
             simulated=result.simulated,
             angles_deg=result.angles_deg,
+            hole_share=result.hole_share,
         )
         file["panel"] = json.dumps(panel_table(result.panel))
         file["panel"].attrs["flat_height_mm"] = result.panel.flat_height_mm
@@ -126,6 +127,7 @@ def _result(file: Any, path: Path) -> Result:
         angles_deg=tuple(file.attrs["angles_deg"].tolist()),
         simulated=bool(file.attrs["simulated"]),
         lab=_lab_record(file["lab"], path) if "lab" in file else None,
+        hole_share=float(file.attrs.get("hole_share", 0.0)),
         limits=_limits(json.loads(file["limits"][()])) if "limits" in file else Limits(),
         distrust=json.loads(file["distrust"][()]) if "distrust" in file else None,
     )

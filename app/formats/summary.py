@@ -90,7 +90,7 @@ def uncertainty_note(figures: Figures) -> str | None:
 
 
 def move_texts(figures: Figures) -> list[str]:
-    moves_mm = figures.parts.moves_mm if figures.parts else ()
+    moves_mm = (figures.parts.moves_mm or ()) if figures.parts else ()
     return [number_text(move_mm, 2, sign=True) for move_mm in moves_mm]
 
 
@@ -104,12 +104,13 @@ def verdict_texts(verdict: Verdict | None, limits: Limits) -> dict[str, Any] | N
         "fail": f"{subject} is outside the limits",
         "undecided": verdict.reason,
     }
-    close = (
-        ", but within its uncertainty of a limit" if any(c.is_close for c in verdict.checks) else ""
-    )
+    # A fail is close only if all that fails is; a pass, if anything is.
+    deciding = [check.is_close for check in verdict.checks if check.outcome == verdict.outcome]
+    is_close = not verdict.reason and (all if verdict.outcome == "fail" else any)(deciding)
+    close = ", but within its uncertainty of a limit" if is_close else ""
     return {
         "outcome": verdict.outcome,
-        "headline": f"{headlines[verdict.outcome]}{'' if verdict.reason else close}",
+        "headline": f"{headlines[verdict.outcome]}{close}",
         "rows": [
             {
                 "label": f"{check.kind.label}, RMS ({check.kind.unit})"
@@ -119,7 +120,7 @@ def verdict_texts(verdict: Verdict | None, limits: Limits) -> dict[str, Any] | N
                 if check.value is None
                 else number_text(check.value, check.kind.decimals + (check.angle_deg is None)),
                 "limit": f"{'≤' if check.angle_deg is None else '≥'} {check.limit:g}",
-                "outcome": "–" if verdict.reason and check.value is not None else check.outcome,
+                "outcome": check.outcome,
                 "close": check.is_close,
             }
             for check in verdict.checks

@@ -6,6 +6,16 @@ import re
 from ..model.errors import InputError
 
 
+def typed_number(text: str, subject: str) -> float:
+    """With a decimal point or a decimal comma."""
+    from .table import parse_number  # here, as NumPy would slow `--help`
+
+    try:
+        return parse_number(text)
+    except ValueError:
+        raise InputError(subject, f"{text!r} is not a number", "Type one, as in 0.5") from None
+
+
 def comma_separated(text: str, subject: str, remedy: str) -> list[float]:
     try:
         numbers = [float(word) for word in text.replace("−", "-").split(",")]

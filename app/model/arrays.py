@@ -30,3 +30,9 @@ def reflect(direction: Floats, normal: Floats) -> Floats:
 
 def rms(values: Floats) -> float:
     return float(np.sqrt(np.mean(np.square(values))))
+
+
+def between(flags: Bools, axis: int = 0) -> Bools:
+    """Along an axis, from the first flag that is true to the last."""
+    from_the_end = np.flip(np.maximum.accumulate(np.flip(flags, axis), axis), axis)
+    return np.asarray(np.maximum.accumulate(flags, axis) & from_the_end)

@@ -7,7 +7,7 @@ import numpy as np
 from .arrays import Floats, Image, rms
 from .camera import Lens
 from .lab import LabRig, RailCamera
-from .result import Result
+from .result import InputFile, Result
 
 BOARD_CORNERS = (15, 9)
 """Inner corners of the chessboard on the supports, along the lab's y and x."""
@@ -82,6 +82,7 @@ class Step:
     settings_text: str | None
     """The settings file after this step; None if it started from none."""
     simulated: bool
+    inputs: tuple[InputFile, ...]
 
 
 def flatness_rad(water: Result) -> float:

@@ -46,6 +46,6 @@ def by_angle(
         raise InputError(
             "Limit of the intercept factor",
             f"has {len(least)} values for {len(angles_deg)} sun angles",
-            "Give one value, or one for each angle",
+            "Give one value, or one for each angle, with decimal points as in 0.95",
         )
     return tuple(zip(angles_deg, list(least) * len(angles_deg), strict=False))

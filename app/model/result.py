@@ -52,3 +52,5 @@ class Result:
     limits: Limits = Limits()  # noqa: RUF009 (frozen)
     distrust: str | None = None
     """Why the panel must not be passed or failed on these figures. A warning says more."""
+    hole_share: float = 0.0
+    """The share of the mirror that may have gone unmeasured for being bad."""

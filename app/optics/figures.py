@@ -10,7 +10,7 @@ from ..model.result import Result
 from ..model.surface import Surface
 from .deviation import Deviation, deviation
 from .intercept import mean_intercept
-from .interval import intercept_interval
+from .interval import allowing_for_holes, intercept_interval
 from .maps import PanelMaps
 from .mounting import split_mounting
 
@@ -56,7 +56,8 @@ class Parts:
     shape: Spreads
     shape_intercept: dict[float, float]
     mounting: Spreads
-    moves_mm: tuple[float, ...]
+    moves_mm: tuple[float, ...] | None
+    """None where the measurement is in doubt, so that nobody turns a bolt on it."""
 
 
 @dataclass(frozen=True)
@@ -108,7 +109,7 @@ def _parts(measured: Surface, result: Result) -> Parts | None:
         shape=Spreads.of_surface(split.shape, result.panel),
         shape_intercept=_intercepts(split.shape, result),
         mounting=Spreads.of(split.mounting),
-        moves_mm=tuple(split.moves_mm.tolist()),
+        moves_mm=None if result.distrust else tuple(split.moves_mm.tolist()),
     )
 
 
@@ -120,7 +121,7 @@ def _uncertainties(measured: Surface, result: Result) -> Uncertainties | None:
     return Uncertainties(
         standard={SLOPE_X: slope_x_rad * 1e3, SLOPE_Y: slope_y_rad * 1e3, HEIGHT: height_mm},
         intercept={
-            angle_deg: interval
+            angle_deg: allowing_for_holes(interval, result.hole_share)
             for angle_deg in result.angles_deg
             if parabola
             and (interval := intercept_interval(measured, parabola, math.radians(angle_deg)))

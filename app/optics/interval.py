@@ -65,6 +65,11 @@ def intercept_interval(
     return max(min(centre + low, mean), 0.0), min(max(centre + high, mean), 1.0)
 
 
+def allowing_for_holes(interval: tuple[float, float], hole_share: float) -> tuple[float, float]:
+    """The unmeasured part may catch none of its light."""
+    return interval[0] * (1 - hole_share), interval[1]
+
+
 def rms_intervals(measured: Surface, panel: Panel) -> dict[MapKind, tuple[float, float]]:
     """In each map's unit, from the calibration's errors; the noise of so many points cancels."""
     if measured.uncertainty is None or not measured.uncertainty.has_calibration:

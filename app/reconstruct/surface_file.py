@@ -17,6 +17,7 @@ from ..model.surface import Surface
 from ..optics.maps import PanelMaps
 from ..optics.recognition import panel_by_outline, panel_by_slopes
 from . import table_checks as checks
+from .holes import with_holes
 
 METHOD = "surface-file"
 _FARTHEST_OUTSIDE_MM = 300.0
@@ -39,7 +40,7 @@ def measure(path: Path, options: Options, progress: Progress) -> Result:
     warnings += _own_deviations_differ(table, surface, panel) + checks.slopes_oppose_heights(maps)
     if table.incomplete_rows:
         warnings.append(f"{table.incomplete_rows} rows with empty cells were left out.")
-    return Result(
+    result = Result(
         name=printable(path.name),
         method=METHOD,
         panel=panel,
@@ -48,6 +49,7 @@ def measure(path: Path, options: Options, progress: Progress) -> Result:
         inputs=describe_inputs([path], path.parent, options.hash_inputs),
         settings=_how_read(table, named=options.panel is not None),
     )
+    return with_holes(result)
 
 
 def _recognise(table: SurfaceTable, path: Path) -> Panel:

@@ -6,7 +6,7 @@ from ..model.maps import ASPECTS, SLOPE_X
 from .widgets import marked
 
 
-def build_aspects() -> None:
+def build_aspect_buttons() -> None:
     deviation_map = f"controls.is_deviation ? map_key : '{SLOPE_X.key}'"
     with html.Div(classes="ts-choices mt-1"):
         for key, label in ASPECTS.items():
@@ -16,6 +16,9 @@ def build_aspects() -> None:
                 disabled=(f"!controls.has_aspect.{key}",),
                 raw_attrs=[f""":aria-pressed="controls.aspect === '{key}'" """],
             )
+
+
+def build_aspect_figures() -> None:
     with html.Div(v_if="summary && controls.aspect !== 'whole'", **marked("aspect")):
         with html.Template(v_if="controls.aspect === 'uncertainty'"):
             _table(
@@ -32,7 +35,10 @@ def build_aspects() -> None:
             ):
                 html.Td("Intercept at {{ row.angle }}")
                 html.Td("{{ row.shape }}")
-            with html.Table(classes="ts-table mt-1", v_if="controls.aspect === 'mounting'"):
+            with html.Table(
+                classes="ts-table mt-1",
+                v_if="controls.aspect === 'mounting' && summary.moves.length",
+            ):
                 with html.Tr():
                     html.Th("Support")
                     html.Th("{{ number }}", v_for="number in summary.moves.length")

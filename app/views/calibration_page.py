@@ -136,7 +136,7 @@ class CalibrationPage:
                         with html.Tr(v_for="row in cal_result.rows"):
                             html.Td("{{ text }}", v_for="text in row")
                     html.P("{{ cal_result.note }}", classes="ts-quiet mt-2")
-                with html.Figure(v_for="card in cal_result.cards", classes="ts-card"):
+                with html.Div(), html.Figure(v_for="card in cal_result.cards", classes="ts-card"):
                     with html.Figcaption(classes="ts-spread"):
                         html.Span("{{ card.title }}")
                         html.Span("{{ card.note }}", classes="ts-quiet")

@@ -46,8 +46,10 @@ class CalibrationRun:
 
         def work(progress: Progress) -> tuple[Step, dict[str, Any]]:
             if not folder:
-                raise InputError(guided.folder_label, "is empty", "Type its path, or browse for it")
-            path = typed_path(start) if start.strip() else Path("The calibrated settings")
+                raise InputError(
+                    guided.folder_label, "no folder is named", "Type its path, or browse for it"
+                )
+            path = Path("the settings of the step before") if text else typed_path(start)
             settings = LabSettings(path, text) if text or start.strip() else None
             step = guided.run(typed_path(folder), typed, settings, part(progress, 0, 0.85))
             progress("Drawing the residuals", 0.85)
@@ -108,7 +110,7 @@ class CalibrationRun:
         self._state.cal_saved = None
 
     def _publish(self, **_: Any) -> None:
-        at = self._state.cal_at
+        at, self._state.problem = self._state.cal_at, None
         self._state.cal_result = self._shown[at] if at in self.done else None
         self._state.cal = {
             "headlines": [

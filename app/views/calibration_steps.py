@@ -7,10 +7,9 @@ from pathlib import Path
 
 from ..calibration import lens_step, pose_step, water_step
 from ..formats.lab_settings import LabSettings
-from ..formats.typed import camera_offset_mm, corner_counts
+from ..formats.typed import camera_offset_mm, corner_counts, typed_number
 from ..model.calibration import BOARD_CORNERS, BOARD_SQUARE_MM, SURVEY_MM, Step
 from ..model.progress import Progress
-from .widgets import typed_number
 
 Typed = dict[str, str]
 

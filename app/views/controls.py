@@ -20,7 +20,7 @@ from ..model.maps import (
 from ..optics.intercept import mean_intercept
 from ..optics.maps import ROUND_REACHES
 from ..scene.panel_scene import Display, PanelScene
-from .aspect_panel import build_aspects
+from .aspect_panel import build_aspect_buttons, build_aspect_figures
 from .widgets import marked, slider
 
 LARGEST_SUN_ANGLE_DEG = 80
@@ -97,7 +97,7 @@ class Controls:
                         disabled=(f"!controls.has.{key}",),
                         raw_attrs=[f""":aria-pressed="map_key === '{key}'" """],
                     )
-            build_aspects()
+            build_aspect_buttons()
             for key, kind in _RANGED.items():
                 slider(
                     _RANGE_KEYS[key],
@@ -109,6 +109,7 @@ class Controls:
                     step=1,
                     disabled=kind is COVERAGE,
                 )
+            build_aspect_figures()
             slider(
                 "exaggeration",
                 "Relief",

@@ -7,9 +7,10 @@ from typing import Any
 from trame.widgets import html
 from trame.widgets import vuetify3 as vuetify
 
+from ..formats.typed import typed_number
 from ..model.errors import InputError
 from ..model.limits import Limits
-from .widgets import FIELD, dialog, typed_number
+from .widgets import FIELD, dialog
 from .workspace import Workspace
 
 _GREATEST = {

@@ -7,11 +7,12 @@ from trame.widgets import html
 from trame.widgets import vuetify3 as vuetify
 
 from ..formats.panel_file import find_panel, presets
+from ..formats.typed import typed_number
 from ..inspection import can_inspect, inspect_path
 from ..model.progress import Progress
 from ..model.result import Options, Result
 from .path_list import build_list, entries, folder_text, typed_path
-from .widgets import FIELD, dialog, typed_number
+from .widgets import FIELD, dialog
 from .workspace import Workspace
 
 _SUFFIXES = (".dat", ".csv", ".tsv", ".txt", ".h5")

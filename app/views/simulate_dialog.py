@@ -7,10 +7,11 @@ from trame.widgets import vuetify3 as vuetify
 
 from ..demo import DEMO_PANEL, measure_simulated
 from ..formats.panel_file import presets
+from ..formats.typed import typed_number
 from ..model.progress import Progress
 from ..model.result import Result
 from ..simulate.shape import Defects, Dent
-from .widgets import FIELD, dialog, typed_number
+from .widgets import FIELD, dialog
 from .workspace import Workspace
 
 _FIELDS = {

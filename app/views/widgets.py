@@ -7,9 +7,6 @@ from typing import Any
 from trame.widgets import html
 from trame.widgets import vuetify3 as vuetify
 
-from ..formats.table import parse_number
-from ..model.errors import InputError
-
 FIELD = {"density": "compact", "variant": "outlined", "hide_details": True}
 
 
@@ -59,10 +56,3 @@ def dialog(key: str, title: str, action: str, act: Any) -> Iterator[None]:
         with vuetify.VCardActions(classes="px-6 pb-4"):
             vuetify.VBtn("Cancel", click=f"{key} = false")
             vuetify.VBtn(action, click=act, color="primary", variant="flat", **marked(f"{key}_go"))
-
-
-def typed_number(text: str, label: str) -> float:
-    try:
-        return parse_number(text)
-    except ValueError:
-        raise InputError(label, f"{text!r} is not a number", "Type one, as in 0.5") from None

@@ -38,6 +38,7 @@ def test_the_three_steps_take_a_rough_rig_to_a_true_panel(made, full_scan_folder
 
     rough = inspect_json(full_scan_folder, "--settings", folder / "settings.txt", "--max-slope", 99)
     assert (rough["verdict"], rough["uncertainty"]) == ("undecided", None)
+    assert rough["mounting"]["moves_mm"] is None
     good = inspect_json(
         full_scan_folder, "--settings", folder / "calibrated.txt", "--out", tmp_path
     )

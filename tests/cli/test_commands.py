@@ -79,10 +79,14 @@ def test_a_scan_by_camera_2_alone_is_measured_even_beside_an_old_result(full_sca
 @pytest.mark.parametrize(
     ("limits", "status", "said"),
     [
-        ("--max-slope 2,2.3 --max-height 0.6 --min-intercept 0.99,0.98,0.83", 0, "Pass:"),
+        (
+            "--max-slope 2 --max-slope-y 2.3 --max-height 0,6 --min-intercept 0.99,0.98,0.83",
+            0,
+            "Pass:",
+        ),
         ("--max-slope 2", 1, "Fail:"),
         ("--min-intercept 0.9", 1, "Fail:"),
-        ("--max-slope 1.7,2.3 --own-shape", 0, "Pass: the panel's own shape"),
+        ("--max-slope 1.7 --max-slope-y 2.3 --own-shape", 0, "Pass: the panel's own shape"),
     ],
 )
 def test_the_verdict_is_the_exit_status_on_request(shared, limits, status, said):

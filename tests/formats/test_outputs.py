@@ -19,7 +19,11 @@ from troughscope.optics.maps import PanelMaps
 def result(measured):
     inputs = (InputFile("<img src=x>.png", "ab" * 32),)
     name = "<script>alert('é')</script>"
-    judged = {"limits": Limits(2.5, None, 1.0, ((12.5, 0.9),)), "distrust": "<i>"}
+    judged = {
+        "limits": Limits(2.5, None, 1.0, ((12.5, 0.9),)),
+        "distrust": "<i>",
+        "hole_share": 0.01,
+    }
     return replace(
         measured, name=name, inputs=inputs, warnings=("<b>",), angles_deg=(12.5,), **judged
     )

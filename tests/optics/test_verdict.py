@@ -4,6 +4,7 @@ import numpy as np
 import pytest
 
 from troughscope.formats.panel_file import presets
+from troughscope.formats.summary import verdict_texts
 from troughscope.model.limits import Limits
 from troughscope.model.result import Result
 from troughscope.model.surface import Uncertainty
@@ -62,3 +63,10 @@ def test_the_intercepts_interval_is_that_of_the_tilts_interval():
     ends = [mean_intercept(tilted(8 + sign * 1.96 * 0.3), INNER, 0) for sign in (1, -1)]
     assert interval == pytest.approx(ends, abs=0.1 * (ends[1] - ends[0]))
     assert ends[1] - ends[0] > 0.05
+
+
+def test_a_clear_fail_is_not_called_close_for_a_close_pass():
+    limits = Limits(slope_x_mrad=2.1, intercept=((80, 0.999),))
+    assert "uncertainty" not in verdict_texts(judged(tilted(2, 0.1), limits), limits)["headline"]
+    limits = Limits(slope_x_mrad=1.9)
+    assert "uncertainty" in verdict_texts(judged(tilted(2, 0.1), limits), limits)["headline"]

@@ -56,7 +56,8 @@ def test_rough_poses_become_the_true_ones(cameras, photos):
         ours, true = ours.lab_from_camera, true.lab_from_camera
         assert ours.translation_mm == pytest.approx(true.translation_mm, abs=0.3)
         assert ours.rotation == pytest.approx(true.rotation, abs=2e-4)
-    assert found.warnings == ()
+    assert "Camera 1 stands 35 mm from its place" in found.warnings[0]
+    assert calibrate_pose(photos, found.cameras, (15, 9), 70, silent).warnings == ()
 
 
 def test_swapped_photos_are_refused(cameras, photos):
@@ -70,6 +71,6 @@ def test_a_board_laid_crosswise_is_refused(cameras, photos):
 
 
 def test_a_wrong_square_or_lens_is_noticed(cameras, photos):
-    assert "from its place" in calibrate_pose(photos, cameras, (15, 9), 65, silent).warnings[0]
+    assert "from its place" in calibrate_pose(photos, cameras, (15, 9), 69, silent).warnings[0]
     undistorted = tuple(replace(c, lens=replace(c.lens, distortion=())) for c in cameras)
-    assert "lens again" in calibrate_pose(photos, undistorted, (15, 9), 70, silent).warnings[0]
+    assert "lens again" in calibrate_pose(photos, undistorted, (15, 9), 70, silent).warnings[1]

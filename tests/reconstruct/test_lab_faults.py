@@ -43,13 +43,13 @@ def test_dead_sources_are_named_at_the_ends_and_beside_the_doublet(simulated, me
     (warning,) = measure(change=hiding(simulated[0], [0, 94, 130, 131, 187])).warnings
     assert warning == (
         "Sources −94 (y = −935 mm), +1 (y = +5 mm), +37 (y = +365 mm), +38 (y = +375 mm), "
-        "+94 (y = +935 mm) are dead or hidden."
+        "+94 (y = +935 mm) are dead, hidden or too dim."
     )
 
 
 def test_a_long_stretch_without_the_doublet_is_numbered_from_its_sides(simulated, measure):
     result = measure(change=hiding(simulated[0], list(DOUBLET), lambda _, frame: 30 <= frame < 45))
-    assert "Camera 1 does not show the doublet in frames 30 to 44" in result.warnings[0]
+    assert "Camera 1 has no clear doublet in frames 30 to 44" in result.warnings[0]
     assert np.mean(result.lab.spots.used) > 0.99
 
 
@@ -78,7 +78,12 @@ def test_saturated_spots(measure):
 
 @pytest.mark.parametrize("scale", [4, 16, 257], ids=["10 bits", "12 bits", "16 bits"])
 def test_deep_frames_give_the_same_map(measure, measured, scale):
-    result = measure(change=lambda picture, *_: picture * np.uint16(scale))
+    def deeper(picture, *_):
+        picture = picture * np.uint16(scale)
+        picture[100, 100] = 65535
+        return picture
+
+    result = measure(change=deeper)
     assert result.surface.slope_x == pytest.approx(measured.surface.slope_x, abs=1e-5)
 
 
@@ -107,6 +112,7 @@ def test_corrupt_dark_and_misplaced_frames_are_named(measure):
 def test_one_camera_measures_what_it_sees(measure, working):
     result = measure(limit_mrad=0.1, keep=lambda camera, _: camera == working)
     assert result.warnings[0] == f"Camera {2 - working} has no frames."
+    assert "stale calibration can go unnoticed" in result.warnings[1]
     assert not any("dead" in warning for warning in result.warnings)
 
 

@@ -18,8 +18,8 @@ from troughscope.model.result import Options
             (
                 "Camera 2 is missing frame 86.",
                 "Sources −51 (y = −505 mm), −26 (y = −255 mm), −15 (y = −145 mm), +24 (y = +235",
-                "Camera 1 does not show the doublet in frames 41, 57 to 58, 133, 149;",
-                "Camera 2 does not show the doublet in frames 40, 42, 55, 100, 149;",
+                "Camera 1 has no clear doublet in frames 41, 57 to 58, 133, 149;",
+                "Camera 2 has no clear doublet in frames 40, 42, 55, 100, 149;",
             ),
         ),
         ("water", "true-settings.txt", ()),

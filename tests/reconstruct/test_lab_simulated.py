@@ -7,8 +7,12 @@ from tests.support.samples import DEFECTS, AlteredFrames, errors_against, row_rm
 from troughscope.formats.panel_file import presets
 from troughscope.model.errors import InputError
 from troughscope.model.lab import UNNUMBERED
+from troughscope.model.limits import Limits
 from troughscope.model.maps import Cell
+from troughscope.optics.figures import Spreads, figures
+from troughscope.optics.intercept import mean_intercept
 from troughscope.optics.maps import PanelMaps
+from troughscope.optics.verdict import verdict
 from troughscope.reconstruct.lab.method import reconstruct
 from troughscope.simulate.lab_frames import simulate_scan
 from troughscope.simulate.shape import Defects, Dent
@@ -67,6 +71,7 @@ def test_a_gap_is_filled_at_its_edges_and_empty_in_its_middle(simulated):
     assert changes[:5] == [Cell.MEASURED, Cell.FILLED, Cell.NO_DATA, Cell.FILLED, Cell.MEASURED]
     assert (row_rms(errors_against(mirror, result.surface))[1:] < 0.05).all()
     assert "Camera 1 is missing frames 35, 36" in result.warnings[0]
+    assert result.hole_share == 0
 
 
 @pytest.mark.parametrize("mistake", ["cameras swapped", "order reversed", "mirrored"])
@@ -95,3 +100,26 @@ def test_frames_that_do_not_belong_to_the_settings_give_no_map(simulated, mistak
 def test_useless_frames_are_refused(simulated, change, cause):
     with pytest.raises(InputError, match=cause):
         reconstruct(altered(simulated[0], change=change, keep=lambda _, frame: frame < 10))
+
+
+@pytest.mark.parametrize(
+    "dent",
+    [
+        Dent(600, 700, 2, 50),
+        Dent(600, 700, 1, 40),
+        Dent(300, 1330, 1.5, 45),
+        Dent(600, 700, 0.5, 20),
+    ],
+)
+def test_a_dent_that_hides_itself_does_not_let_the_panel_pass(inner, dent):
+    scan, mirror = simulate_scan(inner, Defects(dents=(dent,)), 15.0)
+    result = reconstruct(scan)
+    true = Spreads.of_surface(mirror.truth(), inner).slope_x_mrad.rms
+    assert any("may be too good" in warning for warning in result.warnings)
+    outcomes = [
+        verdict(replace(result, limits=Limits(limit))).outcome for limit in (0.98 * true, 4)
+    ]
+    assert outcomes == ["undecided", "pass"]
+    found = figures(result, PanelMaps(result.surface, inner))
+    for angle_deg, (low, high) in found.uncertainties.intercept.items():
+        assert low <= mean_intercept(mirror.truth(), inner, np.radians(angle_deg)) <= high

@@ -54,15 +54,18 @@ def rows_of(surface):
     return np.column_stack(list(vars(surface).values())[:6])
 
 
+def rows_in_truth(rows, truth_path):
+    """The measured rows of surface.csv that the truth has, its rows for them, and its length."""
+    truth = {(row[0], row[1]): row for row in np.loadtxt(truth_path, delimiter=",", skiprows=1)}
+    ours = np.array([row for row in rows if row[5] and (row[0], row[1]) in truth])
+    return ours, np.array([truth[x, y] for x, y in ours[:, :2]]), len(truth)
+
+
 def errors_against_truth_file(rows, truth_path):
-    """The same for rows of surface.csv, and the share of the truth's points that they measure."""
-    truth = {(x, y): rest for x, y, *rest in np.loadtxt(truth_path, delimiter=",", skiprows=1)}
-    pairs = [
-        (row[2:5], truth[row[0], row[1]]) for row in rows if row[5] and tuple(row[:2]) in truth
-    ]
-    ours, true = np.array(pairs).transpose(1, 2, 0)
-    errors = np.vstack([ours[0] - true[0], 1e3 * (np.arctan(ours[1:]) - np.arctan(true[1:]))])
-    return errors, len(pairs) / len(truth)
+    """As `errors_against` for rows of surface.csv, and the share of the truth that they measure."""
+    ours, true, count = rows_in_truth(rows, truth_path)
+    slopes_mrad = 1e3 * (np.arctan(ours[:, 3:5]) - np.arctan(true[:, 3:5]))
+    return np.vstack([ours[:, 2] - true[:, 2], slopes_mrad.T]), len(ours) / count
 
 
 def row_rms(errors):
@@ -76,10 +79,14 @@ def troughscope(*arguments, cwd=None):
     )
 
 
-def inspect_json(*arguments):
-    run = troughscope("inspect", "--json", *arguments)
+def json_of(*arguments):
+    run = troughscope(*arguments, "--json")
     assert run.returncode == 0, run.stderr
     return json.loads(run.stdout)
+
+
+def inspect_json(*arguments):
+    return json_of("inspect", *arguments)
 
 
 def assert_refused(run, *words):

@@ -37,7 +37,8 @@ class Trials:
     def run(self, seed, survey_mm):
         """The share of intervals that hold: heights, x slopes, y slopes, intercept factors.
 
-        With `survey_mm` None the calibration is exact and states no covariance.
+        With `survey_mm` None the calibration is exact and states no covariance. A trial
+        whose calibration is called stale states no intervals, and gives NaN.
         """
         generator = np.random.default_rng(seed)
         rig = self.scan.rig
@@ -48,6 +49,8 @@ class Trials:
         seen = _sightings(self.scan, generator)
         found = Detections(seen.camera, seen.frame, seen.pixel, FRAME_SIZE_PX, [], [])
         surface = reconstruct_from(replace(self.scan, rig=rig), found).surface
+        if surface.uncertainty is None:
+            return [np.nan] * 4
         ours = surface.select(surface.measured)
         true = Surface(ours.x_mm, ours.y_mm, *self.mirror.at(ours.x_mm, ours.y_mm), ours.measured)
         slopes_rad = np.arctan([ours.slope_x, ours.slope_y]) - np.arctan(

@@ -61,7 +61,7 @@ def test_the_guided_calibration_ends_in_settings_that_measure(app, full_scan_fol
     click(app, "Calibrate")
     page = app.part("calibration")
     app.part("cal_go").click()
-    assert "Folder of photos: is empty" in app.text("problem")
+    assert "Folder of photos: no folder is named" in app.text("problem")
     click(app, "Try it on the virtual rig")
     app.part("work").wait_for()
     app.part("work").wait_for(state="detached")

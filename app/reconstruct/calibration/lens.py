@@ -29,7 +29,7 @@ _SAME_VIEW_PX = 1.0
 _OUTLIER_RATIO, _NEVER_OUTLIER_PX = 3.0, 0.3
 _POOR_FIT_PX = 0.5
 _LEAST_TILT_SPREAD_DEG = 5.0
-_LOOSE_FOCAL_SHARE = 0.005
+_LOOSE_FOCAL_SHARE = 0.002
 _LEAST_FRAME_SHARE = 0.5
 _MORE_PHOTOS = "Take about ten sharp photos of the whole board, tilted in different directions"
 
@@ -39,6 +39,7 @@ class _View:
     name: str
     size_px: tuple[int, int]
     pixels: Floats
+    sharpness: float
 
 
 def calibrate_lens(
@@ -88,7 +89,8 @@ def _usable_views(
             return "is cut off or unreadable"
         except NoBoardError as why:
             return str(why)
-        return _View(printable(path.name), (photo.shape[1], photo.shape[0]), pixels)
+        sharpness = float(np.mean(np.diff(photo[::4].astype(float)) ** 2))
+        return _View(printable(path.name), (photo.shape[1], photo.shape[0]), pixels, sharpness)
 
     found: dict[str, _View | str] = {}
     for path, view in zip(paths, read_ahead(search, paths), strict=True):
@@ -103,7 +105,9 @@ def _usable_views(
         elif view.size_px != (common := sizes.most_common(1)[0][0]):
             left_out[name] = "has {} × {} px, and the others {} × {}".format(*view.size_px, *common)
         elif same := [v for v in views if np.abs(v.pixels - view.pixels).max() < _SAME_VIEW_PX]:
-            left_out[name] = f"shows the same view as {same[0].name}"
+            better, worse = sorted((same[0], view), key=lambda each: -each.sharpness)
+            views[views.index(same[0])] = better
+            left_out[worse.name] = f"shows the same view as {better.name}"
         else:
             views.append(view)
     return views, left_out
@@ -156,10 +160,10 @@ def _doubts(
     lens: Lens, sd_px: tuple[float, ...], residuals: tuple[Residuals, ...], size_px: tuple[int, int]
 ) -> list[str]:
     doubts = []
-    if len(residuals) < _ENOUGH_PHOTOS or not sd_px[0] < _LOOSE_FOCAL_SHARE * lens.focal_px[0]:
+    if len(residuals) < _ENOUGH_PHOTOS or not np.max(sd_px) < _LOOSE_FOCAL_SHARE * lens.focal_px[0]:
         doubts.append(
-            f"These {len(residuals)} photos settle the lens poorly (focal length ±{sd_px[0]:.1f} "
-            f"px at best). {_MORE_PHOTOS}."
+            f"These {len(residuals)} photos settle the lens poorly, to ±{np.max(sd_px):.1f} px at "
+            f"best. {_MORE_PHOTOS}{', or fit fewer terms' if len(lens.distortion) > 5 else ''}."
         )
     if (rms_px := pooled_rms_px(residuals)) > _POOR_FIT_PX:
         doubts.append(

@@ -16,7 +16,7 @@ from ...model.rigid import Rigid
 from .chessboard import NoBoardError, eight_bit, find_corners
 
 _FARTHEST_MM = 400.0
-_SUSPECT_MM = 50.0
+_SUSPECT_MM = 15.0
 _POOR_FIT_PX, _USELESS_FIT_PX = 0.5, 5.0
 
 

@@ -15,7 +15,8 @@ from ..lab.solver import count_from_doublets
 from .water_fit import Sightings, error_modes, fit_cameras, misses_px
 
 _NOT_FLAT_RAD, _USELESS_RAD = 0.1e-3, 0.5e-3
-_SUSPECT_MM, _SUSPECT_PX = 25.0, 60.0
+_NO_WATER_RAD = 5e-3
+_SUSPECT_MM, _SUSPECT_PX, _FARTHEST_OFFSET_MM = 12.0, 40.0, 25.0
 _CHECK_WATER = "Let the water settle, and check the lens calibration and the array's position"
 
 
@@ -79,7 +80,7 @@ def _with_offset(rig: LabRig, offset_mm: tuple[float, float]) -> LabRig:
     first_mm, second_mm = (camera.lab_from_camera.translation_mm[::2] for camera in rig.cameras)
     change = np.zeros(rig.terms)
     change[CAMERA_TERMS : CAMERA_TERMS + 3 : 2] = first_mm + offset_mm - second_mm
-    if not np.abs(change).max() < _SUSPECT_MM:
+    if not np.abs(change).max() < _FARTHEST_OFFSET_MM:
         cause = "is far from the settings' {:z.1f},{:z.1f}".format(*second_mm - first_mm)
         raise InputError("--offset", cause, "Give camera 2's x and z less camera 1's, in mm")
     return rig.changed_by(change)
@@ -95,7 +96,9 @@ def _measured_if_possible(scan: LabScan, found: Detections) -> Result | None:
 def _doubts(scan: LabScan, rig: LabRig, water: Result, cameras_seen: int) -> list[str]:
     left = f"the water stays {flatness_rad(water) * 1e3:.2f} mrad RMS from flat"
     if flatness_rad(water) > _USELESS_RAD:
-        raise InputError(scan.origin, f"{left}, whatever the cameras' poses", _CHECK_WATER)
+        is_water = flatness_rad(water) < _NO_WATER_RAD
+        remedy = _CHECK_WATER if is_water else "Check that this is a scan of water, not of a panel"
+        raise InputError(scan.origin, f"{left}, whatever the cameras' poses", remedy)
     doubts = [f"Even so, {left}. {_CHECK_WATER}."] if flatness_rad(water) > _NOT_FLAT_RAD else []
     if cameras_seen < 2:
         doubts.append(

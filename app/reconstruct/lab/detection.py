@@ -80,7 +80,8 @@ def _planned_shots(scan: LabScan) -> tuple[list[_Shot], list[str]]:
             raise InputError(
                 Path(scan.origin, scan.frames.name(camera, max(present))),
                 f"lies beyond the cart's travel, which has frames 0 to {planned - 1}",
-                "Number the frames from 0, and set xMinMaxStep to the travel of this scan",
+                "Number the frames from 0, and give the scan a settings file of its own, "
+                "with its travel as xMinMaxStep",
             )
         missing = [str(frame) for frame in sorted(set(range(planned)) - set(present))]
         if not present:
@@ -104,7 +105,8 @@ def _deep_white(scan: LabScan, shots: list[_Shot]) -> int:
             picture = scan.frames.read(*shot)
             if picture.dtype == np.uint8:
                 break
-            brightest.append(int(picture.max()))
+            # The dimmer of two neighbours, since a hot pixel may have any value.
+            brightest.append(int(np.minimum(picture[:, 1:], picture[:, :-1]).max()))
     # The second brightest, as one frame may be corrupt.
     level = sorted(brightest)[-2] if len(brightest) > 2 else max(brightest, default=2**16 - 1)
     return int(min(2**bits - 1 for bits in (8, 10, 12, 14, 16) if level < 2**bits))

@@ -2,7 +2,6 @@
 
 import numpy as np
 
-from ...model.arrays import Floats
 from ...model.panel import Panel
 from .residuals import systematic_rad
 from .solver import Solution
@@ -14,9 +13,9 @@ _SUPPORT_OFF_MM = 0.5
 _TILT_RAD = 0.2e-3
 
 
-def doubts(solution: Solution, rough_mm: Floats, panel: Panel, stale: str | None) -> list[str]:
+def doubts(solution: Solution, panel: Panel, stale: str | None) -> list[str]:
     residuals = [stale] if stale else _scatter(solution)
-    return [*residuals, *_left_out(solution, rough_mm), *_seating(solution, panel)]
+    return [*residuals, *_left_out(solution), *_seating(solution, panel)]
 
 
 def stale_calibration(solution: Solution) -> str | None:
@@ -29,7 +28,8 @@ def stale_calibration(solution: Solution) -> str | None:
     return (
         f"The spots depart systematically from the surface, by {off_rad * 1e3:.2f} mrad "
         "RMS: the calibration looks stale, or the settings are not this scan's. The maps may be "
-        "off by many times that, so do not use them: check the settings, then calibrate on water."
+        "off by many times that, so do not use them: check the settings, then calibrate on water. "
+        "If that was just done, check the water's height."
     )
 
 
@@ -42,22 +42,13 @@ def _scatter(solution: Solution) -> list[str]:
     return []
 
 
-def _left_out(solution: Solution, rough_mm: Floats) -> list[str]:
-    found = []
-    left_out = float(np.mean(~solution.spots.used))
-    if left_out > _MANY_LEFT_OUT:
-        found.append(
-            f"{left_out:.0%} of the spots were left out, having no certain source or not fitting "
-            "their neighbours. Look in the frames for stray light, dirt or a hidden doublet."
-        )
-    if len(rough_mm):
-        x_mm, y_mm = rough_mm[np.abs(rough_mm - np.median(rough_mm, axis=0)).sum(axis=1).argmin()]
-        found.append(
-            f"In {len(rough_mm):,} cells, such as at x = {x_mm:zg}, y = {y_mm:zg} mm, the spots "
-            "fit no smooth surface, so those cells count as filled in. Look there for a sharp "
-            "dent, ripples or dirt."
-        )
-    return found
+def _left_out(solution: Solution) -> list[str]:
+    if (left_out := float(np.mean(~solution.spots.used))) <= _MANY_LEFT_OUT:
+        return []
+    return [
+        f"{left_out:.0%} of the spots were left out, having no certain source or not fitting "
+        "their neighbours. Look in the frames for stray light, dirt or a hidden doublet."
+    ]
 
 
 def _seating(solution: Solution, panel: Panel) -> list[str]:

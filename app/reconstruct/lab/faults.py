@@ -3,7 +3,7 @@
 import numpy as np
 
 from ...formats.summary import short_text
-from ...model.arrays import Bools, Floats, Ints
+from ...model.arrays import Bools, Floats, Ints, between
 from ...model.errors import listed
 from ...model.lab import ROW_SOURCES, LabScan, Spots, source_number
 from ..reach import distance_to_nearest_mm
@@ -20,8 +20,11 @@ def faults(scan: LabScan, found: Detections, spots: Spots) -> list[str]:
     if dead := dead_sources(scan, spots):
         names = listed([_source_name(source) for source in dead], most=_LONGEST_DEAD_STRETCH)
         subject = "Source {} is" if len(dead) == 1 else "Sources {} are"
-        warnings.append(f"{subject.format(names)} dead or hidden.")
-    return warnings + _useless_frames(scan, found, spots)
+        warnings.append(f"{subject.format(names)} dead, hidden or too dim.")
+    warnings += _useless_frames(scan, found, spots)
+    if np.ptp(spots.camera[spots.used]) == 0:
+        warnings.append("With one camera alone, a stale calibration can go unnoticed.")
+    return warnings
 
 
 def dead_sources(scan: LabScan, spots: Spots) -> list[int]:
@@ -32,9 +35,7 @@ def dead_sources(scan: LabScan, spots: Spots) -> list[int]:
     seen = np.bincount(source, minlength=ROW_SOURCES)
     row_of = np.full((shot.max() + 1, ROW_SOURCES), -1)
     row_of[shot, source] = np.arange(len(source))
-    shown = row_of >= 0
-    between = np.maximum.accumulate(shown, 1) & np.maximum.accumulate(shown[:, ::-1], 1)[:, ::-1]
-    chances = between.sum(axis=0)
+    chances = between(row_of >= 0, axis=1).sum(axis=0)
     for outward in (slice(None), slice(None, None, -1)):
         chances[outward] += _chances_beyond_end(row_of[:, outward], points_mm)
     return np.flatnonzero((chances >= _FEWEST_CHANCES) & (seen < 0.2 * chances)).tolist()
@@ -75,23 +76,18 @@ def _useless_frames(scan: LabScan, found: Detections, spots: Spots) -> list[str]
             warnings.append(f"{name} is left out: none of its frames shows the doublet and a row.")
             continue
         # The first and last frames look past the mirror's ends, or at its rim.
-        inside = searched & _between(doublet == 2)
+        inside = searched & between(doublet == 2)
         if frames := _frames(inside & (used > 0) & (doublet < 2)):
             warnings.append(
-                f"{name} does not show the doublet in {frames}; the spots there are numbered "
+                f"{name} has no clear doublet in {frames}; the spots there are numbered "
                 "by the mirror's shape beside them."
             )
-        if frames := _frames(searched & _between(used >= _FEWEST_ROW_SPOTS) & (used == 0)):
+        if frames := _frames(searched & between(used >= _FEWEST_ROW_SPOTS) & (used == 0)):
             warnings.append(
                 f"{name} gave no usable spot in {frames}: dark, without a certain number, or at "
                 "odds with the frames beside it."
             )
     return warnings
-
-
-def _between(flags: Bools) -> Bools:
-    """From the first that is true to the last."""
-    return np.asarray(np.maximum.accumulate(flags) & np.maximum.accumulate(flags[::-1])[::-1])
 
 
 def _frames(flags: Bools) -> str:

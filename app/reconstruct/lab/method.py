@@ -9,6 +9,7 @@ from ...model.errors import InputError, printable
 from ...model.lab import LabRecord, LabScan
 from ...model.progress import Progress, part, silent
 from ...model.result import Options, Result
+from ..holes import with_holes
 from .detection import Detections, detect
 from .doubts import doubts, stale_calibration
 from .faults import faults
@@ -45,7 +46,7 @@ def reconstruct_from(scan: LabScan, found: Detections, progress: Progress = sile
         )
     surface, rough_mm = sample(scan, solution)
     stale = stale_calibration(solution)
-    return Result(
+    result = Result(
         name=scan.origin,
         method=METHOD,
         panel=scan.panel,
@@ -55,7 +56,7 @@ def reconstruct_from(scan: LabScan, found: Detections, progress: Progress = sile
         warnings=(
             *found.warnings,
             *faults(scan, found, solution.spots),
-            *doubts(solution, rough_mm, scan.panel, stale),
+            *doubts(solution, scan.panel, stale),
         ),
         settings=_how_measured(scan, solution),
         simulated=scan.simulated,
@@ -68,6 +69,7 @@ def reconstruct_from(scan: LabScan, found: Detections, progress: Progress = sile
             frames=scan.frames,
         ),
     )
+    return with_holes(result, rough_mm)
 
 
 def _how_measured(scan: LabScan, solution: Solution) -> tuple[tuple[str, str], ...]:

@@ -41,7 +41,8 @@ def find_spots(picture: Image, row_maxima: Image, threshold: float, white: int) 
 
     grey = strip[bright]
     left, right = strip[bright - 1], strip.take(bright + 1, mode="clip")
-    saturated = int(np.count_nonzero((grey == right) & (grey == grey.max()))) > 2
+    top = np.minimum(grey, right).max()  # which a hot pixel cannot be
+    saturated = int(np.count_nonzero((grey == top) & (right == top))) > 2
     tops = bright if saturated else bright[(grey > left) & (grey >= right)]
     rows, columns = bright_rows[tops // picture.shape[1]], tops % picture.shape[1]
     clear = _is_clear(picture, rows, columns, _BLUR_RADIUS_PX)

@@ -34,8 +34,15 @@ def uncertainty_on_grid(
         gains = beside.submit(solution.fit.variances_on_grid, x_mm, y_mm, solution.seat.places_mm)
         modes = _calibration_modes(scan, solution, x_mm, y_mm) * to_angles[..., None]
     noise = _noise(scan, solution, gains.result(), x_mm, y_mm).reshape(3, -1).T * to_angles
-    # A knot's worth of cells shares one coefficient, which two slopes share in turn.
-    return Uncertainty(noise.astype("f"), modes.astype("f"), 2 * (KNOT_MM / CELL_MM) ** 2)
+    return Uncertainty(noise.astype("f"), modes.astype("f"), _cells_per_noise(solution))
+
+
+def _cells_per_noise(solution: Solution) -> float:
+    """A knot's worth of cells shares one coefficient, which two slopes share in turn. What the x
+    slope takes in from the y slope's noise cancels along the trough, and is not counted."""
+    own, other = np.mean(solution.residuals_rad**2, axis=1) + 1e-30
+    lasting = own / (_OWN_AXIS_SHARE * own + (1 - _OWN_AXIS_SHARE) * other)
+    return float(2 * (KNOT_MM / CELL_MM) ** 2 * lasting)
 
 
 def _noise(scan: LabScan, solution: Solution, gains: Floats, x_mm: Floats, y_mm: Floats) -> Floats:
