@@ -1,11 +1,17 @@
 """Scans that another program rendered, with ENEA's real calibration and real shapes."""
 
+from dataclasses import replace
+
 import numpy as np
 import pytest
 
-from tests.support.samples import errors_against_truth_file, row_rms, rows_of
+from tests.support.samples import errors_against_truth_file, row_rms, rows_in_truth, rows_of
+from troughscope.formats.lab_folder import read_lab_folder
 from troughscope.inspection import inspect_path
+from troughscope.model.progress import silent
 from troughscope.model.result import Options
+from troughscope.reconstruct.lab.detection import detect
+from troughscope.reconstruct.lab.method import reconstruct_from
 
 
 @pytest.mark.parametrize(
@@ -32,6 +38,9 @@ def test_a_scan_gives_its_truth(shared, scan, settings, warnings):
     assert (row_rms(errors) < (0.01, 0.05, 0.05)).all()
     assert np.abs(errors[1:]).max() < 0.6
     assert coverage >= 0.95
+    stated = np.c_[rows_of(result.surface), 1e3 * result.surface.uncertainty.standard[:, 1:]]
+    stated_mrad = rows_in_truth(stated, folder / "truth.csv")[0][:, 6:].T
+    assert (np.mean(np.abs(errors[1:]) < 1.96 * stated_mrad, axis=1) > 0.93).all()
     for warning, start in zip(result.warnings, warnings, strict=True):
         assert warning.startswith(start)
 
@@ -40,3 +49,24 @@ def test_a_stale_calibration_is_noticed(shared):
     stale = Options(calibration_file=shared / "lab-scans/water/settings.txt")
     result = inspect_path(shared / "lab-scans/inner60", stale)
     assert any("calibration looks stale" in warning for warning in result.warnings)
+
+
+@pytest.fixture(scope="module")
+def inner60(shared):
+    scan = read_lab_folder(shared / "lab-scans/inner60", Options()).scan
+    found = detect(scan, silent)
+    return scan, found, reconstruct_from(scan, found).lab.spots.source
+
+
+@pytest.mark.parametrize("seed", range(6))
+def test_no_loss_of_spots_causes_a_wrong_number_even_at_a_real_panels_steep_rim(inner60, seed):
+    scan, found, source = inner60
+    generator = np.random.default_rng(seed)
+    dead = generator.choice(188, 10 + 4 * seed, replace=False)
+    kept = ~np.isin(source, [*dead, -1]) & (generator.random(len(source)) > 0.05)
+    fewer = replace(
+        found, camera=found.camera[kept], frame=found.frame[kept], pixel=found.pixel[kept]
+    )
+    spots = reconstruct_from(scan, fewer).lab.spots
+    assert (spots.source == source[kept])[spots.used].all()
+    assert spots.used.mean() > (0.95 if seed < 3 else 0.5)

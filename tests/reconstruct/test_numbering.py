@@ -3,11 +3,8 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from troughscope.model.lab import DOUBLET, ROW_SOURCES, SOURCES_ARRAY_MM, UNNUMBERED
-from troughscope.reconstruct.lab.numbering import (
-    find_runs,
-    number_by_position,
-    number_from_doublets,
-)
+from troughscope.reconstruct.lab.numbering import number_by_position, number_from_doublets
+from troughscope.reconstruct.lab.runs import find_runs
 
 ALL = np.arange(len(SOURCES_ARRAY_MM))
 
@@ -45,12 +42,17 @@ def test_dead_sources_on_both_sides_of_the_doublet_do_not_stop_the_count():
     assert numbered(bent(sources, 13, 1.0)).tolist() == sources.tolist()
 
 
+def test_the_count_goes_on_across_dead_sources():
+    sources = np.setdiff1d(ALL, [20, 60, 61, 150])
+    assert numbered(bent(sources, 13, 1.0)).tolist() == sources.tolist()
+
+
 def test_without_the_doublet_nothing_is_guessed():
     assert (numbered(bent(np.setdiff1d(ALL, DOUBLET[:1]), 0, 0)) == UNNUMBERED).all()
 
 
 def test_known_mirror_numbers_only_the_runs_that_touch_it():
-    sources = np.setdiff1d(np.arange(ROW_SOURCES), [40])
+    sources = np.setdiff1d(np.arange(ROW_SOURCES), range(40, 48))
     apparent_mm = SOURCES_ARRAY_MM[sources, :2] + (0.4, -0.7)
     runs = find_runs(np.zeros(len(sources), int), apparent_mm)
     found = number_by_position(apparent_mm, runs, vouched=sources < 5)

@@ -1,61 +1,21 @@
 """Which source each spot is the image of.
 
-Everything here works on apparent sources: the spots traced back, through the mirror as far as it
-is known, onto the face of the array. There they lie in a row about 10 mm apart whatever the lens
-and the panel. A slope error of 3 mrad shifts that row by a whole source, so position alone cannot
-number it at first. The count starts at the doublet and runs while the steps stay even. Only when
-the mirror has been fitted nearby does a position settle a number. A spot in doubt gets none.
+A slope error of 3 mrad shifts the row of apparent sources by a whole source, so position alone
+cannot number it. The count starts at the doublet and runs while the steps stay even. Position
+settles a number only where the fitted mirror and the numbered spots nearby both agree on it. A spot
+in doubt gets none.
 """
-
-from dataclasses import dataclass
 
 import numpy as np
 
 from ...model.arrays import Bools, Floats, Ints
 from ...model.lab import DOUBLET, ROW_SOURCES, SOURCE_PITCH_MM, SOURCES_ARRAY_MM, UNNUMBERED
+from .runs import STEEPEST_STEP, STEP_MM, Runs
 
-_NONE = -1
-_LOOK_AHEAD = 4
-_STEP_MM = (0.45 * SOURCE_PITCH_MM, 1.6 * SOURCE_PITCH_MM)
-_STEEPEST_STEP = 0.6
-_UNEVEN_STEP = 0.3
 _DOUBLET_WIDTH_MM = (10.0, 40.0)
 _MATCH_MM = 0.2 * SOURCE_PITCH_MM
 _ANCHOR_STEPS = 3
 _CLEAR_MAJORITY = 0.9
-
-
-@dataclass(frozen=True, eq=False)
-class Runs:
-    """Unbroken stretches of the row. A lone spot is a run of its own."""
-
-    run: Ints
-    """The index of the run's first spot."""
-    place: Ints
-    """Steps from that spot."""
-    step_mm: Floats
-    """The apparent step from one spot to the next, (x, y); NaN for a lone spot."""
-
-    def select(self, chosen: Bools) -> "Runs":
-        return Runs(self.run[chosen], self.place[chosen], self.step_mm[chosen])
-
-
-def find_runs(shot: Ints, apparent_mm: Floats) -> Runs:
-    """`shot` is equal for the spots of one picture."""
-    count = len(shot)
-    following = _even_links(_nearest_links(shot, apparent_mm), apparent_mm)
-    linked = np.flatnonzero(following != _NONE)
-    step_mm = np.full((count, 2), np.nan)
-    steps_mm = apparent_mm[following[linked]] - apparent_mm[linked]
-    step_mm[following[linked]] = steps_mm
-    step_mm[linked] = steps_mm
-
-    # Pointer doubling: each pass doubles how far back every spot can see.
-    run, place = np.arange(count), np.zeros(count, int)
-    run[following[linked]], place[following[linked]] = linked, 1
-    while place[run].any():
-        run, place = run[run], place + place[run]
-    return Runs(run, place, step_mm)
 
 
 def number_from_doublets(shot: Ints, apparent_mm: Floats, runs: Runs) -> Ints:
@@ -79,10 +39,14 @@ def number_from_doublets(shot: Ints, apparent_mm: Floats, runs: Runs) -> Ints:
     return source
 
 
-def number_by_position(apparent_mm: Floats, runs: Runs, vouched: Bools) -> Ints:
-    """Number the runs whose `vouched` spots (those on known mirror) agree on a count."""
+def nearest_sources(apparent_mm: Floats) -> Ints:
     along = np.round(apparent_mm[:, 1] / SOURCE_PITCH_MM + (ROW_SOURCES - 1) / 2)
-    nearest = np.clip(np.nan_to_num(along), 0, ROW_SOURCES - 1).astype(int)
+    return np.asarray(np.clip(np.nan_to_num(along), 0, ROW_SOURCES - 1), int)
+
+
+def number_by_position(apparent_mm: Floats, runs: Runs, vouched: Bools) -> Ints:
+    """Number the runs whose `vouched` spots agree on a count, traced through the fitted mirror."""
+    nearest = nearest_sources(apparent_mm)
     matches = np.hypot(*(apparent_mm - SOURCES_ARRAY_MM[nearest, :2]).T) < _MATCH_MM
     source = np.full(len(nearest), UNNUMBERED)
     has_a_vote = np.isin(runs.run, runs.run[vouched & matches], kind="table")
@@ -107,47 +71,11 @@ def _count_along(source: Ints, mates: Ints, runs: Runs, first: int) -> None:
         source[mates] = counted
 
 
-def _nearest_links(shot: Ints, apparent_mm: Floats) -> Ints:
-    """For each spot the next along the row, where each of the two is the other's best choice."""
-    count = len(shot)
-    order = np.lexsort((apparent_mm[:, 1], shot))
-    sorted_shot, sorted_mm = shot[order], apparent_mm[order]
-    forward = np.full((_LOOK_AHEAD, count), np.inf)
-    backward = forward.copy()
-    for skip in range(1, _LOOK_AHEAD + 1):
-        across, along = (sorted_mm[skip:] - sorted_mm[:-skip]).T
-        possible = (sorted_shot[skip:] == sorted_shot[:-skip]) & (along > _STEP_MM[0])
-        possible &= (along < _STEP_MM[1]) & (np.abs(across) < _STEEPEST_STEP * along)
-        cost = np.where(possible, np.hypot(2 * across, along), np.inf)
-        forward[skip - 1, :-skip] = backward[skip - 1, skip:] = cost
-    first = np.flatnonzero(np.isfinite(forward.min(axis=0)))
-    choice = forward.argmin(axis=0)[first]
-    second = first + choice + 1
-    mutual = backward.argmin(axis=0)[second] == choice
-    following = np.full(count, _NONE)
-    following[order[first[mutual]]] = order[second[mutual]]
-    return following
-
-
-def _even_links(following: Ints, apparent_mm: Floats) -> Ints:
-    """Keep links that are like their neighbours: an odd one may hide a dead source or a glint."""
-    has_link = following != _NONE
-    step_mm = apparent_mm[following] - apparent_mm
-    first = np.flatnonzero(has_link & has_link[following])
-    second = following[first]
-    change_mm = np.hypot(*(step_mm[second] - step_mm[first]).T)
-    uneven = change_mm > _UNEVEN_STEP * np.minimum(step_mm[first, 1], step_mm[second, 1])
-    keep = np.zeros_like(has_link)
-    keep[first] = keep[second] = True
-    keep[first[uneven]] = keep[second[uneven]] = False
-    return np.where(keep, following, _NONE)
-
-
 def _pairs_across(lone: Ints, apparent_mm: Floats) -> Ints:
     """Pairs of lone spots that lie as the doublet does, the one at lower x first."""
     across, along = (apparent_mm[lone] - apparent_mm[lone, None]).transpose(2, 0, 1)
     fits = (across > _DOUBLET_WIDTH_MM[0]) & (across < _DOUBLET_WIDTH_MM[1])
-    return np.asarray(lone[np.argwhere(fits & (np.abs(along) < _STEEPEST_STEP * across))])
+    return np.asarray(lone[np.argwhere(fits & (np.abs(along) < STEEPEST_STEP * across))])
 
 
 def _beside(middle_mm: Floats, row: Ints, apparent_mm: Floats, runs: Runs) -> list[tuple[int, int]]:
@@ -155,7 +83,7 @@ def _beside(middle_mm: Floats, row: Ints, apparent_mm: Floats, runs: Runs) -> li
 
     Should neither be there, as beside a dead source, the next few steps out serve.
     """
-    row = row[np.abs(apparent_mm[row, 1] - middle_mm[1]) < _ANCHOR_STEPS * _STEP_MM[1]]
+    row = row[np.abs(apparent_mm[row, 1] - middle_mm[1]) < _ANCHOR_STEPS * STEP_MM[1]]
     from_middle_mm, step_mm = apparent_mm[row] - middle_mm, runs.step_mm[row]
     steps = np.floor(from_middle_mm[:, 1] / step_mm[:, 1]) + 0.5
     fits = np.hypot(*(from_middle_mm - steps[:, None] * step_mm).T) < _MATCH_MM

@@ -5,7 +5,7 @@ import numpy as np
 
 from ...model.arrays import Bools, Floats
 from ...model.lab import LabScan
-from ...model.surface import CELL_MM, Surface, cell_centres_mm
+from ...model.surface import CELL_MM, Surface, Uncertainty, cell_centres_mm
 from ..reach import distance_to_nearest_mm
 from .solver import Solution
 from .uncertainty import uncertainty_on_grid
@@ -13,6 +13,7 @@ from .uncertainty import uncertainty_on_grid
 _MEASURED_WITHIN_MM = 10.0
 _BETWEEN_SPOTS_WITHIN_MM = 14.0
 _FILLED_WITHIN_MM = 50.0
+_NEVER_LOOSE_RAD, _LOOSE_RATIO = 0.1e-3, 5.0
 _ROUGH_SHARE = 0.35
 _ROUGH_SPOTS = 4
 
@@ -37,14 +38,15 @@ def sample(scan: LabScan, solution: Solution) -> tuple[Surface, Floats]:
 
     ideal_z_mm, ideal_slope = panel.profile(x_mm)
     bump_mm, slope_x, slope_y = solution.bump.on_grid(*axes_mm).reshape(3, -1)
+    uncertainty = uncertainty_on_grid(scan, solution, *axes_mm)
     surface = Surface(
         x_mm=x_mm,
         y_mm=y_mm,
         z_mm=ideal_z_mm + bump_mm,
         slope_x=ideal_slope + slope_x,
         slope_y=slope_y,
-        measured=near & ~rough,
-        uncertainty=uncertainty_on_grid(scan, solution, *axes_mm),
+        measured=near & ~rough & ~_loose(uncertainty, near),
+        uncertainty=uncertainty,
     )
     return surface.select(known), cells_mm[rough]
 
@@ -54,6 +56,12 @@ def _near_spots(distance_mm: Floats) -> Bools:
     near = distance_mm <= _MEASURED_WITHIN_MM
     near[1:-1] |= near[:-2] & near[2:] & (distance_mm[1:-1] <= _BETWEEN_SPOTS_WITHIN_MM)
     return near
+
+
+def _loose(uncertainty: Uncertainty, near: Bools) -> Bools:
+    """Cells that the spots settle far worse than the rest, as past the last one in a corner."""
+    slope_rad = np.maximum(uncertainty.noise[:, 1], uncertainty.noise[:, 2])
+    return np.asarray(slope_rad > max(_NEVER_LOOSE_RAD, _LOOSE_RATIO * slope_rad[near].mean()))
 
 
 def _rough(axes_mm: list[Floats], used_mm: Floats, misfits_mm: Floats) -> Bools:

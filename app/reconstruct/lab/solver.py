@@ -18,10 +18,12 @@ from ..integration import SlopeFit
 from ..reach import distance_to_nearest_mm
 from ..spline import Spline
 from .detection import Detections
-from .numbering import find_runs, number_by_position, number_from_doublets
+from .numbering import nearest_sources, number_by_position, number_from_doublets
 from .rays import Rays, apparent_sources_mm, hit_design, lines_of_sight, mirror_under, slopes_seen
 from .residuals import agreeing
+from .runs import find_runs
 from .seating import Seat
+from .witnesses import Witnesses
 
 KNOT_MM = 20.0
 _COARSE_KNOT_MM = 40.0
@@ -95,6 +97,7 @@ class _Search:
 
         shot = found.frame[kept] * len(scan.rig.cameras) + self._camera
         self._runs = find_runs(shot, apparent_mm)
+        self._witnesses = Witnesses(scan.rig, self._camera, found.frame[kept], apparent_mm)
         self._source = number_from_doublets(shot, apparent_mm, self._runs)
         self._used = self._source != UNNUMBERED
         if self._used.sum() < _FEWEST_SPOTS:
@@ -142,7 +145,9 @@ class _Search:
         rays, asked_mm = self._rays.select(asked), points_mm.compress(asked, 1)
         vouched = _near_own_spots(points_mm, self._camera, self._used, asked)
         apparent_mm = apparent_sources_mm(rays, asked_mm, slopes[:, asked], self._panel_from_array)
-        source = number_by_position(apparent_mm, self._runs.select(asked), vouched)
+        suggested = nearest_sources(apparent_mm)
+        borne_out = self._witnesses.bear_out(asked, suggested, self._source, self._used)
+        source = number_by_position(apparent_mm, self._runs.select(asked), vouched & borne_out)
         self._source[asked] = source
         seen[:, asked] = slopes_seen(rays, asked_mm, self._sources_mm[:, source])
         self._in_row = ~asked

@@ -79,6 +79,8 @@ def _noise(scan: LabScan, solution: Solution, gains: Floats, x_mm: Floats, y_mm:
         unresolved[axis] = (
             scatter[axis] * (shared - _CHANCE_CORRELATION).clip(0) / (1 - _CHANCE_CORRELATION)
         )
+        # Like noise, it grows where the spline reaches out past its spots.
+        unresolved[axis] *= np.maximum(gains[axis] / gains[axis].ravel()[cell].mean(), 1)
     # Both slopes come from one surface, so each takes in some of the other's noise.
     scatter[1:] = _OWN_AXIS_SHARE * scatter[1:] + (1 - _OWN_AXIS_SHARE) * scatter[:0:-1]
     scatter[0] = scatter[1:].reshape(2, -1)[:, cell].mean()
