@@ -152,7 +152,15 @@ def test_a_drag_turns_the_scene_and_reads_no_point(app):
     x, y = box["x"] + box["width"] / 2, box["y"] + box["height"] / 2
     app.page.mouse.move(x, y)
     app.page.mouse.down()
-    app.page.mouse.move(x + 90, y + 20, steps=3)
+    # All at once: vtk.js ignores a move that comes over 0.2 s after the last, as on a busy machine.
+    app.page.evaluate(
+        """([x, y]) => [1, 2, 3].forEach(step => document.elementFromPoint(x, y).dispatchEvent(
+            new PointerEvent("pointermove", {
+                clientX: x + 30 * step, clientY: y + 7 * step,
+                pointerType: "mouse", buttons: 1, bubbles: true,
+            })))""",
+        [x, y],
+    )
     app.page.mouse.up()
     app.press("Height")
     app.press("Slope x")
