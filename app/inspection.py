@@ -18,6 +18,7 @@ from .optics.maps import PanelMaps
 from .optics.recognition import IMPLAUSIBLE_SLOPE_RAD, panel_by_slopes, slope_misfit_rad
 
 _LOW_COVERAGE = 0.9
+_TELLING_STRIPS = 0.03
 _IMPLAUSIBLE_HEIGHT_MM = 8.0
 
 
@@ -54,10 +55,11 @@ def inspect_path(path: Path, options: Options, progress: Progress = silent) -> R
             )
         return read_result(path)
     result: Result = import_module(method.module, __package__).measure(path, options, progress)
-    doubts = _doubts(result)
+    maps = PanelMaps(result.surface, result.panel)
+    doubts = _doubts(result, maps.coverage)
     return replace(
         result,
-        warnings=(*doubts.values(), *result.warnings),
+        warnings=(*doubts.values(), *result.warnings, *_strips(maps)),
         distrust=result.distrust or next(iter(doubts), None),
     )
 
@@ -89,7 +91,16 @@ def _method_for(path: Path) -> _Method:
     )
 
 
-def _doubts(result: Result) -> dict[str, str]:
+def _strips(maps: PanelMaps) -> list[str]:
+    if maps.coverage < _LOW_COVERAGE or maps.strip_share < _TELLING_STRIPS:
+        return []
+    return [
+        f"{maps.strip_share:.0%} of the panel lies in strips that were not measured. The figures "
+        "leave them out, and so may be too good: a panel is usually worst at its rim."
+    ]
+
+
+def _doubts(result: Result, coverage: float) -> dict[str, str]:
     """What holds for any method: the wrong design or datum, or too little of the panel.
 
     Each warning stands under the few words in which a verdict refers to it.
@@ -111,7 +122,6 @@ def _doubts(result: Result) -> dict[str, str]:
             f"The heights are {rms(height_mm):.1f} mm RMS from the design although the slopes fit "
             "it. Check that z is in millimetres and counted from the balls' centres."
         )
-    coverage = PanelMaps(result.surface, panel).coverage
     if coverage < _LOW_COVERAGE:
         doubts["too little of the panel is measured"] = (
             f"Only {coverage:.0%} of the panel's 10 mm cells are measured, and the figures hold "

@@ -37,6 +37,7 @@ class LabFolder:
     files: list[Path]
     warnings: list[str]
     settings: LabSettings
+    distrust: str | None
 
 
 def stated_method(folder: Path) -> str | None:
@@ -99,7 +100,14 @@ def read_lab_folder(
             )
     panel = options.panel or find_panel(manifest.panel or settings.panel_name(), folder)
 
-    warnings = []
+    warnings, distrust = [], None
+    if calibration.awaits_water:
+        distrust = "the calibration is unfinished"
+        warnings.append(
+            f"The cameras in {printable(calibration.path.name)} come from a chessboard, which is "
+            "too coarse to measure by: the slopes may be off by tenths of a mrad, or more. "
+            "Calibrate on water."
+        )
     if own_path is None:
         warnings.append(
             f"The scan has no settings file, so its travel, zValue and x4set are those in "
@@ -120,7 +128,7 @@ def read_lab_folder(
             "Restore them from the instrument's settings file",
         )
     scan = LabScan(str(folder), rig, rig.placed(panel), frames, manifest.simulated)
-    return LabFolder(scan, files + frames.paths, warnings, settings)
+    return LabFolder(scan, files + frames.paths, warnings, settings, distrust)
 
 
 def write_lab_folder(scan: LabScan, folder: Path, progress: Progress) -> None:

@@ -17,6 +17,7 @@ from .table import parse_number
 PANEL_TYPES = ("enea-inner", "enea-outer", "ls3-inner", "ls3-outer", "flat")
 _CAMERA_KEYS = ("Pc&EA&fcam_{}", "camMat_{}#", "distCoeff_{}")
 _VERSION_KEY, _MODE_KEY, _MODES_VERSION = "calVersion", "calMode#", 1
+_UNFINISHED_KEY = "calUnfinished"
 _MOST_FRAMES = 100_000
 _PIXEL_MM = 0.00345
 """Only for the focal length in mm, which the format has a place for and the matrix overrides."""
@@ -35,6 +36,10 @@ class LabSettings:
 
     def has(self, key: str) -> bool:
         return key.lower() in self._lines
+
+    @property
+    def awaits_water(self) -> bool:
+        return self.has(_UNFINISHED_KEY)
 
     def rig(self, calibration: "LabSettings", z_value_mm: float | None = None) -> LabRig:
         """Cameras and array come from `calibration`; what changes with each scan, from here."""
@@ -78,9 +83,12 @@ class LabSettings:
         """This file's text with other cameras, and with a `rig` also its array and covariance.
 
         Every other line stays, and in its place. An earlier covariance no longer holds, and goes.
+        Without a `rig`, the text says that the water step is still to come.
         """
-        new = _camera_lines(cameras) + ([_array_line(rig), *_mode_lines(rig)] if rig else [])
-        replaced = {words[0].lower() for words in new} | {_VERSION_KEY.lower(), _MODE_KEY.lower()}
+        ending = [_array_line(rig), *_mode_lines(rig)] if rig else [_line(_UNFINISHED_KEY, [1])]
+        new = _camera_lines(cameras) + ending
+        outdated = (_VERSION_KEY, _MODE_KEY, _UNFINISHED_KEY)
+        replaced = {key.lower() for key in (*outdated, *(words[0] for words in new))}
         lines = []
         for words in self._in_order:
             key = words[0].lower()

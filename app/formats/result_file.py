@@ -68,6 +68,8 @@ def write_result(result: Result, path: Path) -> None:
         file["inputs"] = json.dumps([vars(given) for given in result.inputs])
         file["limits"] = json.dumps(vars(result.limits))
         file["distrust"] = json.dumps(result.distrust)
+        if result.doubtful_tilt_rad:
+            file.attrs["doubtful_tilt_rad"] = result.doubtful_tilt_rad
         _write_arrays(file.create_group("surface"), vars(replace(result.surface, uncertainty=None)))
         file["surface"].attrs["frame"] = "panel"
         if uncertainty := result.surface.uncertainty:
@@ -113,6 +115,7 @@ def _check_format(attributes: Any, path: Path) -> None:
 
 def _result(file: Any, path: Path) -> Result:
     panel = panel_from_table(json.loads(file["panel"][()]), path)
+    tilt_rad = file.attrs.get("doubtful_tilt_rad")
     return Result(
         name=str(file.attrs["name"]),
         method=str(file.attrs["method"]),
@@ -128,6 +131,7 @@ def _result(file: Any, path: Path) -> Result:
         simulated=bool(file.attrs["simulated"]),
         lab=_lab_record(file["lab"], path) if "lab" in file else None,
         hole_share=float(file.attrs.get("hole_share", 0.0)),
+        doubtful_tilt_rad=None if tilt_rad is None else tuple(tilt_rad.tolist()),
         limits=_limits(json.loads(file["limits"][()])) if "limits" in file else Limits(),
         distrust=json.loads(file["distrust"][()]) if "distrust" in file else None,
     )

@@ -1,6 +1,7 @@
 """The one error that users are meant to see, and help with wording messages."""
 
 from collections.abc import Sequence
+from itertools import groupby
 from os import PathLike
 
 
@@ -12,6 +13,15 @@ def printable(text: str) -> str:
 def listed(names: Sequence[str], most: int = 6) -> str:
     more = f" and {len(names) - most} more" if len(names) > most else ""
     return ", ".join(names[:most]) + more
+
+
+def numbered(noun: str, numbers: Sequence[int]) -> str:
+    """Rising numbers as in "frames 3, 4, 7 to 9"."""
+    names: list[str] = []
+    for _, pairs in groupby(enumerate(numbers), key=lambda pair: pair[1] - pair[0]):
+        run = [str(number) for _, number in pairs]
+        names += [f"{run[0]} to {run[-1]}"] if len(run) > 2 else run
+    return f"{noun}{'s' * (len(numbers) != 1)} {listed(names, most=10)}"
 
 
 class InputError(Exception):

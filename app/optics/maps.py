@@ -14,6 +14,8 @@ from .intercept import reflect_sun
 from .mounting import split_mounting
 
 ROUND_REACHES = tuple(float(f"{digit}e{power}") for power in range(-4, 1) for digit in (1, 2, 3, 5))
+_STRIP_MEASURED = 0.65
+"""Over a half, which is what one of two cameras sees of a line of cells."""
 
 
 class PanelMaps:
@@ -55,6 +57,17 @@ class PanelMaps:
     @property
     def coverage(self) -> float:
         return self.share(Cell.MEASURED)
+
+    @property
+    def strip_share(self) -> float:
+        """The share of the panel that lies unmeasured in strips across it, as from lost frames.
+
+        The outermost cells do not count, since no instrument reaches the very rim.
+        """
+        measured = self.state == Cell.MEASURED
+        inside = measured[np.ix_(self.on_panel.any(axis=1), self.on_panel.any(axis=0))][1:-1, 1:-1]
+        thin = [inside.mean(axis=axis, keepdims=True) < _STRIP_MEASURED for axis in (0, 1)]
+        return float(np.sum(~inside & (thin[0] | thin[1])) / self.on_panel.sum())
 
     def cell_at(self, x_mm: float, y_mm: float) -> tuple[int, int] | None:
         """The cell that holds a position; None beside the panel."""

@@ -4,18 +4,16 @@ import math
 from dataclasses import dataclass
 from typing import Literal
 
-from ..model.maps import DEVIATION_MAPS, HEIGHT, INTERCEPT, SLOPE_X, SLOPE_Y, MapKind
+from ..model.maps import DEVIATION_MAPS, INTERCEPT, MapKind
 from ..model.result import Result
+from ..model.surface import Surface
 from .figures import Spreads
-from .intercept import mean_intercept
+from .intercept import reflect_sun
 from .interval import intercept_interval, rms_intervals
 from .mounting import split_mounting
+from .worst_case import WorstCase
 
 Outcome = Literal["pass", "fail", "undecided"]
-
-
-_IN_A_HOLE = {SLOPE_X: 20.0, SLOPE_Y: 20.0, HEIGHT: 2.0}
-"""The RMS deviation that is feared where the mirror could not be followed."""
 
 
 @dataclass(frozen=True)
@@ -23,10 +21,10 @@ class Check:
     kind: MapKind
     angle_deg: float | None
     limit: float
-    value: float | None
+    value: float | None = None
     """None where the measurement does not give it."""
-    interval: tuple[float, float] | None
-    outcome: Outcome
+    interval: tuple[float, float] | None = None
+    outcome: Outcome = "undecided"
 
     @property
     def is_close(self) -> bool:
@@ -46,54 +44,48 @@ def verdict(result: Result) -> Verdict | None:
     """The measured values decide, unless the measurement is in doubt. None with no limits."""
     if not result.limits:
         return None
-    checks = _checks(result)
+    measured = result.surface.select(result.surface.measured)
+    judged: Surface | None = measured
+    if result.limits.own_shape:
+        split = split_mounting(measured, result.panel)
+        judged = split.shape if split else None
+    worst = WorstCase(result, judged or measured)
+    checks = _checks(result, judged, worst)
     outcomes = {check.outcome for check in checks}
     if "fail" in outcomes or outcomes == {"pass"}:
         return Verdict("fail" if "fail" in outcomes else "pass", None, checks)
     if any(check.value is None for check in checks):
         return Verdict("undecided", "the measurement does not give all that is limited", checks)
-    reason = result.distrust or "the cells that could not be followed may break a limit"
-    return Verdict("undecided", reason, checks)
+    return Verdict("undecided", result.distrust or f"{worst.causes} could hide a fail", checks)
 
 
-def _check(
-    result: Result,
-    kind: MapKind,
-    angle_deg: float | None,
-    limit: float,
-    value: float | None,
-    interval: tuple[float, float] | None,
-) -> Check:
-    outcome: Outcome = "undecided"
-    if value is not None and not result.distrust:
-        holes = result.hole_share
-        if kind is INTERCEPT:
-            meets, meets_at_worst = value >= limit, value * (1 - holes) >= limit
-        else:
-            worst = math.sqrt(value**2 + holes * _IN_A_HOLE[kind] ** 2)
-            meets, meets_at_worst = value <= limit, worst <= limit
-        outcome = "pass" if meets_at_worst else "undecided" if meets else "fail"
-    return Check(kind, angle_deg, limit, value, interval, outcome)
-
-
-def _checks(result: Result) -> tuple[Check, ...]:
+def _checks(result: Result, judged: Surface | None, worst: WorstCase) -> tuple[Check, ...]:
     limits, panel = result.limits, result.panel
-    measured = result.surface.select(result.surface.measured)
-    split = split_mounting(measured, panel) if limits.own_shape else None
-    judged = (split and split.shape) if limits.own_shape else measured
     spreads = Spreads.of_surface(judged, panel).by_kind if judged else {}
     intervals = rms_intervals(judged, panel) if judged else {}
+
+    def outcome(meets: bool, meets_at_worst: bool) -> Outcome:
+        if result.distrust or (meets and worst.causes and not meets_at_worst):
+            return "undecided"
+        return "pass" if meets else "fail"
 
     checks = []
     greatest = (limits.slope_x_mrad, limits.slope_y_mrad, limits.height_mm)
     for kind, limit in zip(DEVIATION_MAPS, greatest, strict=True):
-        if limit is not None:
-            value = spread.rms if (spread := spreads.get(kind)) else None
-            checks.append(_check(result, kind, None, limit, value, intervals.get(kind)))
+        if limit is None:
+            continue
+        if spread := spreads.get(kind):
+            found = outcome(spread.rms <= limit, worst.rms(kind) <= limit)
+            checks.append(Check(kind, None, limit, spread.rms, intervals.get(kind), found))
+        else:
+            checks.append(Check(kind, None, limit))
     for angle_deg, least in limits.intercept:
-        value, interval, angle_rad = None, None, math.radians(angle_deg)
+        angle_rad = math.radians(angle_deg)
         if judged and panel.parabola:
-            value = mean_intercept(judged, panel, angle_rad)
+            value = float(reflect_sun(judged, panel.parabola, angle_rad).intercept.mean())
             interval = intercept_interval(judged, panel.parabola, angle_rad)
-        checks.append(_check(result, INTERCEPT, angle_deg, least, value, interval))
+            found = outcome(value >= least, worst.intercept(angle_rad) >= least)
+            checks.append(Check(INTERCEPT, angle_deg, least, value, interval, found))
+        else:
+            checks.append(Check(INTERCEPT, angle_deg, least))
     return tuple(checks)

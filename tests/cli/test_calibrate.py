@@ -39,12 +39,15 @@ def test_the_three_steps_take_a_rough_rig_to_a_true_panel(made, full_scan_folder
     rough = inspect_json(full_scan_folder, "--settings", folder / "settings.txt", "--max-slope", 99)
     assert (rough["verdict"], rough["uncertainty"]) == ("undecided", None)
     assert rough["mounting"]["moves_mm"] is None
+    posed = inspect_json(full_scan_folder, "--settings", folder / "step-3.txt", "--max-slope", 99)
+    assert (posed["verdict"], "chessboard" in posed["warnings"][0]) == ("undecided", True)
     good = inspect_json(
         full_scan_folder, "--settings", folder / "calibrated.txt", "--out", tmp_path
     )
     rows = np.loadtxt(tmp_path / "surface.csv", delimiter=",", skiprows=1)
     errors, _ = errors_against_truth_file(rows, full_scan_folder / "truth.csv")
     assert (row_rms(errors) < (0.02, 0.06, 0.06)).all()
+    assert good["warnings"] == []
     assert good["uncertainty"]["includes_calibration"]
     assert 0.05 < good["uncertainty"]["slope_x_mrad"] < 0.25
     assert inspect_json(tmp_path / "result.h5") == good

@@ -47,6 +47,15 @@ def test_dead_sources_are_named_at_the_ends_and_beside_the_doublet(simulated, me
     )
 
 
+@pytest.mark.parametrize(
+    ("dead", "first"),
+    [(range(150, 158), "+57 (y = +565 mm)"), (range(30, 38), "−57 (y = −565 mm)")],
+)
+def test_a_dead_stretch_too_long_to_count_across_is_named(simulated, measure, dead, first):
+    result = measure(limit_mrad=0.05, change=hiding(simulated[0], list(dead)))
+    assert result.warnings[0].startswith(f"About 8 sources in a row, from {first} outward")
+
+
 def test_a_long_stretch_without_the_doublet_is_numbered_from_its_sides(simulated, measure):
     result = measure(change=hiding(simulated[0], list(DOUBLET), lambda _, frame: 30 <= frame < 45))
     assert "Camera 1 has no clear doublet in frames 30 to 44" in result.warnings[0]

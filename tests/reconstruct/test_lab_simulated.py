@@ -70,7 +70,7 @@ def test_a_gap_is_filled_at_its_edges_and_empty_in_its_middle(simulated):
     changes = section[np.flatnonzero(np.diff(section, prepend=-1))].tolist()
     assert changes[:5] == [Cell.MEASURED, Cell.FILLED, Cell.NO_DATA, Cell.FILLED, Cell.MEASURED]
     assert (row_rms(errors_against(mirror, result.surface))[1:] < 0.05).all()
-    assert "Camera 1 is missing frames 35, 36" in result.warnings[0]
+    assert "Camera 1 is missing frames 35 to 46." in result.warnings[0]
     assert result.hole_share == 0
 
 

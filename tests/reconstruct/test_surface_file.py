@@ -41,8 +41,9 @@ def test_the_figures_match_the_reference(shared, tmp_path, name):
         assert found[key] == pytest.approx(reference, abs=0.001)
     reference = {angle: float(expected[f"intercept_{angle}"]) for angle in ("0", "35", "70")}
     assert found["intercept"] == pytest.approx(reference, abs=0.0001)
-    warned = ["differs by 1.16 mrad" in warning for warning in found["warnings"]]
-    assert warned == ([True] if name == "FISE_inner#60.dat" else [])
+    causes = ["differs by 1.16 mrad", "5% of the panel lies in strips"]
+    for warning, cause in zip(found["warnings"], causes * ("FISE_inner" in name), strict=True):
+        assert cause in warning
 
 
 def test_a_file_cut_between_lines_warns_and_one_cut_in_its_last_number_is_refused(shared, tmp_path):

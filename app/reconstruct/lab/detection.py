@@ -8,7 +8,7 @@ from pathlib import Path
 import numpy as np
 
 from ...model.arrays import Floats, Image, Ints
-from ...model.errors import InputError, listed
+from ...model.errors import InputError, listed, numbered
 from ...model.lab import LabScan, UnreadableFrameError
 from ...model.progress import Progress
 from ..read_ahead import read_ahead
@@ -83,12 +83,11 @@ def _planned_shots(scan: LabScan) -> tuple[list[_Shot], list[str]]:
                 "Number the frames from 0, and give the scan a settings file of its own, "
                 "with its travel as xMinMaxStep",
             )
-        missing = [str(frame) for frame in sorted(set(range(planned)) - set(present))]
+        missing = sorted(set(range(planned)) - set(present))
         if not present:
             warnings.append(f"Camera {camera + 1} has no frames.")
         elif missing:
-            noun = "frame" if len(missing) == 1 else "frames"
-            warnings.append(f"Camera {camera + 1} is missing {noun} {listed(missing)}.")
+            warnings.append(f"Camera {camera + 1} is missing {numbered('frame', missing)}.")
         shots += [(camera, frame) for frame in present]
     if not shots:
         raise InputError(

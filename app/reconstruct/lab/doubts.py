@@ -3,7 +3,6 @@
 import numpy as np
 
 from ...model.panel import Panel
-from .residuals import systematic_rad
 from .solver import Solution
 
 _STALE_RAD = 0.06e-3
@@ -11,6 +10,10 @@ _NOISY_RAD = 0.15e-3
 _MANY_LEFT_OUT = 0.2
 _SUPPORT_OFF_MM = 0.5
 _TILT_RAD = 0.2e-3
+_SEAT_OR_CALIBRATION = (
+    "Either the panel is badly seated, or the cameras, the source array or x4set have shifted "
+    "since the calibration. If it is seated well, calibrate on water before you move a support."
+)
 
 
 def doubts(solution: Solution, panel: Panel, stale: str | None) -> list[str]:
@@ -19,11 +22,7 @@ def doubts(solution: Solution, panel: Panel, stale: str | None) -> list[str]:
 
 
 def stale_calibration(solution: Solution) -> str | None:
-    spots, used = solution.spots, solution.spots.used
-    off_rad = systematic_rad(
-        solution.residuals_rad, spots.mirror_panel_mm[used].T, spots.camera[used]
-    )
-    if off_rad <= _STALE_RAD:
+    if (off_rad := solution.systematic_rad) <= _STALE_RAD:
         return None
     return (
         f"The spots depart systematically from the surface, by {off_rad * 1e3:.2f} mrad "
@@ -51,6 +50,21 @@ def _left_out(solution: Solution) -> list[str]:
     ]
 
 
+def doubtful_tilt_rad(solution: Solution, panel: Panel) -> tuple[float, float] | None:
+    """The mirror's tilt against its supports, in x and y, if it is large enough to doubt.
+
+    Cameras that turn together, or a misplaced array, tilt the whole map and leave hardly any
+    residual, so it may be the instrument's as well as the panel's.
+    """
+    heights_mm = solution.seat.support_heights_mm(solution.bump)
+    if len(heights_mm) < 4:
+        return None
+    first, second, third, fourth = heights_mm.values()
+    rise_mm = np.array([third + fourth - first - second, second + fourth - first - third]) / 2
+    along_x, along_y = (rise_mm / np.ptp(panel.supports_mm, axis=0)).tolist()
+    return (along_x, along_y) if max(abs(along_x), abs(along_y)) > _TILT_RAD else None
+
+
 def _seating(solution: Solution, panel: Panel) -> list[str]:
     found = []
     heights_mm = solution.seat.support_heights_mm(solution.bump)
@@ -58,19 +72,10 @@ def _seating(solution: Solution, panel: Panel) -> list[str]:
         found.append(f"The scan reaches only {len(heights_mm)} of the 4 supports.")
     if off := {number: mm for number, mm in heights_mm.items() if abs(mm) > _SUPPORT_OFF_MM}:
         listed = ", ".join(f"{mm:+.2f} mm over support {number}" for number, mm in off.items())
+        found.append(f"The mirror is off its design height by {listed}. {_SEAT_OR_CALIBRATION}")
+    elif tilt_rad := doubtful_tilt_rad(solution, panel):
         found.append(
-            f"The mirror is off its design height by {listed}. Check how the panel is seated, "
-            "and the positions of the source array and the cart in the settings."
+            f"The mirror is tilted against its supports by {tilt_rad[0] * 1e3:+z.2f} mrad in x and "
+            f"{tilt_rad[1] * 1e3:+z.2f} in y, which is part of the figures. {_SEAT_OR_CALIBRATION}"
         )
-    elif len(heights_mm) == 4:
-        # A misplaced source array tilts the whole map, and leaves hardly any residual.
-        first, second, third, fourth = heights_mm.values()
-        rise_mm = np.array([third + fourth - first - second, second + fourth - first - third]) / 2
-        tilt_rad = rise_mm / np.ptp(panel.supports_mm, axis=0)
-        if np.abs(tilt_rad).max() > _TILT_RAD:
-            found.append(
-                "The mirror is tilted against its supports by {:+z.2f} mrad in x and {:+z.2f} in "
-                "y, which is part of the figures. Check how the panel is seated, and the position "
-                "of the source array in the settings.".format(*tilt_rad * 1e3)
-            )
     return found

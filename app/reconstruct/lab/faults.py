@@ -4,15 +4,17 @@ import numpy as np
 
 from ...formats.summary import short_text
 from ...model.arrays import Bools, Floats, Ints, between
-from ...model.errors import listed
+from ...model.errors import listed, numbered
 from ...model.lab import ROW_SOURCES, LabScan, Spots, source_number
 from ..reach import distance_to_nearest_mm
 from .detection import Detections
+from .runs import STEEPEST_STEP
 
 _LONGEST_DEAD_STRETCH = 12
 _FEWEST_CHANCES = 8
 _ON_KNOWN_MIRROR_MM = 7.0
 _FEWEST_ROW_SPOTS = 20
+_FEWEST_BEYOND_GAP = 5
 
 
 def faults(scan: LabScan, found: Detections, spots: Spots) -> list[str]:
@@ -21,6 +23,7 @@ def faults(scan: LabScan, found: Detections, spots: Spots) -> list[str]:
         names = listed([_source_name(source) for source in dead], most=_LONGEST_DEAD_STRETCH)
         subject = "Source {} is" if len(dead) == 1 else "Sources {} are"
         warnings.append(f"{subject.format(names)} dead, hidden or too dim.")
+    warnings += _uncounted_gaps(spots)
     warnings += _useless_frames(scan, found, spots)
     if np.ptp(spots.camera[spots.used]) == 0:
         warnings.append("With one camera alone, a stale calibration can go unnoticed.")
@@ -53,6 +56,37 @@ def _chances_beyond_end(row_of: Ints, points_mm: Floats) -> Ints:
         distance_mm = distance_to_nearest_mm(points_mm, places_mm.reshape(-1, 2))
         chances[last + 1 :] = (distance_mm < _ON_KNOWN_MIRROR_MM).reshape(len(steps), -1).sum(1)
     return chances
+
+
+def _uncounted_gaps(spots: Spots) -> list[str]:
+    """Where the count ends in every frame although the row goes on: too many dead in a row."""
+    warnings = []
+    counted = spots.source[spots.used & (spots.source < ROW_SOURCES)]
+    for last, outward in ((int(counted.min()), -1), (int(counted.max()), 1)):
+        if 0 <= last + outward * _FEWEST_BEYOND_GAP < ROW_SOURCES:
+            steps = _steps_to_uncounted_row(spots, last, last - outward)
+            if len(steps) >= _FEWEST_CHANCES and (dead := round(np.median(steps)) - 1) > 1:
+                warnings.append(
+                    f"About {dead} sources in a row, from {_source_name(last + outward)} outward, "
+                    "are dead, hidden or too dim. The count cannot cross that gap, so the spots "
+                    "beyond it are left out."
+                )
+    return warnings
+
+
+def _steps_to_uncounted_row(spots: Spots, last: int, before: int) -> list[float]:
+    """From the source `last` to the next spot in line, for each picture where the row goes on."""
+    steps = []
+    for end in np.flatnonzero(spots.source == last):
+        own = spots.in_frame(spots.camera[end], spots.frame[end])
+        # As complex numbers, so that a division gives steps along the row and across it.
+        offsets_px = (spots.pixel[own] - spots.pixel[end]) @ [1, 1j]
+        for back_px in offsets_px[spots.source[own] == before]:
+            places = -offsets_px[~spots.used[own]] / back_px
+            in_line = places.real[np.abs(places.imag) < STEEPEST_STEP * places.real]
+            if len(in_line) >= _FEWEST_BEYOND_GAP:
+                steps.append(float(in_line.min()))
+    return steps
 
 
 def _source_name(source: int) -> str:
@@ -91,8 +125,4 @@ def _useless_frames(scan: LabScan, found: Detections, spots: Spots) -> list[str]
 
 
 def _frames(flags: Bools) -> str:
-    """As in "frames 3, 7 to 9", or empty."""
-    edges = np.flatnonzero(np.diff(flags, prepend=False, append=False)).reshape(-1, 2)
-    stretches = [f"{low}" if high == low + 1 else f"{low} to {high - 1}" for low, high in edges]
-    noun = "frame" if flags.sum() == 1 else "frames"
-    return f"{noun} {listed(stretches, most=10)}" if stretches else ""
+    return numbered("frame", np.flatnonzero(flags).tolist()) if flags.any() else ""

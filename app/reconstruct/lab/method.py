@@ -11,7 +11,7 @@ from ...model.progress import Progress, part, silent
 from ...model.result import Options, Result
 from ..holes import with_holes
 from .detection import Detections, detect
-from .doubts import doubts, stale_calibration
+from .doubts import doubtful_tilt_rad, doubts, stale_calibration
 from .faults import faults
 from .sampling import sample
 from .solver import Solution, solve
@@ -26,6 +26,7 @@ def measure(folder: Path, options: Options, progress: Progress) -> Result:
         result,
         name=printable(folder.resolve().name),
         warnings=(*read.warnings, *result.warnings),
+        distrust=result.distrust or read.distrust,
         inputs=describe_inputs(read.files, folder, options.hash_inputs),
     )
 
@@ -53,6 +54,7 @@ def reconstruct_from(scan: LabScan, found: Detections, progress: Progress = sile
         # Under a stale calibration the error is unknown, and any stated uncertainty too small.
         surface=replace(surface, uncertainty=None) if stale else surface,
         distrust=stale and "the calibration looks stale",
+        doubtful_tilt_rad=doubtful_tilt_rad(solution, scan.panel),
         warnings=(
             *found.warnings,
             *faults(scan, found, solution.spots),

@@ -14,6 +14,8 @@ _MEASURED_WITHIN_MM = 10.0
 _BETWEEN_SPOTS_WITHIN_MM = 14.0
 _FILLED_WITHIN_MM = 50.0
 _NEVER_LOOSE_RAD, _LOOSE_RATIO = 0.1e-3, 5.0
+_SEAM_RATIO = 7.0
+"""A calibration's small errors gather where the cameras overlap. That is no flaw of the mirror."""
 _ROUGH_SHARE = 0.35
 _ROUGH_SPOTS = 4
 
@@ -45,7 +47,7 @@ def sample(scan: LabScan, solution: Solution) -> tuple[Surface, Floats]:
         z_mm=ideal_z_mm + bump_mm,
         slope_x=ideal_slope + slope_x,
         slope_y=slope_y,
-        measured=near & ~rough & ~_loose(uncertainty, near),
+        measured=near & ~rough & ~_loose(uncertainty, near, solution.systematic_rad),
         uncertainty=uncertainty,
     )
     return surface.select(known), cells_mm[rough]
@@ -58,10 +60,11 @@ def _near_spots(distance_mm: Floats) -> Bools:
     return near
 
 
-def _loose(uncertainty: Uncertainty, near: Bools) -> Bools:
+def _loose(uncertainty: Uncertainty, near: Bools, systematic_rad: float) -> Bools:
     """Cells that the spots settle far worse than the rest, as past the last one in a corner."""
     slope_rad = np.maximum(uncertainty.noise[:, 1], uncertainty.noise[:, 2])
-    return np.asarray(slope_rad > max(_NEVER_LOOSE_RAD, _LOOSE_RATIO * slope_rad[near].mean()))
+    usual_rad = max(_LOOSE_RATIO * slope_rad[near].mean(), _SEAM_RATIO * systematic_rad)
+    return np.asarray(slope_rad > max(_NEVER_LOOSE_RAD, usual_rad))
 
 
 def _rough(axes_mm: list[Floats], used_mm: Floats, misfits_mm: Floats) -> Bools:

@@ -6,6 +6,7 @@ rounds, which find the heights and number the spots, use a coarse spline that is
 """
 
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 
@@ -20,7 +21,7 @@ from ..spline import Spline
 from .detection import Detections
 from .numbering import nearest_sources, number_by_position, number_from_doublets
 from .rays import Rays, apparent_sources_mm, hit_design, lines_of_sight, mirror_under, slopes_seen
-from .residuals import agreeing
+from .residuals import agreeing, systematic_rad
 from .runs import find_runs
 from .seating import Seat
 from .witnesses import Witnesses
@@ -56,6 +57,11 @@ class Solution:
     @property
     def residual_rad(self) -> float:
         return rms(self.residuals_rad)
+
+    @cached_property
+    def systematic_rad(self) -> float:
+        spots, used = self.spots, self.spots.used
+        return systematic_rad(self.residuals_rad, spots.mirror_panel_mm[used].T, spots.camera[used])
 
 
 def solve(scan: LabScan, found: Detections, progress: Progress) -> Solution:
