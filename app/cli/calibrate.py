@@ -6,6 +6,7 @@ from typing import TYPE_CHECKING, Annotated
 
 import typer
 
+from ..model.calibration_defaults import BOARD_CORNERS, BOARD_SQUARE_MM, SURVEY_MM
 from ..model.errors import InputError
 from ..model.progress import Progress
 from .options import JsonOption, ZValueOption, print_json
@@ -69,8 +70,10 @@ def pose(
     ],
     corners: Annotated[
         str, typer.Option(metavar="NxM", help="The board's inner corners, along y and x.")
-    ] = "15x9",
-    square: Annotated[float, typer.Option(metavar="MM", help="The side of a square.")] = 70.0,
+    ] = "{}x{}".format(*BOARD_CORNERS),
+    square: Annotated[
+        float, typer.Option(metavar="MM", help="The side of a square.")
+    ] = BOARD_SQUARE_MM,
     settings: _Settings = None,
     out: Annotated[Path | None, _OUT] = None,
     report: _Report = None,
@@ -110,7 +113,7 @@ def water(
             metavar="MM",
             help="Standard uncertainty of that offset, the array's place and the water level.",
         ),
-    ] = 0.3,
+    ] = SURVEY_MM,
     out: Annotated[Path | None, _OUT] = None,
     report: _Report = None,
     as_json: JsonOption = False,

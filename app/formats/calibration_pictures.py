@@ -11,7 +11,7 @@ from ..model.calibration import (
     pooled_rms_px,
 )
 from ..model.maps import SLOPE_X, SLOPE_Y
-from ..optics.maps import ROUND_REACHES, PanelMaps
+from ..optics.maps import PanelMaps, round_reach
 from .map_picture import map_png
 from .plots import new_axes, plot_png
 from .templates import data_url
@@ -72,8 +72,7 @@ def _arrows(
             np.column_stack([np.bincount(cell, axis) / counts for axis in values.T])
             for values in (at_px, miss_px)
         )
-    usual_px = float(np.quantile(np.hypot(*miss_px.T), 0.9))
-    key_px = next((reach for reach in ROUND_REACHES if reach >= usual_px), ROUND_REACHES[-1])
+    key_px = round_reach(float(np.quantile(np.hypot(*miss_px.T), 0.9)))
     axes = new_axes(width=0.82)
     if photo is not None:
         frame = (-0.5, size_px[0] - 0.5, size_px[1] - 0.5, -0.5)

@@ -87,14 +87,14 @@ class LabSettings:
         """
         ending = [_array_line(rig), *_mode_lines(rig)] if rig else [_line(_UNFINISHED_KEY, [1])]
         new = _camera_lines(cameras) + ending
-        outdated = (_VERSION_KEY, _MODE_KEY, _UNFINISHED_KEY)
-        replaced = {key.lower() for key in (*outdated, *(words[0] for words in new))}
+        outdated = {key.lower() for key in (_VERSION_KEY, _MODE_KEY, _UNFINISHED_KEY)}
+        replaced = outdated | {words[0].lower() for words in new}
         lines = []
         for words in self._in_order:
             key = words[0].lower()
             if key not in replaced:
                 lines.append(words)
-            elif not key.startswith("cal"):
+            elif key not in outdated:
                 lines += [own for own in new if own[0].lower() == key]
                 new = [other for other in new if other[0].lower() != key]
         return _text(lines + new)

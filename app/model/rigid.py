@@ -26,6 +26,9 @@ class Rigid:
     def shifted(self, shift_mm: Floats) -> "Rigid":
         return Rigid(self.rotation, self.translation_mm + shift_mm)
 
+    def distance_mm(self, other: "Rigid") -> float:
+        return float(np.linalg.norm(self.translation_mm - other.translation_mm))
+
     def nudged(self, shift_and_turn: Floats) -> "Rigid":
         """Shifted (x, y, z in mm), and turned in place about the outer frame's axes (radians)."""
         x, y, z = (rotation_about(axis, turn) for axis, turn in enumerate(shift_and_turn[3:]))

@@ -5,6 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from ..model.arrays import Floats
+from ..model.maps import HEIGHT, SLOPE_X, SLOPE_Y, MapKind
 from ..model.panel import Panel
 from ..model.surface import Surface
 
@@ -16,6 +17,22 @@ class Deviation:
     slope_x_rad: Floats
     slope_y_rad: Floats | None
     height_mm: Floats | None
+
+    @classmethod
+    def of_quantities(cls, values: Floats) -> "Deviation":
+        """From an array of an `Uncertainty`, whose second axis is the quantity."""
+        height_mm, slope_x_rad, slope_y_rad = values.swapaxes(0, 1)
+        return cls(slope_x_rad, slope_y_rad, height_mm)
+
+    @property
+    def by_kind(self) -> dict[MapKind, Floats]:
+        """What is given, in each map's unit."""
+        scaled = (
+            (SLOPE_X, self.slope_x_rad, 1e3),
+            (SLOPE_Y, self.slope_y_rad, 1e3),
+            (HEIGHT, self.height_mm, 1.0),
+        )
+        return {kind: values * scale for kind, values, scale in scaled if values is not None}
 
 
 def deviation(surface: Surface, panel: Panel) -> Deviation:

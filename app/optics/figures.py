@@ -22,11 +22,8 @@ class Spread:
     mean: float
 
     @classmethod
-    def of(cls, values: Floats | None, scale: float = 1.0) -> "Spread | None":
-        if values is None:
-            return None
-        scaled = values * scale
-        return cls(rms(scaled), float(scaled.std()), float(scaled.mean()))
+    def of(cls, values: Floats) -> "Spread":
+        return cls(rms(values), float(values.std()), float(values.mean()))
 
 
 @dataclass(frozen=True)
@@ -37,8 +34,8 @@ class Spreads:
 
     @classmethod
     def of(cls, off: Deviation) -> "Spreads":
-        slope_x, slope_y = Spread.of(off.slope_x_rad, 1e3), Spread.of(off.slope_y_rad, 1e3)
-        return cls(slope_x, slope_y, Spread.of(off.height_mm))
+        given = {kind: Spread.of(values) for kind, values in off.by_kind.items()}
+        return cls(*map(given.get, DEVIATION_MAPS))
 
     @classmethod
     def of_surface(cls, surface: Surface, panel: Panel) -> "Spreads":

@@ -6,10 +6,10 @@ from statistics import NormalDist
 import numpy as np
 
 from ..model.arrays import Floats
-from ..model.maps import HEIGHT, SLOPE_X, SLOPE_Y, MapKind
+from ..model.maps import MapKind
 from ..model.panel import Panel, Parabola
 from ..model.surface import Surface
-from .deviation import deviation
+from .deviation import Deviation, deviation
 from .intercept import Reflection, reflect_sun, share_on_tube
 
 _DRAWS = 400
@@ -74,20 +74,12 @@ def rms_intervals(measured: Surface, panel: Panel) -> dict[MapKind, tuple[float,
     """In each map's unit, from the calibration's errors; the noise of so many points cancels."""
     if measured.uncertainty is None or not measured.uncertainty.has_calibration:
         return {}
-    off, intervals = deviation(measured, panel), {}
-    quantities = (
-        (HEIGHT, off.height_mm, 1),
-        (SLOPE_X, off.slope_x_rad, 1e3),
-        (SLOPE_Y, off.slope_y_rad, 1e3),
-    )
-    for modes, (kind, values, scale) in zip(
-        measured.uncertainty.modes.swapaxes(0, 1), quantities, strict=True
-    ):
-        if values is not None:
-            fields = np.column_stack([values, modes]) * scale
-            mixes = np.insert(_balanced_draws(modes.shape[1]), 0, 1, axis=1)
-            squares = np.sum(mixes @ (fields.T @ fields) * mixes, axis=1) / len(fields)
-            intervals[kind] = _central_95(np.sqrt(squares.clip(0)))
+    modes, intervals = Deviation.of_quantities(measured.uncertainty.modes).by_kind, {}
+    mixes = np.insert(_balanced_draws(measured.uncertainty.modes.shape[2]), 0, 1, axis=1)
+    for kind, values in deviation(measured, panel).by_kind.items():
+        fields = np.column_stack([values, modes[kind]])
+        squares = np.sum(mixes @ (fields.T @ fields) * mixes, axis=1) / len(fields)
+        intervals[kind] = _central_95(np.sqrt(squares.clip(0)))
     return intervals
 
 

@@ -5,7 +5,7 @@ from functools import cached_property
 import numpy as np
 
 from ..model.arrays import Floats, Ints
-from ..model.maps import COVERAGE, HEIGHT, INTERCEPT, SLOPE_X, SLOPE_Y, Cell, MapKind, in_aspect
+from ..model.maps import COVERAGE, INTERCEPT, Cell, MapKind, in_aspect
 from ..model.panel import Panel
 from ..model.surface import CELL_MM, Surface, cell_centres_mm
 from .deviation import Deviation, deviation
@@ -47,8 +47,8 @@ class PanelMaps:
 
     def fitting_reach(self, kind: MapKind) -> float:
         """A round value that nearly all of a map's measured cells stay under."""
-        high = np.quantile(np.abs(self.values(kind)[self.state == Cell.MEASURED]), 0.98)
-        return next((reach for reach in ROUND_REACHES if reach >= high), ROUND_REACHES[-1])
+        measured = self.values(kind)[self.state == Cell.MEASURED]
+        return round_reach(float(np.quantile(np.abs(measured), 0.98)))
 
     def share(self, state: Cell) -> float:
         """The share of the panel's design area that is in this state."""
@@ -86,27 +86,24 @@ class PanelMaps:
             maps |= self._deviation_maps(deviation(split.shape, self.panel), "shape")
             maps |= self._deviation_maps(split.mounting, "mounting")
         if self.surface.uncertainty:
-            height_mm, slope_x_rad, slope_y_rad = self.surface.uncertainty.standard.T
-            maps |= self._deviation_maps(
-                Deviation(slope_x_rad, slope_y_rad, height_mm), "uncertainty"
-            )
+            standard = Deviation.of_quantities(self.surface.uncertainty.standard)
+            maps |= self._deviation_maps(standard, "uncertainty")
         return maps
 
     def _deviation_maps(self, off: Deviation, aspect: str) -> dict[MapKind, Floats]:
         return {
-            in_aspect(kind, aspect): self._spread_out(values * scale)
-            for kind, values, scale in (
-                (SLOPE_X, off.slope_x_rad, 1e3),
-                (SLOPE_Y, off.slope_y_rad, 1e3),
-                (HEIGHT, off.height_mm, 1.0),
-            )
-            if values is not None
+            in_aspect(kind, aspect): self._spread_out(values)
+            for kind, values in off.by_kind.items()
         }
 
     def _spread_out(self, at_points: Floats) -> Floats:
         values = np.full(self.state.shape, np.nan)
         values[self._cells] = at_points
         return values
+
+
+def round_reach(value: float) -> float:
+    return next((reach for reach in ROUND_REACHES if reach >= value), ROUND_REACHES[-1])
 
 
 def _axis_mm(extent_mm: tuple[float, float], points_mm: Floats) -> Floats:

@@ -8,7 +8,7 @@ from ..model.maps import DEVIATION_MAPS, INTERCEPT, MapKind
 from ..model.result import Result
 from ..model.surface import Surface
 from .figures import Spreads
-from .intercept import reflect_sun
+from .intercept import mean_intercept
 from .interval import intercept_interval, rms_intervals
 from .mounting import split_mounting
 from .worst_case import WorstCase
@@ -81,8 +81,8 @@ def _checks(result: Result, judged: Surface | None, worst: WorstCase) -> tuple[C
             checks.append(Check(kind, None, limit))
     for angle_deg, least in limits.intercept:
         angle_rad = math.radians(angle_deg)
-        if judged and panel.parabola:
-            value = float(reflect_sun(judged, panel.parabola, angle_rad).intercept.mean())
+        value = mean_intercept(judged, panel, angle_rad) if judged else None
+        if judged and panel.parabola and value is not None:
             interval = intercept_interval(judged, panel.parabola, angle_rad)
             found = outcome(value >= least, worst.intercept(angle_rad) >= least)
             checks.append(Check(INTERCEPT, angle_deg, least, value, interval, found))

@@ -56,10 +56,7 @@ class WorstCase:
     def _point_costs(self, surface: Surface, kind: MapKind, sun_angle_rad: float) -> Floats:
         if kind is INTERCEPT and self._panel.parabola:
             return 1 - reflect_sun(surface, self._panel.parabola, sun_angle_rad).intercept
-        off = deviation(surface, self._panel)
-        values = {SLOPE_X: off.slope_x_rad, SLOPE_Y: off.slope_y_rad, HEIGHT: off.height_mm}[kind]
-        assert values is not None
-        return np.asarray((values * (1 if kind is HEIGHT else 1e3)) ** 2)
+        return deviation(surface, self._panel).by_kind[kind] ** 2
 
     def _untilted(self, surface: Surface, along_x: float, along_y: float) -> Surface:
         middle_x_mm, middle_y_mm = self._panel.supports_mm.mean(axis=0)

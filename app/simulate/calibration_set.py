@@ -11,7 +11,7 @@ from ..formats.frame_files import frame_path, png_bytes
 from ..formats.lab_folder import SETTINGS_NAMES, mark_simulated, write_lab_folder
 from ..formats.lab_settings import settings_text
 from ..formats.panel_file import presets
-from ..model.calibration import BOARD_CORNERS, BOARD_SQUARE_MM
+from ..model.calibration_defaults import BOARD_CORNERS, BOARD_SQUARE_MM
 from ..model.lab import CAMERA_TERMS, LabRig
 from ..model.progress import Progress, part
 from ..model.rigid import Rigid, rotation_about

@@ -8,7 +8,8 @@ from pathlib import Path
 from ..calibration import lens_step, pose_step, water_step
 from ..formats.lab_settings import LabSettings
 from ..formats.typed import camera_offset_mm, corner_counts, typed_number
-from ..model.calibration import BOARD_CORNERS, BOARD_SQUARE_MM, SURVEY_MM, Step
+from ..model.calibration import Step
+from ..model.calibration_defaults import BOARD_CORNERS, BOARD_SQUARE_MM, SURVEY_MM
 from ..model.progress import Progress
 
 Typed = dict[str, str]

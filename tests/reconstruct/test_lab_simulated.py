@@ -95,7 +95,7 @@ def test_frames_that_do_not_belong_to_the_settings_give_no_map(simulated, mistak
         (lambda picture, *_: picture[::2, ::2].copy(), "wrong size, 1224 × 1024"),
         (lambda p, _, frame: p[: 2040 if frame in (8, 9) else None], "frame 8: has the wrong size"),
     ],
-    ids=["dark", "bright", "halved", "one cropped"],
+    ids=["dark", "bright", "halved", "two cropped"],
 )
 def test_useless_frames_are_refused(simulated, change, cause):
     with pytest.raises(InputError, match=cause):

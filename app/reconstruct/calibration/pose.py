@@ -45,7 +45,7 @@ def calibrate_pose(
         cameras.append(RailCamera(old.lens, lab_from_camera))
         photos.append(eight_bit(photo))
         residuals.append(Residuals(f"Camera {number}", pixels, miss_px))
-        warnings += _doubts(path, residuals[-1], _moved_mm(old, lab_from_camera))
+        warnings += _doubts(path, residuals[-1], lab_from_camera.distance_mm(old.lab_from_camera))
     return PoseCalibration(before, tuple(cameras), tuple(photos), tuple(residuals), tuple(warnings))
 
 
@@ -77,12 +77,7 @@ def _nearest_reading(
         turn, shift = cv2.solvePnPRefineLM(board_mm, seen, np.eye(3), np.zeros(4), turn, shift)
         camera_from_lab = Rigid(np.asarray(cv2.Rodrigues(turn)[0], float), np.ravel(shift) * 1.0)
         poses.append((pixels, camera_from_lab.inverse()))
-    return min(poses, key=lambda pose: _moved_mm(old, pose[1]))
-
-
-def _moved_mm(old: RailCamera, lab_from_camera: Rigid) -> float:
-    moved_mm = lab_from_camera.translation_mm - old.lab_from_camera.translation_mm
-    return float(np.linalg.norm(moved_mm))
+    return min(poses, key=lambda pose: pose[1].distance_mm(old.lab_from_camera))
 
 
 def _wrong_lens(path: Path) -> InputError:

@@ -94,21 +94,20 @@ def _measured_if_possible(scan: LabScan, found: Detections) -> Result | None:
 
 
 def _doubts(scan: LabScan, rig: LabRig, water: Result, cameras_seen: int) -> list[str]:
-    left = f"the water stays {flatness_rad(water) * 1e3:.2f} mrad RMS from flat"
-    if flatness_rad(water) > _USELESS_RAD:
-        is_water = flatness_rad(water) < _NO_WATER_RAD
+    left_rad = flatness_rad(water)
+    left = f"the water stays {left_rad * 1e3:.2f} mrad RMS from flat"
+    if left_rad > _USELESS_RAD:
+        is_water = left_rad < _NO_WATER_RAD
         remedy = _CHECK_WATER if is_water else "Check that this is a scan of water, not of a panel"
         raise InputError(scan.origin, f"{left}, whatever the cameras' poses", remedy)
-    doubts = [f"Even so, {left}. {_CHECK_WATER}."] if flatness_rad(water) > _NOT_FLAT_RAD else []
+    doubts = [f"Even so, {left}. {_CHECK_WATER}."] if left_rad > _NOT_FLAT_RAD else []
     if cameras_seen < 2:
         doubts.append(
             "Only one camera saw the water. That leaves its distance and focal length loosely "
             "known, and any other camera uncalibrated; the uncertainties say so."
         )
     for number, (old, new) in enumerate(zip(scan.rig.cameras, rig.cameras, strict=True), start=1):
-        moved_mm = np.linalg.norm(
-            new.lab_from_camera.translation_mm - old.lab_from_camera.translation_mm
-        )
+        moved_mm = new.lab_from_camera.distance_mm(old.lab_from_camera)
         zoomed_px = abs(new.lens.focal_px[0] - old.lens.focal_px[0])
         if moved_mm > _SUSPECT_MM or zoomed_px > _SUSPECT_PX:
             doubts.append(

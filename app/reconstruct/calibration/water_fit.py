@@ -51,11 +51,11 @@ def misses_px(rig: LabRig, seen: Sightings) -> Floats:
 def fit_cameras(start: LabRig, seen: Sightings) -> tuple[LabRig, Sightings]:
     """Gauss-Newton. Returns the rig, and the spots that agree with it."""
     free, loose, nudges = _free_terms(start)
-    values, kept = np.zeros(len(free)), seen
+    values, agree = np.zeros(len(free)), np.ones(len(seen.source), bool)
     for _ in range(_MOST_STEPS):
         rig = start.changed_by(values @ free)
         misses = misses_px(rig, seen)
-        noise_px = max(rms(misses_px(rig, kept)), _SETTLED_PX)
+        noise_px = max(rms(misses[agree]), _SETTLED_PX)
         agree = np.abs(misses).max(axis=1) < _OUTLIER_SIGMAS * noise_px
         kept, misses = seen.select(agree), misses[agree].ravel()
         noise_px = _telling_noise_px(misses, kept)

@@ -5,7 +5,7 @@ import numpy as np
 from ...formats.summary import short_text
 from ...model.arrays import Bools, Floats, Ints, between
 from ...model.errors import listed, numbered
-from ...model.lab import ROW_SOURCES, LabScan, Spots, source_number
+from ...model.lab import ROW_SOURCES, SOURCES_ARRAY_MM, LabScan, Spots, source_number
 from ..reach import distance_to_nearest_mm
 from .detection import Detections
 from .runs import STEEPEST_STEP
@@ -90,8 +90,7 @@ def _steps_to_uncounted_row(spots: Spots, last: int, before: int) -> list[float]
 
 
 def _source_name(source: int) -> str:
-    number = source_number(source)
-    y_mm = 10 * number - 5 * np.sign(number)
+    number, y_mm = source_number(source), SOURCES_ARRAY_MM[source, 1]
     return f"{short_text(number, sign=True)} (y = {short_text(y_mm, sign=True)} mm)"
 
 
