@@ -24,6 +24,11 @@ class Uncertainty:
     points_per_noise: float
     """Averaged over an area, the noise falls as if each value were shared by this many points."""
 
+    def __post_init__(self) -> None:
+        # Sums round by the order in memory, and a reopened result must give the very same figures.
+        object.__setattr__(self, "noise", np.ascontiguousarray(self.noise))
+        object.__setattr__(self, "modes", np.ascontiguousarray(self.modes))
+
     @property
     def standard(self) -> Floats:
         return np.asarray(np.sqrt(self.noise**2 + np.einsum("pqm,pqm->pq", self.modes, self.modes)))
