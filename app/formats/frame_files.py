@@ -54,11 +54,9 @@ def pictures_in(folder: Path) -> list[Path]:
     with reading(folder):
         if folder.is_file():
             raise InputError(folder, "is a file", "Give the folder that holds the photos")
-        groups = (
-            [direct]
-            if (direct := own(folder))
-            else [own(p) for p in folder.iterdir() if p.is_dir()]
-        )
+        if direct := own(folder):
+            return direct
+        groups = [own(path) for path in folder.iterdir() if path.is_dir()]
     groups = [paths for paths in groups if paths]
     if len(groups) != 1:
         remedy = "Give the folder with one camera's photos, as PNG, BMP, TIFF, PGM or JPEG"

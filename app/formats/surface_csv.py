@@ -3,6 +3,7 @@
 import numpy as np
 
 from ..model.arrays import Floats
+from ..model.maps import HEIGHT, SLOPE_X, SLOPE_Y
 from ..model.panel import Panel
 from ..model.surface import Surface
 from ..optics.deviation import deviation
@@ -12,8 +13,7 @@ _Column = tuple[str, Floats | None, int]
 
 def surface_csv(surface: Surface, panel: Panel) -> str:
     """`surface.csv`. What the surface does not give is left empty."""
-    off = deviation(surface, panel)
-    mrad = [None if angle is None else angle * 1e3 for angle in (off.slope_x_rad, off.slope_y_rad)]
+    off = deviation(surface, panel).by_kind
     uncertainties: list[_Column] = []
     if surface.uncertainty:
         names = ("u_z_mm", "u_slope_x_mrad", "u_slope_y_mrad")
@@ -22,9 +22,9 @@ def surface_csv(surface: Surface, panel: Panel) -> str:
     return _csv(
         surface,
         ("measured", surface.measured.astype(float), 0),
-        ("dev_z_mm", off.height_mm, 4),
-        ("dev_slope_x_mrad", mrad[0], 4),
-        ("dev_slope_y_mrad", mrad[1], 4),
+        ("dev_z_mm", off.get(HEIGHT), 4),
+        ("dev_slope_x_mrad", off.get(SLOPE_X), 4),
+        ("dev_slope_y_mrad", off.get(SLOPE_Y), 4),
         *uncertainties,
     )
 
