@@ -6,8 +6,9 @@ from pathlib import Path
 
 from .formats.files import describe_inputs, reading
 from .formats.frame_files import CAMERA_FOLDERS, pictures_in
-from .formats.lab_folder import is_lab_folder, is_simulated, own_settings_path, read_lab_folder
+from .formats.lab_folder import is_lab_folder, own_settings_path, read_lab_folder
 from .formats.lab_settings import LabSettings
+from .formats.manifest import is_simulated
 from .formats.panel_file import presets
 from .model.calibration import Calibration, Step
 from .model.errors import InputError, printable

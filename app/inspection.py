@@ -5,12 +5,15 @@ from dataclasses import dataclass, replace
 from importlib import import_module
 from pathlib import Path
 
+from .formats.field_folder import is_field_folder
 from .formats.files import reading
-from .formats.lab_folder import is_lab_folder, is_settings_file, stated_method
+from .formats.lab_folder import is_lab_folder, is_settings_file
+from .formats.manifest import stated_method
 from .formats.panel_file import presets
 from .formats.result_file import is_result, read_result
 from .model.arrays import rms
 from .model.errors import InputError
+from .model.field import ModuleResult
 from .model.progress import Progress, silent
 from .model.result import Options, Result
 from .optics.deviation import deviation
@@ -32,11 +35,14 @@ class _Method:
 
 _METHODS = (
     _Method(is_lab_folder, ".reconstruct.lab.method", takes_calibration=True),
+    _Method(is_field_folder, ".reconstruct.field.method", takes_calibration=True),
     _Method(Path.is_file, ".reconstruct.surface_file"),
 )
 
 
-def inspect_path(path: Path, options: Options, progress: Progress = silent) -> Result:
+def inspect_path(
+    path: Path, options: Options, progress: Progress = silent
+) -> Result | ModuleResult:
     """Measure a scan or a surface file, or open a stored result."""
     with reading(path):
         path.stat()
@@ -54,7 +60,12 @@ def inspect_path(path: Path, options: Options, progress: Progress = silent) -> R
                 "Leave out the panel, or inspect the original input again",
             )
         return read_result(path)
-    result: Result = import_module(method.module, __package__).measure(path, options, progress)
+    measure = import_module(method.module, __package__).measure
+    result: Result | ModuleResult = measure(path, options, progress)
+    return result if isinstance(result, ModuleResult) else _with_doubts(result)
+
+
+def _with_doubts(result: Result) -> Result:
     maps = PanelMaps(result.surface, result.panel)
     doubts = _doubts(result, maps.coverage)
     return replace(
@@ -82,12 +93,13 @@ def _method_for(path: Path) -> _Method:
         raise InputError(
             path,
             f"is a scan by the method {name!r}, which this version does not have",
-            "Give a lab scan, a surface file or a result",
+            "Give a lab or field scan, a surface file or a result",
         )
     raise InputError(
         path,
         "is neither a scan nor a result",
-        "Give a surface file, or a folder with settings.txt and the frame folders 0 and 1",
+        "Give a surface file, a folder with a scan.toml, or one with settings.txt and the frame "
+        "folders 0 and 1",
     )
 
 

@@ -1,6 +1,5 @@
 """`troughscope inspect`."""
 
-import sys
 from dataclasses import replace
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any
@@ -9,12 +8,12 @@ import typer
 
 from ..formats.typed import comma_separated, typed_number
 from ..model.errors import InputError
+from . import module_options as more
 from .options import (
     JsonOption,
     PanelOption,
     SettingsOption,
     ZValueOption,
-    print_json,
     reading_options,
 )
 
@@ -35,11 +34,15 @@ def inspect(
     z_value_mm: ZValueOption = None,
     angles: Annotated[
         str | None,
-        typer.Option(metavar="DEG,…", help="Longitudinal sun angles.", show_default="0,35,70"),
+        typer.Option(
+            metavar="DEG,…",
+            help="Longitudinal sun angles.",
+            show_default="0,35,70; a module: 0,30,60",
+        ),
     ] = None,
     out: Annotated[
         Path | None,
-        typer.Option(metavar="DIR", help="Write result.h5, surface.csv and report.html here."),
+        typer.Option(metavar="DIR", help="Write the result, the report and the other files here."),
     ] = None,
     round_robin: Annotated[
         Path | None,
@@ -49,7 +52,11 @@ def inspect(
     max_slope_y: Annotated[str | None, _limit("MRAD", "That in y, if it differs.")] = None,
     max_height: Annotated[str | None, _limit("MM", "The greatest RMS height deviation.")] = None,
     min_intercept: Annotated[
-        str | None, _limit("SHARE,…", "The least intercept factor, or one for each angle.")
+        str | None,
+        _limit(
+            "SHARE,…",
+            "The least intercept factor, or one for each angle; a facet's, after its moves.",
+        ),
     ] = None,
     own_shape: Annotated[
         bool, _limit(None, "Judge the panel without what its supports could remove.", "--own-shape")
@@ -57,59 +64,60 @@ def inspect(
     check: Annotated[
         bool, _limit(None, "Exit with status 1 on a fail, and 3 when undecided.", "--check")
     ] = False,
+    receiver: more.ReceiverOption = None,
+    receiver_offset: more.OffsetOption = None,
+    ends: more.EndsOption = None,
+    shims: more.ShimsOption = None,
+    thread: more.ThreadOption = None,
+    from_behind: more.BehindOption = None,
     as_json: JsonOption = False,
 ) -> None:
-    """Measure a panel: its slope and height deviations, and its intercept factor."""
-    from ..formats import outputs
-    from ..formats.files import check_output_file, written_whole
-    from ..formats.summary_json import summary_json
+    """Measure a panel's deviations and intercept factor, or a module's, with its facets' moves."""
+    from ..formats.files import check_output_file
+    from ..formats.outputs import check_output_folder
     from ..inspection import inspect_path
+    from ..model.field import ModuleResult
     from ..model.limits import by_angle
-    from ..optics.figures import figures
-    from ..optics.maps import PanelMaps
-    from ..optics.verdict import verdict
     from .progress import progress_bar
 
     angles_deg = None if angles is None else _angles_deg(angles)
     options = reading_options(panel, settings, z_value_mm, hash_inputs=out is not None)
     greatest, least = _limits(max_slope, max_slope_y, max_height, min_intercept, own_shape)
+    for_module = more.ModuleOptions(receiver, receiver_offset, ends, shims, thread, from_behind)
+    for_module.read()
     if out:
-        outputs.check_output_folder(out, path)
+        check_output_folder(out, path)
     if round_robin:
         check_output_file(round_robin, "--round-robin", [path, *([settings] if settings else [])])
     with progress_bar() as progress:
         result = inspect_path(path, options, progress)
-        result = replace(result, angles_deg=angles_deg or result.angles_deg)
-        limits = replace(greatest, intercept=by_angle(least, result.angles_deg))
+    angles_deg = angles_deg or result.angles_deg
+    limits = replace(greatest, intercept=by_angle(least, angles_deg))
+
+    if isinstance(result, ModuleResult):
+        from .inspect_module import report_module
+
+        if greatest or own_shape or round_robin:
+            remedy = "Leave out --max-slope, --max-height, --own-shape and --round-robin"
+            raise InputError(path, "holds a module, and no single panel", remedy)
+        threshold = limits.intercept or result.least_intercept
+        result = replace(result, angles_deg=angles_deg, least_intercept=threshold)
+        outcome: str | None = report_module(for_module.applied_to(result), out, as_json)
+    else:
+        from .inspect_panel import report_panel
+
+        if for_module.given:
+            remedy = f"Leave out {', '.join(for_module.given)}"
+            raise InputError(path, "holds a panel, and no module", remedy)
         if not limits:  # a stored result keeps its own
             limits = replace(result.limits, own_shape=own_shape or result.limits.own_shape)
         if (check or own_shape) and not limits:
             remedy = "Give --max-slope, --max-height or --min-intercept"
             raise InputError("--check" if check else "--own-shape", "there are no limits", remedy)
-        result = replace(result, limits=limits)
-        maps = PanelMaps(result.surface, result.panel)
-        if out:
-            progress("Writing the report", 1.0)
-            outputs.write_outputs(result, maps, out)
-        if round_robin:
-            with written_whole(round_robin) as draft:
-                outputs.write_output(outputs.ROUND_ROBIN_NAME, result, maps, draft)
-
-    if round_robin and result.distrust:
-        print(f"Warning: {round_robin} cannot say that {result.distrust}.", file=sys.stderr)
-    judged = verdict(result)
-    if as_json:
-        print_json(summary_json(result, figures(result, maps), judged))
-    else:
-        from .terminal import print_figures
-
-        print_figures(result, figures(result, maps), judged)
-        if out:
-            print(f"\nWrote {', '.join(outputs.OUTPUT_NAMES)} to {out}")
-        if round_robin:
-            print(f"\nWrote {round_robin}")
-    if check and judged:
-        raise typer.Exit(_STATUS[judged.outcome])
+        result = replace(result, angles_deg=angles_deg, limits=limits)
+        outcome = report_panel(result, out, round_robin, as_json)
+    if check and outcome:
+        raise typer.Exit(_STATUS[outcome])
 
 
 def _limits(

@@ -12,6 +12,7 @@ from .. import __version__
 from ..model.errors import InputError
 from .calibrate import calibrate
 from .inspect import inspect
+from .receiver import receiver
 from .simulate import simulate
 from .view import view
 
@@ -20,6 +21,7 @@ _BAD_INPUT = 2
 commands = typer.Typer(add_completion=False, pretty_exceptions_enable=False)
 commands.command()(inspect)
 commands.command()(view)
+commands.command()(receiver)
 commands.add_typer(calibrate, name="calibrate")
 commands.add_typer(simulate, name="simulate")
 

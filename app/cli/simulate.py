@@ -8,10 +8,12 @@ import typer
 from ..formats.typed import comma_separated
 from ..model.errors import InputError
 from .options import PANEL_HELP
+from .simulate_field import field
 
 simulate = typer.Typer(
     help="Render what the virtual instrument would record.", no_args_is_help=True
 )
+simulate.command()(field)
 
 
 @simulate.command()

@@ -25,6 +25,12 @@ def swatches(kind: MapKind) -> dict[Cell, str]:
     return _COVERAGE if kind is COVERAGE else _UNMEASURED
 
 
+def scale_colours(kind: MapKind, values: Floats, limits: tuple[float, float]) -> Image:
+    """8-bit RGB. Values beyond the limits take the colour of the scale's end."""
+    share = (np.nan_to_num(values) - limits[0]) / (limits[1] - limits[0])
+    return np.array(colour_scale(kind)(np.clip(share, 0, 1), bytes=True)[..., :3])
+
+
 def cell_colours(
     kind: MapKind,
     values: Floats,
@@ -32,9 +38,8 @@ def cell_colours(
     limits: tuple[float, float],
     tint_filled: bool = False,
 ) -> Image:
-    """8-bit RGB for each cell. Values beyond the limits take the colour of the scale's end."""
-    share = (np.nan_to_num(values) - limits[0]) / (limits[1] - limits[0])
-    colours: Image = colour_scale(kind)(np.clip(share, 0, 1), bytes=True)[..., :3].copy()
+    """8-bit RGB for each cell."""
+    colours = scale_colours(kind, values, limits)
     for cell, colour in swatches(kind).items():
         own = 0.5 if tint_filled and cell is Cell.FILLED and kind is not COVERAGE else 0.0
         plain = np.array(to_rgb(colour)) * 255

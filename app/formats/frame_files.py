@@ -9,8 +9,7 @@ import cv2
 import numpy as np
 
 from ..model.arrays import Image
-from ..model.errors import InputError, printable
-from ..model.lab import UnreadableFrameError
+from ..model.errors import InputError, UnreadableFrameError, printable
 from .bmp import plain_grey_bmp
 from .files import reading
 

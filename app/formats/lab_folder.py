@@ -1,11 +1,9 @@
 """A lab scan's folder: the settings, the frames, and optionally a `scan.toml`."""
 
-import json
 from collections.abc import Iterator
 from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass, replace
 from pathlib import Path
-from typing import Any
 
 import msgspec
 
@@ -16,14 +14,13 @@ from ..model.result import Options
 from .files import reading
 from .frame_files import CAMERA_FOLDERS, FrameFiles, frame_path, png_bytes
 from .lab_settings import LabSettings, settings_text
+from .manifest import MANIFEST_NAME, MANIFEST_VERSION, stated_method
 from .panel_file import find_panel, panel_table, presets
-from .toml_file import checked, read_toml
+from .toml_file import checked, read_toml, write_toml
 
-MANIFEST_NAME = "scan.toml"
 METHOD = "lab"
 SETTINGS_NAMES = ("settings.txt", "AcamNew.txt")
 _PANEL_NAME = "panel.toml"
-_FORMAT_VERSION = 1
 
 
 class _Manifest(msgspec.Struct):
@@ -40,13 +37,6 @@ class LabFolder:
     distrust: str | None
 
 
-def stated_method(folder: Path) -> str | None:
-    """The method that a folder's `scan.toml` names."""
-    path = folder / MANIFEST_NAME
-    method = read_toml(path, _FORMAT_VERSION).get("method") if path.is_file() else None
-    return None if method is None else str(method)
-
-
 def is_lab_folder(path: Path) -> bool:
     if not path.is_dir():
         return False
@@ -60,16 +50,6 @@ def is_settings_file(path: Path) -> bool:
         return False
     with path.open("rb") as file:
         return b"Pc&EA&fcam_" in file.read(4096)
-
-
-def is_simulated(folder: Path) -> bool:
-    path = folder / MANIFEST_NAME
-    return path.is_file() and read_toml(path, _FORMAT_VERSION).get("simulated") is True
-
-
-def mark_simulated(folder: Path) -> None:
-    """For a folder of photos that is no scan."""
-    _write_toml(folder / MANIFEST_NAME, {"format_version": _FORMAT_VERSION, "simulated": True})
 
 
 def read_lab_folder(
@@ -92,7 +72,7 @@ def read_lab_folder(
 
     manifest = _Manifest()
     if (manifest_path := folder / MANIFEST_NAME).is_file():
-        manifest = checked(read_toml(manifest_path, _FORMAT_VERSION), _Manifest, manifest_path)
+        manifest = checked(read_toml(manifest_path, MANIFEST_VERSION), _Manifest, manifest_path)
         files.append(manifest_path)
         if manifest.panel and Path(manifest.panel).name != manifest.panel:
             raise InputError(
@@ -136,14 +116,14 @@ def write_lab_folder(scan: LabScan, folder: Path, progress: Progress) -> None:
     folder.mkdir()
     is_preset = presets().get(scan.panel.name) == replace(scan.panel, flat_height_mm=0.0)
     if not is_preset:
-        _write_toml(folder / _PANEL_NAME, panel_table(scan.panel))
+        write_toml(folder / _PANEL_NAME, panel_table(scan.panel))
     manifest = {
-        "format_version": _FORMAT_VERSION,
+        "format_version": MANIFEST_VERSION,
         "method": METHOD,
         "simulated": scan.simulated,
         **({} if is_preset else {"panel": _PANEL_NAME}),
     }
-    _write_toml(folder / MANIFEST_NAME, manifest)
+    write_toml(folder / MANIFEST_NAME, manifest)
     text = settings_text(scan.rig, scan.panel.name if is_preset else None)
     (folder / SETTINGS_NAMES[0]).write_text(text, encoding="utf-8")
 
@@ -168,9 +148,3 @@ def own_settings_path(folder: Path) -> Path | None:
     with reading(folder):
         by_name = {path.name.lower(): path for path in folder.iterdir()}
     return next((by_name[n.lower()] for n in SETTINGS_NAMES if n.lower() in by_name), None)
-
-
-def _write_toml(path: Path, table: dict[str, Any]) -> None:
-    # JSON spells strings, numbers, booleans and arrays as TOML does.
-    lines = [f"{key} = {json.dumps(value, ensure_ascii=False)}\n" for key, value in table.items()]
-    path.write_text("".join(lines), encoding="utf-8")

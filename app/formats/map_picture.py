@@ -3,6 +3,7 @@
 import math
 
 import numpy as np
+from matplotlib.axes import Axes
 from matplotlib.cm import ScalarMappable
 from matplotlib.colors import Normalize
 
@@ -43,10 +44,16 @@ def map_png(
     axes.set_ylabel("y (mm)")
 
     if kind is not COVERAGE:
-        bar = axes.figure.colorbar(
-            ScalarMappable(Normalize(*limits), colour_scale(kind)),
-            cax=axes.inset_axes((1.04, 0.0, 0.045, 1.0)),
-            extend="both" if kind.signed else "max" if kind.unit else "neither",
-        )
-        bar.set_label(kind.unit or "share of the reflected light")
+        add_colour_bar(axes, kind, limits, (1.04, 0.0, 0.045, 1.0))
     return plot_png(axes, ink)
+
+
+def add_colour_bar(
+    axes: Axes, kind: MapKind, limits: tuple[float, float], place: tuple[float, float, float, float]
+) -> None:
+    bar = axes.figure.colorbar(
+        ScalarMappable(Normalize(*limits), colour_scale(kind)),
+        cax=axes.inset_axes(place),
+        extend="both" if kind.signed else "max" if kind.unit else "neither",
+    )
+    bar.set_label(kind.unit or "share of the reflected light")

@@ -1,5 +1,6 @@
 """The folder that `inspect --out` writes."""
 
+from collections.abc import Callable, Sequence
 from contextlib import ExitStack
 from pathlib import Path
 
@@ -26,10 +27,14 @@ def check_output_folder(folder: Path, given: Path) -> None:
 
 
 def write_outputs(result: Result, maps: PanelMaps, folder: Path) -> None:
-    """All three are drafted before any replaces an older one, so a failure mixes no two runs."""
+    write_together(folder, OUTPUT_NAMES, lambda name, path: write_output(name, result, maps, path))
+
+
+def write_together(folder: Path, names: Sequence[str], write: Callable[[str, Path], None]) -> None:
+    """All are drafted before any replaces an older one, so a failure mixes no two runs."""
     with ExitStack() as stack:
-        for name in OUTPUT_NAMES:
-            write_output(name, result, maps, stack.enter_context(written_whole(folder / name)))
+        for name in names:
+            write(name, stack.enter_context(written_whole(folder / name)))
 
 
 def write_output(name: str, result: Result, maps: PanelMaps, path: Path) -> None:

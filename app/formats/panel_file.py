@@ -2,7 +2,7 @@
 
 from functools import cache
 from pathlib import Path
-from typing import Annotated, Any
+from typing import Any
 
 import msgspec
 import numpy as np
@@ -10,15 +10,13 @@ import numpy as np
 from ..model.errors import InputError, printable
 from ..model.panel import Panel, Parabola
 from .assets import asset_folder
-from .toml_file import checked, read_toml
+from .toml_file import Coordinate, Length, checked, read_toml
 
 _FORMAT_VERSION = 1
 _LONGEST_SIDE_MM = 6000.0
 _SHORTEST_SIDE_MM = 50.0
 
-_Coordinate = Annotated[float, msgspec.Meta(ge=-1e5, le=1e5)]
-_Length = Annotated[float, msgspec.Meta(gt=0, le=1e6)]
-_Pair = tuple[_Coordinate, _Coordinate]
+_Pair = tuple[Coordinate, Coordinate]
 
 
 class _PanelFile(msgspec.Struct, forbid_unknown_fields=True):
@@ -28,8 +26,8 @@ class _PanelFile(msgspec.Struct, forbid_unknown_fields=True):
     format_version: int = _FORMAT_VERSION
     name: str | None = None
     title: str | None = None
-    focal_mm: _Length | None = None
-    receiver_diameter_mm: _Length | None = None
+    focal_mm: Length | None = None
+    receiver_diameter_mm: Length | None = None
     ball_centres_mm: tuple[_Pair, _Pair] | None = None
     support_x_mm: _Pair | None = None
     lab_origin_mm: _Pair | None = None

@@ -9,36 +9,29 @@ import numpy as np
 
 from .. import __version__
 from ..model.errors import InputError
+from ..model.field import METHOD, ModuleResult
 from ..model.lab import LabRecord, Spots
 from ..model.limits import Limits
 from ..model.result import InputFile, Result
 from ..model.surface import Surface, Uncertainty
 from .files import check_format_version
 from .frame_files import CAMERA_FOLDERS
+from .hdf5 import read_arrays, write_arrays
 from .lab_settings import LabSettings, settings_text
+from .manifest import MANIFEST_NAME
+from .module_store import read_module, write_module
 from .panel_file import panel_from_table, panel_table
 
 RESULT_NAME = "result.h5"
 FORMAT_VERSION = 1
 _FORMAT = "troughscope-result"
-_UNITS = {
-    "x_mm": "mm",
-    "y_mm": "mm",
-    "z_mm": "mm",
-    "slope_x": "tangent",
-    "slope_y": "tangent",
-    "noise": "mm, rad, rad",
-    "modes": "mm, rad, rad",
-    "pixel": "px",
-    "mirror_panel_mm": "mm",
-}
 
 
 def is_result(path: Path) -> bool:
     if path.is_dir():
         # A scan that has its result beside its frames is still a scan.
-        has_frames = any((path / name).is_dir() for name in CAMERA_FOLDERS)
-        return (path / RESULT_NAME).is_file() and not has_frames
+        is_scan = any((path / name).exists() for name in (*CAMERA_FOLDERS, MANIFEST_NAME))
+        return (path / RESULT_NAME).is_file() and not is_scan
     if path.suffix.lower() in (".h5", ".hdf5"):
         return True
     if not path.is_file():
@@ -47,7 +40,7 @@ def is_result(path: Path) -> bool:
         return file.read(4) == b"\x89HDF"
 
 
-def write_result(result: Result, path: Path) -> None:
+def write_result(result: Result | ModuleResult, path: Path) -> None:
     import h5py  # here, so that commands which store nothing do not wait for it
 
     with h5py.File(path, "w") as file:
@@ -56,39 +49,46 @@ def write_result(result: Result, path: Path) -> None:
             format_version=FORMAT_VERSION,
             program_version=__version__,
             name=result.name,
-            method=result.method,
+            method=METHOD if isinstance(result, ModuleResult) else result.method,
             simulated=result.simulated,
             angles_deg=result.angles_deg,
-            hole_share=result.hole_share,
         )
-        file["panel"] = json.dumps(panel_table(result.panel))
-        file["panel"].attrs["flat_height_mm"] = result.panel.flat_height_mm
         file["warnings"] = json.dumps(result.warnings)
         file["settings"] = json.dumps(result.settings)
         file["inputs"] = json.dumps([vars(given) for given in result.inputs])
-        file["limits"] = json.dumps(vars(result.limits))
-        file["distrust"] = json.dumps(result.distrust)
-        if result.doubtful_tilt_rad:
-            file.attrs["doubtful_tilt_rad"] = result.doubtful_tilt_rad
-        _write_arrays(file.create_group("surface"), vars(replace(result.surface, uncertainty=None)))
-        file["surface"].attrs["frame"] = "panel"
-        if uncertainty := result.surface.uncertainty:
-            group = file.create_group("uncertainty")
-            group.attrs["points_per_noise"] = uncertainty.points_per_noise
-            modes = uncertainty.modes if uncertainty.has_calibration else None
-            _write_arrays(group, {"noise": uncertainty.noise, "modes": modes})
-        if record := result.lab:
-            lab = file.create_group("lab")
-            lab.attrs.update(
-                frame_size_px=record.frame_size_px,
-                iterations=record.iterations,
-                residual_rad=record.residual_rad,
-            )
-            lab["settings"] = settings_text(record.rig, result.panel.name)
-            _write_arrays(lab.create_group("spots"), vars(record.spots))
+        if isinstance(result, ModuleResult):
+            write_module(result, file)
+        else:
+            _write_panel(result, file)
 
 
-def read_result(path: Path) -> Result:
+def _write_panel(result: Result, file: Any) -> None:
+    file.attrs["hole_share"] = result.hole_share
+    file["panel"] = json.dumps(panel_table(result.panel))
+    file["panel"].attrs["flat_height_mm"] = result.panel.flat_height_mm
+    file["limits"] = json.dumps(vars(result.limits))
+    file["distrust"] = json.dumps(result.distrust)
+    if result.doubtful_tilt_rad:
+        file.attrs["doubtful_tilt_rad"] = result.doubtful_tilt_rad
+    write_arrays(file.create_group("surface"), vars(replace(result.surface, uncertainty=None)))
+    file["surface"].attrs["frame"] = "panel"
+    if uncertainty := result.surface.uncertainty:
+        group = file.create_group("uncertainty")
+        group.attrs["points_per_noise"] = uncertainty.points_per_noise
+        modes = uncertainty.modes if uncertainty.has_calibration else None
+        write_arrays(group, {"noise": uncertainty.noise, "modes": modes})
+    if record := result.lab:
+        lab = file.create_group("lab")
+        lab.attrs.update(
+            frame_size_px=record.frame_size_px,
+            iterations=record.iterations,
+            residual_rad=record.residual_rad,
+        )
+        lab["settings"] = settings_text(record.rig, result.panel.name)
+        write_arrays(lab.create_group("spots"), vars(record.spots))
+
+
+def read_result(path: Path) -> Result | ModuleResult:
     import h5py
 
     if path.is_dir():
@@ -96,7 +96,7 @@ def read_result(path: Path) -> Result:
     try:
         with h5py.File(path, "r") as file:
             _check_format(file.attrs, path)
-            return _result(file, path)
+            return (read_module if "module" in file else _panel_result)(file, path, _common(file))
     except (OSError, KeyError, ValueError, TypeError, RuntimeError):
         raise InputError(
             path,
@@ -113,22 +113,28 @@ def _check_format(attributes: Any, path: Path) -> None:
     check_format_version(path, attributes["format_version"], FORMAT_VERSION)
 
 
-def _result(file: Any, path: Path) -> Result:
+def _common(file: Any) -> dict[str, Any]:
+    return {
+        "name": str(file.attrs["name"]),
+        "warnings": tuple(json.loads(file["warnings"][()])),
+        "inputs": tuple(InputFile(**given) for given in json.loads(file["inputs"][()])),
+        "settings": tuple((label, text) for label, text in json.loads(file["settings"][()])),
+        "angles_deg": tuple(file.attrs["angles_deg"].tolist()),
+        "simulated": bool(file.attrs["simulated"]),
+    }
+
+
+def _panel_result(file: Any, path: Path, common: dict[str, Any]) -> Result:
     panel = panel_from_table(json.loads(file["panel"][()]), path)
     tilt_rad = file.attrs.get("doubtful_tilt_rad")
     return Result(
-        name=str(file.attrs["name"]),
+        **common,
         method=str(file.attrs["method"]),
         panel=replace(panel, flat_height_mm=float(file["panel"].attrs["flat_height_mm"])),
         surface=Surface(
-            **_read_arrays(file["surface"], optional=("z_mm", "slope_y")),
+            **read_arrays(file["surface"], optional=("z_mm", "slope_y")),
             uncertainty=_uncertainty(file["uncertainty"]) if "uncertainty" in file else None,
         ),
-        warnings=tuple(json.loads(file["warnings"][()])),
-        inputs=tuple(InputFile(**given) for given in json.loads(file["inputs"][()])),
-        settings=tuple((label, text) for label, text in json.loads(file["settings"][()])),
-        angles_deg=tuple(file.attrs["angles_deg"].tolist()),
-        simulated=bool(file.attrs["simulated"]),
         lab=_lab_record(file["lab"], path) if "lab" in file else None,
         hole_share=float(file.attrs.get("hole_share", 0.0)),
         doubtful_tilt_rad=None if tilt_rad is None else tuple(tilt_rad.tolist()),
@@ -138,7 +144,7 @@ def _result(file: Any, path: Path) -> Result:
 
 
 def _uncertainty(group: Any) -> Uncertainty:
-    arrays = _read_arrays(group)
+    arrays = read_arrays(group)
     modes = arrays.get("modes", np.zeros((*arrays["noise"].shape, 0), "f"))
     return Uncertainty(arrays["noise"], modes, float(group.attrs["points_per_noise"]))
 
@@ -153,25 +159,7 @@ def _lab_record(lab: Any, path: Path) -> LabRecord:
     return LabRecord(
         rig=settings.rig(calibration=settings),
         frame_size_px=(width_px, height_px),
-        spots=Spots(**_read_arrays(lab["spots"])),
+        spots=Spots(**read_arrays(lab["spots"])),
         iterations=int(lab.attrs["iterations"]),
         residual_rad=float(lab.attrs["residual_rad"]),
     )
-
-
-def _write_arrays(group: Any, arrays: dict[str, Any]) -> None:
-    for name, values in arrays.items():
-        if values is not None:
-            # The checksum turns a damaged file into an error in place of a wrong map.
-            dataset = group.create_dataset(
-                name, data=values, compression="gzip", shuffle=True, fletcher32=True
-            )
-            if name in _UNITS:
-                dataset.attrs["unit"] = _UNITS[name]
-
-
-def _read_arrays(group: Any, optional: tuple[str, ...] = ()) -> dict[str, Any]:
-    arrays = {name: np.asarray(dataset) for name, dataset in group.items()}
-    if len({len(values) for values in arrays.values()}) != 1:
-        raise ValueError("arrays of unequal length")
-    return dict.fromkeys(optional) | arrays

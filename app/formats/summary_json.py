@@ -21,14 +21,15 @@ def summary_json(result: Result, figures: Figures, verdict: Verdict | None) -> d
         "filled_points": figures.filled_points,
         "coverage": figures.coverage,
         **_spreads(figures.whole),
-        "intercept": _by_angle(figures.intercept),
+        "intercept": keyed_by_angle(figures.intercept),
         "uncertainty": uncertainties
         and {
             **{_key(kind): value for kind, value in uncertainties.standard.items()},
-            "intercept_95": _by_angle(uncertainties.intercept),
+            "intercept_95": keyed_by_angle(uncertainties.intercept),
             "includes_calibration": uncertainties.has_calibration,
         },
-        "shape": parts and {**_spreads(parts.shape), "intercept": _by_angle(parts.shape_intercept)},
+        "shape": parts
+        and {**_spreads(parts.shape), "intercept": keyed_by_angle(parts.shape_intercept)},
         "mounting": parts and {**_spreads(parts.mounting), "moves_mm": parts.moves_mm},
         "verdict": verdict and verdict.outcome,
         "checks": [
@@ -53,5 +54,5 @@ def _spreads(spreads: Spreads) -> dict[str, Any]:
     return {_key(kind): spread and vars(spread) for kind, spread in spreads.by_kind.items()}
 
 
-def _by_angle(values: dict[float, _Value]) -> dict[str, _Value] | None:
+def keyed_by_angle(values: dict[float, _Value]) -> dict[str, _Value] | None:
     return {f"{angle_deg:zg}": value for angle_deg, value in values.items()} or None

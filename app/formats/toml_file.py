@@ -1,8 +1,9 @@
 """TOML files, checked against a typed description."""
 
+import json
 import tomllib
 from pathlib import Path
-from typing import Any, TypeVar
+from typing import Annotated, Any, TypeVar
 
 import msgspec
 
@@ -10,6 +11,8 @@ from ..model.errors import InputError
 from .files import check_format_version, read_text
 
 _Described = TypeVar("_Described")
+Coordinate = Annotated[float, msgspec.Meta(ge=-1e5, le=1e5)]
+Length = Annotated[float, msgspec.Meta(gt=0, le=1e6)]
 
 
 def read_toml(path: Path, newest_version: int) -> dict[str, Any]:
@@ -32,3 +35,20 @@ def checked(table: dict[str, Any], description: type[_Described], path: Path) ->
         raise InputError(
             path, f"has a wrong key or value: {problem}", "Correct it as docs/formats.md shows"
         ) from None
+
+
+def write_toml(path: Path, table: dict[str, Any]) -> None:
+    path.write_text("".join(_lines(table, "")), encoding="utf-8")
+
+
+def _lines(table: dict[str, Any], prefix: str) -> list[str]:
+    plain, nested = [], []
+    for key, value in table.items():
+        if isinstance(value, dict):
+            nested += [f"\n[{prefix}{key}]\n", *_lines(value, f"{prefix}{key}.")]
+        elif isinstance(value, list) and value and isinstance(value[0], dict):
+            for item in value:
+                nested += [f"\n[[{prefix}{key}]]\n", *_lines(item, f"{prefix}{key}.")]
+        else:  # JSON spells strings, numbers, booleans and arrays as TOML does
+            plain.append(f"{key} = {json.dumps(value, ensure_ascii=False)}\n")
+    return plain + nested

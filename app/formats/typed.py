@@ -2,8 +2,14 @@
 
 import math
 import re
+from dataclasses import replace
+from typing import TYPE_CHECKING
 
-from ..model.errors import InputError
+from ..model.crew import Crew
+from ..model.errors import InputError, printable
+
+if TYPE_CHECKING:
+    from ..model.receiver import Receiver
 
 
 def typed_number(text: str, subject: str) -> float:
@@ -34,9 +40,39 @@ def corner_counts(text: str, subject: str) -> tuple[int, int]:
     return int(match[1]), int(match[2])
 
 
-def camera_offset_mm(text: str, subject: str) -> tuple[float, float]:
-    remedy = "Give camera 2's x and z less camera 1's in mm, as in 0.5,-0.3"
+def typed_pair(text: str, subject: str, remedy: str) -> tuple[float, float]:
     numbers = comma_separated(text, subject, remedy)
     if len(numbers) != 2:
         raise InputError(subject, f"{text!r} is not two numbers", remedy)
     return numbers[0], numbers[1]
+
+
+def camera_offset_mm(text: str, subject: str) -> tuple[float, float]:
+    return typed_pair(
+        text, subject, "Give camera 2's x and z less camera 1's in mm, as in 0.5,-0.3"
+    )
+
+
+def typed_receiver_offset(text: str, subject: str) -> "Receiver":
+    from ..model.receiver import shifted_receiver
+
+    return shifted_receiver(*typed_pair(text, subject, "Give x and z in mm, as in 5,-3"))
+
+
+def typed_crew(crew: Crew, ends: str | None, shims: str | None, thread: str | None) -> Crew:
+    """What is None stays as `crew` has it."""
+    if ends is not None:
+        names = [printable(name).strip() for name in ends.split(",")]
+        if len(names) != 2:
+            raise InputError(
+                "The ends' names", f"{ends!r} is not two names", "Give them as in drive,free"
+            )
+        crew = replace(crew, end_names=(names[0], names[1]))
+    if shims is not None:
+        sizes_mm = comma_separated(
+            shims, "The shims", "Give millimetres with points, as in 0.5,1,2"
+        )
+        crew = replace(crew, shims_mm=tuple(sorted(set(sizes_mm))), thread_mm=None)
+    if thread is not None:
+        crew = replace(crew, thread_mm=typed_number(thread, "The thread"))
+    return crew

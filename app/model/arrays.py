@@ -1,6 +1,7 @@
 """Array types, and the vector helpers that every layer needs. Vectors lie along the last axis."""
 
-from typing import Any
+from collections.abc import Callable, Sequence
+from typing import Any, TypeVar
 
 import numpy as np
 from numpy.typing import NDArray
@@ -9,6 +10,7 @@ Floats = NDArray[np.floating[Any]]
 Ints = NDArray[np.integer[Any]]
 Bools = NDArray[np.bool_]
 Image = NDArray[np.unsignedinteger[Any]]
+_Record = TypeVar("_Record")
 
 
 def dot(first: Floats, second: Floats) -> Floats:
@@ -36,3 +38,34 @@ def between(flags: Bools, axis: int = 0) -> Bools:
     """Along an axis, from the first flag that is true to the last."""
     from_the_end = np.flip(np.maximum.accumulate(np.flip(flags, axis), axis), axis)
     return np.asarray(np.maximum.accumulate(flags, axis) & from_the_end)
+
+
+def interpolated(values: Floats, axis: int) -> Floats:
+    """NaNs replaced along an axis: linearly between values, and by the nearest beyond them."""
+    values = np.moveaxis(values, axis, -1)
+    count, known = values.shape[-1], np.isfinite(values)
+    at = np.arange(count)
+    before = np.maximum.accumulate(np.where(known, at, -1), axis=-1)
+    after = np.minimum.accumulate(np.where(known, at, count)[..., ::-1], axis=-1)[..., ::-1]
+    before, after = np.where(before < 0, after, before), np.where(after == count, before, after)
+    low, high = (np.take_along_axis(values, end.clip(0, count - 1), -1) for end in (before, after))
+    share = (at - before) / np.maximum(after - before, 1)
+    return np.moveaxis(np.asarray(low + (high - low) * share), -1, axis)
+
+
+def lagrange(nodes: Floats, at: Floats) -> Floats:
+    """The weights, indexed [place, node], of the polynomial through values at the nodes."""
+    own = np.eye(len(nodes), dtype=bool)
+    spans = np.where(own, 1.0, nodes[:, None] - nodes)
+    return np.asarray(np.where(own, 1.0, (at[:, None, None] - nodes) / spans).prod(axis=-1))
+
+
+def robust_sd(values: Floats) -> float:
+    """The standard deviation about zero of the bulk, whatever a minority does."""
+    return float(1.4826 * np.median(np.abs(values)))
+
+
+def joined(records: Sequence[_Record], join: Callable[[list[Any]], Any]) -> _Record:
+    """One dataclass of arrays from several, field by field."""
+    fields = vars(records[0])
+    return type(records[0])(**{key: join([vars(each)[key] for each in records]) for key in fields})

@@ -8,6 +8,8 @@ from .arrays import Floats, unit
 from .rigid import rotation_about
 
 DISTORTION_TERMS = 14
+LOOKING_DOWN = np.array([[0.0, 1.0, 0.0], [1.0, 0.0, 0.0], [0.0, 0.0, -1.0]])
+"""module_from_camera for a camera that looks along −z, with +y to the right and +x down."""
 _NEWTON_STEPS = 20
 _NEWTON_TOLERANCE = 1e-9
 

@@ -35,3 +35,7 @@ class InputError(Exception):
 
     def __str__(self) -> str:
         return f"{self.subject}: {self.cause}. {self.remedy}."
+
+
+class UnreadableFrameError(Exception):
+    """One frame is lost; the others may still make a measurement."""

@@ -103,10 +103,6 @@ class LabRig:
         return np.asarray(at_reference[:, None] + along_rail + self.lab_origin_panel_mm(panel))
 
 
-class UnreadableFrameError(Exception):
-    """One frame is lost; the others may still make a measurement."""
-
-
 class Frames(Protocol):
     """The pictures of a scan, wherever they are kept. Cameras and frames count from 0."""
 

@@ -14,6 +14,28 @@ class Rigid:
     rotation: Floats
     translation_mm: Floats
 
+    @classmethod
+    def of_vector(cls, vector: Floats) -> "Rigid":
+        """From the translation and the rotation vector, six numbers in all."""
+        angle_rad = float(np.linalg.norm(vector[3:]))
+        cross = np.cross(np.eye(3), vector[3:] / (angle_rad or 1.0))
+        rotation = np.eye(3) + np.sin(angle_rad) * cross + (1 - np.cos(angle_rad)) * cross @ cross
+        return cls(rotation, np.array(vector[:3], float))
+
+    def as_vector(self) -> Floats:
+        """The inverse of `of_vector`, by way of the quaternion, which stays exact at half a turn:
+        a camera that looks down is turned by just that."""
+        r = self.rotation
+        skew = np.array([r[2, 1] - r[1, 2], r[0, 2] - r[2, 0], r[1, 0] - r[0, 1]])
+        products = np.block(
+            [[r + r.T + (1 - r.trace()) * np.eye(3), skew[:, None]], [skew, 1 + r.trace()]]
+        )
+        quaternion = products[products.diagonal().argmax()]
+        *axis, scalar = quaternion * (1 if quaternion[3] >= 0 else -1)
+        length = float(np.linalg.norm(axis))
+        turn_rad = np.array(axis) * 2 * np.arctan2(length, scalar) / (length or 1.0)
+        return np.concatenate([self.translation_mm, turn_rad])
+
     def points(self, points_mm: Floats) -> Floats:
         return self.directions(points_mm) + self.translation_mm
 

@@ -13,7 +13,7 @@ SUN_HALF_ANGLE_RAD = 4.7e-3
 
 @dataclass(frozen=True, eq=False)
 class Reflection:
-    """The sun's central ray at each point of a mirror, in the panel frame."""
+    """The sun's central ray at each point of a mirror."""
 
     point_mm: Floats
     sunlight: Floats
@@ -41,11 +41,23 @@ def reflect_sun(surface: Surface, parabola: Parabola, sun_angle_rad: float) -> R
     z_mm = parabola.profile(surface.x_mm)[0] if surface.z_mm is None else surface.z_mm
     slope_y = np.zeros_like(z_mm) if surface.slope_y is None else surface.slope_y
     point_mm = np.stack([surface.x_mm, surface.y_mm, z_mm], axis=-1)
-    sunlight_module = np.array([0.0, -np.sin(sun_angle_rad), -np.cos(sun_angle_rad)])
-    sunlight = parabola.module_from_panel.inverse().directions(sunlight_module)
-    reflected = reflect(sunlight, normal_from_slopes(surface.slope_x, slope_y))
+    sunlight = parabola.module_from_panel.inverse().directions(sunlight_module(sun_angle_rad))
+    normal = normal_from_slopes(surface.slope_x, slope_y)
+    radius_mm = parabola.receiver_diameter_mm / 2
+    return reflect_at(point_mm, normal, sunlight, parabola.focus_panel_mm, radius_mm)
 
-    to_focus_mm = parabola.focus_panel_mm - point_mm
+
+def sunlight_module(sun_angle_rad: float) -> Floats:
+    """The direction in which the light travels, at a longitudinal angle."""
+    return np.array([0.0, -np.sin(sun_angle_rad), -np.cos(sun_angle_rad)])
+
+
+def reflect_at(
+    point_mm: Floats, normal: Floats, sunlight: Floats, tube_mm: Floats, tube_radius_mm: float
+) -> Reflection:
+    """In any frame whose y runs along the tube. `tube_mm` is a point of its axis."""
+    reflected = reflect(sunlight, normal)
+    to_focus_mm = tube_mm - point_mm
     to_x, to_z = to_focus_mm[..., 0], to_focus_mm[..., 2]
     ray_x, ray_z = reflected[..., 0], reflected[..., 2]
     across = np.hypot(ray_x, ray_z)
@@ -55,7 +67,7 @@ def reflect_sun(surface: Surface, parabola: Parabola, sun_angle_rad: float) -> R
         reflected=reflected,
         path_mm=(to_x * ray_x + to_z * ray_z) / across**2,
         miss_mm=(to_z * ray_x - to_x * ray_z) / across,
-        tube_radius_mm=parabola.receiver_diameter_mm / 2,
+        tube_radius_mm=tube_radius_mm,
     )
 
 

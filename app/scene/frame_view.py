@@ -8,7 +8,8 @@ from ..formats.frame_files import png_bytes
 from ..formats.summary import short_text
 from ..formats.templates import data_url, render
 from ..model.arrays import Image
-from ..model.lab import DOUBLET, UNNUMBERED, LabRecord, UnreadableFrameError, source_number
+from ..model.errors import UnreadableFrameError
+from ..model.lab import DOUBLET, UNNUMBERED, LabRecord, source_number
 from .instrument import CAMERA_COLOURS, DOUBLET_COLOUR
 from .sunlight import MISS_COLOUR
 

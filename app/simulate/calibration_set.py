@@ -8,16 +8,17 @@ import numpy as np
 
 from ..formats.files import written_whole
 from ..formats.frame_files import frame_path, png_bytes
-from ..formats.lab_folder import SETTINGS_NAMES, mark_simulated, write_lab_folder
+from ..formats.lab_folder import SETTINGS_NAMES, write_lab_folder
 from ..formats.lab_settings import settings_text
+from ..formats.manifest import mark_simulated
 from ..formats.panel_file import presets
 from ..model.calibration_defaults import BOARD_CORNERS, BOARD_SQUARE_MM
 from ..model.lab import CAMERA_TERMS, LabRig
 from ..model.progress import Progress, part
 from ..model.rigid import Rigid, rotation_about
+from .checks import check_new_folder
 from .chessboard import BoardCamera
 from .lab_frames import simulate_scan
-from .lab_scan import check_new_folder
 from .shape import Defects
 
 LENS_FOLDERS, BOARD_FOLDER, WATER_FOLDER = ("lens-1", "lens-2"), "board", "water"

@@ -5,8 +5,7 @@ import pytest
 from PIL import Image
 
 from troughscope.formats.frame_files import FrameFiles
-from troughscope.model.errors import InputError
-from troughscope.model.lab import UnreadableFrameError
+from troughscope.model.errors import InputError, UnreadableFrameError
 
 # BMP stores its rows bottom up and pads them to 4 bytes, so the width is no multiple of 4.
 PICTURE = np.random.default_rng(0).integers(0, 256, (30, 47), np.uint8)

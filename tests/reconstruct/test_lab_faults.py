@@ -6,8 +6,8 @@ import numpy as np
 import pytest
 
 from tests.support.samples import AlteredFrames, errors_against, row_rms
-from troughscope.model.errors import InputError
-from troughscope.model.lab import DOUBLET, UnreadableFrameError
+from troughscope.model.errors import InputError, UnreadableFrameError
+from troughscope.model.lab import DOUBLET
 from troughscope.reconstruct.lab.method import reconstruct
 
 NOISE = np.random.default_rng(0).normal(0, 5, 2 * 2448 * 2048).round().astype(np.int16)

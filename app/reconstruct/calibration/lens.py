@@ -11,8 +11,7 @@ from ...formats.frame_files import pictures_in, read_picture
 from ...model.arrays import Floats
 from ...model.calibration import LensCalibration, Residuals, pooled_rms_px
 from ...model.camera import Lens
-from ...model.errors import InputError, listed, printable
-from ...model.lab import UnreadableFrameError
+from ...model.errors import InputError, UnreadableFrameError, listed, printable
 from ...model.progress import Progress
 from ..read_ahead import read_ahead
 from .chessboard import NoBoardError, find_corners

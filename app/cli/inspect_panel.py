@@ -1,0 +1,39 @@
+"""What `troughscope inspect` does with a measured panel."""
+
+import sys
+from pathlib import Path
+
+from ..formats import outputs
+from ..formats.files import written_whole
+from ..formats.summary_json import summary_json
+from ..model.result import Result
+from ..optics.figures import figures
+from ..optics.maps import PanelMaps
+from ..optics.verdict import verdict
+from .options import print_json
+
+
+def report_panel(
+    result: Result, out: Path | None, round_robin: Path | None, as_json: bool
+) -> str | None:
+    """Returns pass, fail or undecided; None without limits."""
+    maps = PanelMaps(result.surface, result.panel)
+    if out:
+        outputs.write_outputs(result, maps, out)
+    if round_robin:
+        with written_whole(round_robin) as draft:
+            outputs.write_output(outputs.ROUND_ROBIN_NAME, result, maps, draft)
+        if result.distrust:
+            print(f"Warning: {round_robin} cannot say that {result.distrust}.", file=sys.stderr)
+    judged = verdict(result)
+    if as_json:
+        print_json(summary_json(result, figures(result, maps), judged))
+    else:
+        from .terminal import print_figures
+
+        print_figures(result, figures(result, maps), judged)
+        if out:
+            print(f"\nWrote {', '.join(outputs.OUTPUT_NAMES)} to {out}")
+        if round_robin:
+            print(f"\nWrote {round_robin}")
+    return judged.outcome if judged else None

@@ -1,0 +1,76 @@
+"""The options of `inspect` that concern a module."""
+
+from dataclasses import dataclass, replace
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated, Any
+
+import typer
+
+from ..formats.typed import typed_crew, typed_receiver_offset
+from ..model.errors import InputError
+
+if TYPE_CHECKING:
+    from ..model.field import ModuleResult
+
+
+def _option(name: str, metavar: str | None, text: str) -> Any:
+    return typer.Option(name, metavar=metavar, help=text, rich_help_panel="A module")
+
+
+ReceiverOption = Annotated[
+    Path | None, _option("--receiver", "FILE", "The receiver's survey, as 'receiver' reads it.")
+]
+OffsetOption = Annotated[
+    str | None, _option("--receiver-offset", "DX,DZ", "Or one offset for the whole tube, in mm.")
+]
+EndsOption = Annotated[
+    str | None, _option("--ends", "NAME,NAME", "The module's ends, first that of column 1.")
+]
+ShimsOption = Annotated[
+    str | None, _option("--shims", "MM,…", "The crew's shims; 0.5,1,2,5 if left out.")
+]
+ThreadOption = Annotated[
+    str | None, _option("--thread", "MM", "The bolts' pitch, to give the moves in turns.")
+]
+BehindOption = Annotated[
+    bool | None, _option("--from-behind/--from-front", None, "How the work order draws the module.")
+]
+
+
+@dataclass(frozen=True)
+class ModuleOptions:
+    receiver: Path | None
+    receiver_offset: str | None
+    ends: str | None
+    shims: str | None
+    thread: str | None
+    from_behind: bool | None
+
+    @property
+    def given(self) -> list[str]:
+        return [
+            f"--{key.replace('_', '-')}" for key, value in vars(self).items() if value is not None
+        ]
+
+    def applied_to(self, result: "ModuleResult") -> "ModuleResult":
+        """What is not given stays as a stored result or the scan has it."""
+        return replace(result, **self.read(result))
+
+    def read(self, result: "ModuleResult | None" = None) -> dict[str, Any]:
+        """Without a result, this only checks them."""
+        from ..formats.receiver_table import read_receiver
+        from ..model.crew import Crew
+
+        if self.receiver and self.receiver_offset:
+            raise InputError("--receiver and --receiver-offset", "exclude each other", "Give one")
+        if self.shims and self.thread:
+            raise InputError("--shims and --thread", "exclude each other", "Give one")
+        crew = typed_crew(result.crew if result else Crew(), self.ends, self.shims, self.thread)
+        if self.from_behind is not None:
+            crew = replace(crew, from_behind=self.from_behind)
+        changes: dict[str, Any] = {"crew": crew}
+        if self.receiver:
+            changes["receiver"] = read_receiver(self.receiver)
+        elif self.receiver_offset is not None:
+            changes["receiver"] = typed_receiver_offset(self.receiver_offset, "--receiver-offset")
+        return changes

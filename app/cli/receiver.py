@@ -1,0 +1,31 @@
+"""`troughscope receiver`."""
+
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from .options import JsonOption, print_json
+
+
+def receiver(
+    file: Annotated[Path, typer.Argument(help="Sightings or total-station coordinates, as CSV.")],
+    as_json: JsonOption = False,
+) -> None:
+    """Align a receiver: each support's correction, relative to the sagging torque tube."""
+    from ..formats.module_json import receiver_json
+    from ..formats.module_summary import support_rows
+    from ..formats.receiver_table import read_receiver
+    from .terminal import Terminal
+
+    supports = read_receiver(file)
+    if as_json:
+        print_json(receiver_json(supports))
+        return
+    Terminal().table(
+        ["Support", "y (mm)", "Off in x", "Off in z", "Correction"],
+        [
+            [row[key] for key in ("name", "y", "dx", "dz", "action")]
+            for row in support_rows(supports)
+        ],
+    )

@@ -1,0 +1,202 @@
+"""A field scan's folder: `scan.toml`, the frames, and optionally a table of their poses."""
+
+from collections import Counter
+from concurrent.futures import ThreadPoolExecutor
+from pathlib import Path, PurePosixPath
+from typing import Annotated, Any
+
+import cv2
+import msgspec
+import numpy as np
+
+from ..model.arrays import Image
+from ..model.camera import DISTORTION_TERMS, Lens
+from ..model.errors import InputError, printable
+from ..model.field import METHOD, FieldScan, Rail, Target
+from ..model.progress import Progress
+from ..model.receiver import shifted_receiver
+from ..model.rigid import Rigid
+from .frame_files import read_picture
+from .manifest import MANIFEST_NAME, MANIFEST_VERSION, stated_method
+from .module_file import module_in, module_table
+from .named_table import NamedTable, csv_text
+from .toml_file import Coordinate, Length, checked, read_toml, write_toml
+
+POSE_COLUMNS = ("x_mm", "y_mm", "z_mm", "rx_rad", "ry_rad", "rz_rad")
+FEWEST_TARGETS = 4
+_TABLE_NAME = "frames.csv"
+_FEWEST_FRAMES = 5
+_JPEG_QUALITY = 80
+_Side = Annotated[int, msgspec.Meta(ge=64, le=32_000)]
+_Term = Annotated[float, msgspec.Meta(ge=-1e3, le=1e3)]
+
+
+class _Camera(msgspec.Struct, forbid_unknown_fields=True):
+    size_px: tuple[_Side, _Side]
+    focal_px: tuple[Length, Length]
+    centre_px: tuple[Coordinate, Coordinate]
+    distortion: Annotated[tuple[_Term, ...], msgspec.Meta(max_length=DISTORTION_TERMS)] = ()
+    distance_mm: Length | None = None
+
+
+class _Target(msgspec.Struct):
+    name: str | int
+    position_mm: tuple[Coordinate, Coordinate, Coordinate]
+    diameter_mm: Length
+
+
+class _Receiver(msgspec.Struct, forbid_unknown_fields=True):
+    offset_mm: tuple[Coordinate, Coordinate]
+
+
+class _CameraFile(msgspec.Struct):
+    camera: _Camera
+
+
+class _Manifest(_CameraFile):
+    frames: str | None = None
+    images: list[str] | None = None
+    targets: Annotated[list[_Target], msgspec.Meta(max_length=60)] = []
+    target_uncertainty_mm: Annotated[float, msgspec.Meta(ge=0, le=50)] = 0.5
+    receiver: _Receiver | None = None
+    simulated: bool = False
+
+
+def is_field_folder(path: Path) -> bool:
+    return path.is_dir() and stated_method(path) == METHOD
+
+
+def read_field_folder(
+    folder: Path, camera_file: Path | None = None
+) -> tuple[FieldScan, list[Path]]:
+    """The scan, and the files that it is made of."""
+    path = folder / MANIFEST_NAME
+    document = read_toml(path, MANIFEST_VERSION)
+    given, module = checked(document, _Manifest, path), module_in(document, path)
+    if (given.frames is None) == (given.images is None):
+        remedy = 'Give either frames = "frames.csv" or a list of images'
+        raise InputError(path, "does not say which the frames are", remedy)
+    table = NamedTable(_inside(folder, given.frames, path), "image") if given.frames else None
+    images = table.texts("image") if table else given.images or []
+    source = table.path if table else path
+    _check_images(images, source)
+    paths = [_inside(folder, image, source) for image in images]
+    poses, rail = _recorded(table, given, module.focal_mm, path)
+    if not (poses or rail) and len(given.targets) < FEWEST_TARGETS:
+        raise InputError(
+            path,
+            f"has no poses, and too few targets to solve them: {len(given.targets)}",
+            f"List at least {FEWEST_TARGETS} [[targets]], or give the poses or the rail's "
+            "positions in a frames table",
+        )
+    camera, camera_path = given.camera, camera_file or path
+    if camera_file:
+        camera = checked(read_toml(camera_file, MANIFEST_VERSION), _CameraFile, camera_file).camera
+    if not all(0 < c < side for c, side in zip(camera.centre_px, camera.size_px, strict=True)):
+        raise InputError(
+            camera_path, "centre_px lies outside size_px", "Correct the [camera] table"
+        )
+
+    def read(frame: int) -> Image:
+        picture = read_picture(paths[frame])
+        if picture.shape[::-1] != camera.size_px:
+            raise InputError(
+                paths[frame],
+                f"is {picture.shape[1]} × {picture.shape[0]} px, but {camera_path.name} gives the "
+                f"camera's size as {camera.size_px[0]} × {camera.size_px[1]}",
+                "Give the calibration of the camera that took the frames, at their size",
+            )
+        return picture
+
+    scan = FieldScan(
+        name=str(folder),
+        module=module,
+        lens=Lens(camera.focal_px, camera.centre_px, camera.distortion),
+        size_px=camera.size_px,
+        images=tuple(map(printable, images)),
+        read=read,
+        poses=poses,
+        rail=rail,
+        targets=tuple(
+            Target(printable(str(t.name)), t.position_mm, t.diameter_mm) for t in given.targets
+        ),
+        target_uncertainty_mm=given.target_uncertainty_mm,
+        receiver=shifted_receiver(*given.receiver.offset_mm) if given.receiver else (),
+        simulated=given.simulated,
+    )
+    return scan, list(dict.fromkeys([path, camera_path, source, *paths]))
+
+
+def write_field_folder(scan: FieldScan, folder: Path, progress: Progress) -> None:
+    """Write a scan into a folder that does not exist yet."""
+    folder.mkdir()
+    camera = {"size_px": scan.size_px, **vars(scan.lens)}
+    document: dict[str, Any] = {"format_version": MANIFEST_VERSION, "method": METHOD}
+    document |= {"simulated": scan.simulated}
+    if scan.poses:
+        values = [pose.as_vector().tolist() for pose in scan.poses]
+    elif scan.rail:
+        values = scan.rail.x_mm[:, None].tolist()
+        camera["distance_mm"] = scan.rail.distance_mm
+    if scan.poses or scan.rail:
+        rows = [(image, *row) for image, row in zip(scan.images, values, strict=True)]
+        text = csv_text(("image", *POSE_COLUMNS[: len(values[0])]), rows)
+        (folder / _TABLE_NAME).write_text(text, encoding="utf-8")
+        document["frames"] = _TABLE_NAME
+    else:
+        document |= {"images": scan.images, "targets": [vars(target) for target in scan.targets]}
+    write_toml(
+        folder / MANIFEST_NAME, document | {"camera": camera, "module": module_table(scan.module)}
+    )
+
+    def write_frame(frame: int) -> None:
+        path = folder / scan.images[frame]
+        path.parent.mkdir(exist_ok=True)
+        settings = [cv2.IMWRITE_JPEG_QUALITY, _JPEG_QUALITY] if path.suffix == ".jpg" else []
+        path.write_bytes(
+            cv2.imencode(path.suffix, np.asarray(scan.read(frame)), settings)[1].tobytes()
+        )
+
+    with ThreadPoolExecutor(max_workers=2) as pool:
+        for done, _ in enumerate(pool.map(write_frame, range(len(scan.images))), start=1):
+            progress("Rendering frames", done / len(scan.images))
+
+
+def _inside(folder: Path, name: str, source: Path) -> Path:
+    relative = PurePosixPath(name.replace("\\", "/"))
+    if relative.is_absolute() or ".." in relative.parts or ":" in name[:2] or "\0" in name:
+        remedy = "Name files by their path within the scan's folder"
+        raise InputError(source, f"{name[:60]!r} lies outside the scan's folder", remedy)
+    return folder / relative
+
+
+def _check_images(images: list[str], source: Path) -> None:
+    if len(images) < _FEWEST_FRAMES:
+        cause = f"lists only {len(images)} frames"
+        raise InputError(source, cause, "A scan takes a frame every 20 to 100 mm across the module")
+    image, count = Counter(images).most_common(1)[0]
+    if count > 1:
+        raise InputError(source, f"lists {image[:60]!r} {count} times", "List each frame once")
+
+
+def _recorded(
+    table: NamedTable | None, given: _Manifest, focal_mm: float, path: Path
+) -> tuple[tuple[Rigid, ...] | None, Rail | None]:
+    """Whole poses, or positions on a rail, or neither."""
+    if table and any(map(table.has, POSE_COLUMNS[1:])):
+        vectors = np.column_stack([table.numbers(name) for name in POSE_COLUMNS])
+        if vectors[:, 2].min() < 1.5 * focal_mm or np.abs(vectors).max() > 1e6:
+            cause = f"puts the camera at z = {vectors[:, 2].min():g} mm"
+            raise InputError(table.path, cause, "Give its position in the module frame, in mm")
+        return tuple(map(Rigid.of_vector, vectors)), None
+    distance_mm = given.camera.distance_mm
+    if not table or (given.targets and not (distance_mm and table.has("x_mm"))):
+        return None, None
+    x_mm = table.numbers("x_mm")
+    if not distance_mm or distance_mm < 1.5 * focal_mm:
+        remedy = "Give distance_mm under [camera]: from the lens to the vertex, in mm, within 5%"
+        raise InputError(path, "has rail positions, but no usable distance", remedy)
+    if not 100 < np.ptp(x_mm) < 1e5:
+        cause = f"has rail positions that span {np.ptp(x_mm):g} mm"
+        raise InputError(table.path, cause, "Give them in millimetres")
+    return None, Rail(x_mm, distance_mm)

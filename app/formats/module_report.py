@@ -1,0 +1,86 @@
+"""A module's `report.html`, for the engineer: one file that needs nothing else."""
+
+from datetime import date
+
+from matplotlib.figure import Figure
+
+from .. import __version__
+from ..model.maps import COVERAGE, INTERCEPT, SLOPE_X, MapKind
+from ..optics.intercept import SUN_HALF_ANGLE_RAD
+from ..optics.module_analysis import ModuleAnalysis
+from . import module_summary as summary
+from .map_picture import add_colour_bar
+from .module_colours import facet_colours, patch_swatches
+from .plots import PAPER_INK, plot_png
+from .summary import short_text, title_text
+from .templates import data_url, render
+
+_WIDTH_IN, _MARGINS_IN = 8.6, (0.95, 0.85, 0.45, 0.28)
+"""Left, right, bottom and top."""
+
+
+def module_report_html(analysis: ModuleAnalysis) -> str:
+    result, module = analysis.result, analysis.module
+    nearest_deg, *_, widest_deg = sorted(result.angles_deg * 2, key=abs)
+    cards = [
+        (title_text(kind, angle_deg), note, _map_png(analysis, kind, angle_deg, note != "as found"))
+        for kind, angle_deg in dict.fromkeys(
+            [(SLOPE_X, 0.0), (INTERCEPT, nearest_deg), (INTERCEPT, widest_deg)]
+        )
+        for note in ("as found", "after the moves")
+    ]
+    return render(
+        "module_report.html",
+        result=result,
+        name=result.name,
+        inputs=result.inputs,
+        version=__version__,
+        today=date.today().isoformat(),
+        warnings=analysis.warnings,
+        headline=summary.headline(analysis),
+        totals=summary.module_rows(analysis),
+        slope=summary.slope_text(analysis),
+        angles=[f"{short_text(angle)}°" for angle in result.angles_deg],
+        facets=[summary.facet_row(module, finding) for finding in analysis.findings],
+        moves_heading=summary.moves_heading(module),
+        sign_note=summary.sign_note(analysis),
+        threshold=summary.threshold_text(analysis),
+        supports=summary.support_rows(result.receiver),
+        cards=[(title, note, data_url(png, "image/png")) for title, note, png in cards],
+        swatches=patch_swatches(COVERAGE),
+        sun_mrad=SUN_HALF_ANGLE_RAD * 1e3,
+    )
+
+
+def _map_png(analysis: ModuleAnalysis, kind: MapKind, angle_deg: float, is_after: bool) -> bytes:
+    """As the camera sees the module: +y to the right, +x down."""
+    module, (left, right, bottom, top) = analysis.module, _MARGINS_IN
+    (x_low, x_high), (y_low, y_high) = module.x_mm, module.y_mm
+    width_in = _WIDTH_IN - left - right
+    map_in = min(max(width_in * (x_high - x_low) / (y_high - y_low), 1.2), 3.4)
+    height_in = map_in + bottom + top
+    axes = Figure(figsize=(_WIDTH_IN, height_in), dpi=130).add_axes(
+        (left / _WIDTH_IN, bottom / height_in, width_in / _WIDTH_IN, map_in / height_in)
+    )
+    for finding in analysis.findings:
+        moves_mm = finding.correction.moves_mm if is_after and finding.correction else None
+        colours = facet_colours(finding.fit, kind, kind.limits, angle_deg, moves_mm)
+        (low_mm, high_mm), facet = finding.facet.row.x_mm, finding.facet
+        axes.imshow(
+            colours, extent=(*facet.y_mm, high_mm, low_mm), aspect="auto", interpolation="nearest"
+        )
+        if not finding.correction:
+            box = {"facecolor": "white", "edgecolor": "none", "pad": 1.5}
+            place = facet.centre_y_mm, (low_mm + high_mm) / 2
+            axes.text(*place, "not measured", ha="center", va="center", size=6, bbox=box)
+    axes.set(
+        xlim=(y_low, y_high), ylim=(x_high, x_low), xlabel="y (mm), from the front; +x is down"
+    )
+    centres_mm = [sum(row.x_mm) / 2 for row in module.rows]
+    axes.set_yticks(centres_mm, [row.name[:12] for row in module.rows], parse_math=False)
+    columns = module.facets[: module.columns]
+    axes.secondary_xaxis("top").set_xticks(
+        [f.centre_y_mm for f in columns], [str(f.column) for f in columns]
+    )
+    add_colour_bar(axes, kind, kind.limits, (1.02, 0.0, 0.018, 1.0))
+    return plot_png(axes, PAPER_INK)

@@ -1,0 +1,57 @@
+"""Where a receiver really is."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from .arrays import Floats
+from .errors import InputError
+
+LIMIT_MM = 2.0
+"""A support that is nearer than this to its place is left alone."""
+_LARGEST_OFFSET_MM = 100.0
+
+
+@dataclass(frozen=True)
+class Support:
+    """The tube's offset from the focal line, which sags with the torque tube."""
+
+    name: str
+    y_mm: float
+    dx_mm: float
+    dz_mm: float | None = None
+    """None where it was not measured: a sighting cannot see it."""
+
+    def __post_init__(self) -> None:
+        if not self.offset_mm <= _LARGEST_OFFSET_MM:
+            raise InputError(
+                f"The receiver at {self.name}",
+                f"is {self.offset_mm:.0f} mm from the focal line, which is not credible",
+                "Check the readings and their units",
+            )
+
+    @property
+    def offset_mm(self) -> float:
+        return float(np.hypot(self.dx_mm, self.dz_mm or 0.0))
+
+    @property
+    def is_within_limit(self) -> bool:
+        return round(self.offset_mm, 1) <= LIMIT_MM
+
+
+Receiver = tuple[Support, ...]
+"""In the order of y. With no supports, the tube is taken to lie on the focal line."""
+
+
+def shifted_receiver(dx_mm: float, dz_mm: float) -> Receiver:
+    return (Support("every support", 0.0, dx_mm, dz_mm),)
+
+
+def receiver_offset_mm(receiver: Receiver, y_mm: Floats) -> Floats:
+    """(dx, 0, dz) at each y. The tube is straight between supports."""
+    offset_mm = np.zeros((*np.shape(y_mm), 3))
+    if receiver:
+        at_mm = [support.y_mm for support in receiver]
+        offset_mm[..., 0] = np.interp(y_mm, at_mm, [support.dx_mm for support in receiver])
+        offset_mm[..., 2] = np.interp(y_mm, at_mm, [support.dz_mm or 0.0 for support in receiver])
+    return offset_mm

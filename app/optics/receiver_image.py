@@ -1,0 +1,64 @@
+"""Where a camera sees the receiver in a perfect mirror (Montecchi et al. 2010, section 3.1).
+
+The trough is the same all along y, so this is geometry in the cross-section. Angles run from +z
+toward +x.
+"""
+
+import numpy as np
+
+from ..model.arrays import Bools, Floats
+from ..model.module import Module, Row
+from ..model.panel import Span
+from .intercept import SUN_HALF_ANGLE_RAD
+
+_ENVELOPE = 2.0
+"""The glass round the tube, and the tube's own misplacement, reach this many of its radii."""
+_SAMPLES = 400
+
+
+def view_angle_rad(row: Row, x_mm: Floats, camera_mm: Floats) -> Floats:
+    """From points of the mirror toward the camera. Positions [..., 3] broadcast with `x_mm`."""
+    return np.asarray(
+        np.arctan2(camera_mm[..., 0] - x_mm, camera_mm[..., 2] - row.profile(x_mm)[0])
+    )
+
+
+def beside_tube_rad(module: Module, row: Row, x_mm: Floats, camera_mm: Floats) -> Floats:
+    """By how much the camera's line of sight, once reflected, misses the tube's axis."""
+    reflected_rad = -2 * np.arctan(row.profile(x_mm)[1]) - view_angle_rad(row, x_mm, camera_mm)
+    return np.asarray(reflected_rad - view_angle_rad(row, x_mm, module.focus_mm))
+
+
+def tube_half_angle_rad(module: Module, row: Row, x_mm: Floats) -> Floats:
+    path_mm = np.hypot(x_mm, module.focal_mm - row.profile(x_mm)[0])
+    return np.asarray(np.arcsin(np.minimum(module.receiver_diameter_mm / 2 / path_mm, 1.0)))
+
+
+def hidden_by_tube(module: Module, row: Row, x_mm: Floats, camera_mm: Floats) -> Bools:
+    """Where the tube itself stands between the mirror and the camera."""
+    apart_rad = view_angle_rad(row, x_mm, camera_mm) - view_angle_rad(row, x_mm, module.focus_mm)
+    return np.asarray(np.abs(apart_rad) < _ENVELOPE * tube_half_angle_rad(module, row, x_mm))
+
+
+def receiver_image_mm(module: Module, row: Row, camera_mm: Floats) -> Span | None:
+    """x_min and x_max of the dark band on this row; None if it lies elsewhere."""
+    x_mm = np.linspace(*row.x_mm, _SAMPLES)
+    beside_rad = beside_tube_rad(module, row, x_mm, camera_mm)
+    return _where_negative(x_mm, np.abs(beside_rad) - tube_half_angle_rad(module, row, x_mm))
+
+
+def solar_spot_mm(row: Row, camera_mm: Floats) -> Span | None:
+    """xS_min and xS_max: from between them the camera stands within the disc of a sun at the
+    zenith, so what looks dark there sends that sunlight to the tube."""
+    x_mm = np.linspace(*row.x_mm, _SAMPLES)
+    return _where_negative(x_mm, np.abs(view_angle_rad(row, x_mm, camera_mm)) - SUN_HALF_ANGLE_RAD)
+
+
+def _where_negative(x_mm: Floats, excess: Floats) -> Span | None:
+    (inside,) = np.nonzero(excess < 0)
+    if not len(inside):
+        return None
+    first, last = inside[0], inside[-1]
+    pairs = [first, max(first - 1, 0)], [last, min(last + 1, len(x_mm) - 1)]
+    low_mm, high_mm = (float(np.interp(0, excess[pair], x_mm[pair])) for pair in pairs)
+    return low_mm, high_mm

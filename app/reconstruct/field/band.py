@@ -1,0 +1,132 @@
+"""Find the receiver's dark reflection, the band, in one frame."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import cv2
+import numpy as np
+
+from ...model.arrays import Bools, Floats, Image, Ints, robust_sd
+from ...model.camera import Lens
+from ...model.rigid import Rigid
+from ...optics.receiver_image import beside_tube_rad, hidden_by_tube, tube_half_angle_rad
+from .rectify import SAMPLES_PER_CELL, RowGrid, RowView
+
+SKY = 100
+"""A cell's brightness is stored with the tube at 0 and the sky at this."""
+DARK = 27
+"""Well under half, or a dark cloud would pass for the tube."""
+UNSEEN = 255
+_SEARCH_RAD = 0.07
+"""Beyond the expected band: a slope error of half this is still found."""
+_CLEAR_RAD = 0.012
+_SKY_PERCENTILE = 35
+_DARKEST_SKY = 0.6
+_LEAST_CONTRAST = 6.0
+"""In standard deviations of the noise."""
+_EDGE_REACH = 3
+_LEAST_STEP = 0.25
+_SMOOTHING = np.array([[0.25], [0.5], [0.25]], "f")
+
+
+@dataclass(frozen=True, eq=False)
+class RowBand:
+    """One frame's view of the cells of a row that lie near the band."""
+
+    cells: slice
+    brightness: Image
+    """Indexed [cell, line], from 0 through `SKY`; or `UNSEEN`."""
+    edge_x_mm: Floats
+    edge_line: Ints
+
+
+def find_band(
+    grids: Sequence[RowGrid], picture: Image, lens: Lens, module_from_camera: Rigid
+) -> list[RowBand | None] | None:
+    """For each row, None where the band cannot be. None for a frame that shows no band at all."""
+    camera_mm = module_from_camera.translation_mm
+    views = [RowView(grid, picture, lens, module_from_camera) for grid in grids]
+    near = [_cells_near_band(grid, camera_mm) for grid in grids]
+    samples = [
+        view.sample(cells) if cells else None for view, cells in zip(views, near, strict=True)
+    ]
+    levels = _levels(views, [sample for sample in samples if sample], camera_mm)
+    if levels is None:
+        return None
+    tube, sky = levels
+    return [
+        _band(grid, cells, (sample[0] - tube) * (SKY / (sky - tube)), sample[1], camera_mm)
+        if cells and sample
+        else None
+        for grid, cells, sample in zip(grids, near, samples, strict=True)
+    ]
+
+
+def _beyond_band_rad(grid: RowGrid, x_mm: Floats, camera_mm: Floats) -> Floats:
+    beside_rad = beside_tube_rad(grid.module, grid.row, x_mm, camera_mm)
+    return np.abs(beside_rad) - tube_half_angle_rad(grid.module, grid.row, x_mm)
+
+
+def _cells_near_band(grid: RowGrid, camera_mm: Floats) -> slice | None:
+    (near,) = np.nonzero(_beyond_band_rad(grid, grid.cells_x_mm, camera_mm) < _SEARCH_RAD)
+    return slice(int(near[0]), int(near[-1]) + 1) if len(near) > 1 else None
+
+
+def _levels(
+    views: list[RowView], samples: list[tuple[Floats, Bools]], camera_mm: Floats
+) -> tuple[float, float] | None:
+    """The brightness of the tube and of the sky, as this frame's mirror shows them."""
+    clear = np.concatenate(
+        [
+            values[_beyond_band_rad(view.grid, x_mm, camera_mm) > _CLEAR_RAD]
+            for view in views
+            for x_mm, values in [view.glance()]
+        ]
+    )
+    near, steps = (
+        np.concatenate([np.zeros(0)] + [pick(values)[shown[:, ::4]] for values, shown in samples])
+        for pick in (_first_of_cells, _step_within_cells)
+    )
+    if len(near) < 100:
+        return None
+    sky = float(np.percentile(clear, _SKY_PERCENTILE) if len(clear) > 50 else near.max())
+    dark = near[near < _DARKEST_SKY * sky]
+    if len(dark) < 10:
+        return None
+    tube = float(np.median(dark))
+    noise = max(robust_sd(steps) / np.sqrt(2), 1.0)
+    return (tube, sky) if sky - tube > _LEAST_CONTRAST * noise else None
+
+
+def _first_of_cells(values: Floats) -> Floats:
+    return values[::SAMPLES_PER_CELL, ::4]
+
+
+def _step_within_cells(values: Floats) -> Floats:
+    return _first_of_cells(values[2:]) - _first_of_cells(values)
+
+
+def _band(
+    grid: RowGrid, cells: slice, brightness: Floats, shown: Bools, camera_mm: Floats
+) -> RowBand:
+    hidden = hidden_by_tube(grid.module, grid.row, grid.cells_x_mm[cells], camera_mm)
+    shown = shown & ~hidden[:, None]
+    means = cv2.resize(np.asarray(brightness), shown.shape[::-1], interpolation=cv2.INTER_AREA)
+    stored = np.where(shown, means.clip(0, UNSEEN - 1), UNSEEN).astype(np.uint8)
+
+    smooth = cv2.filter2D(np.asarray(brightness), -1, _SMOOTHING)
+    dark = smooth < DARK
+    crossings = np.flatnonzero((dark[:-1] != dark[1:])[_EDGE_REACH:-_EDGE_REACH])
+    before, line = np.divmod(crossings, dark.shape[1])
+    before += _EDGE_REACH
+    # The edge lies where a sharp step would enclose the same light: local levels, so no cloud
+    # or drift moves it.
+    profile = brightness[before + np.arange(-_EDGE_REACH, _EDGE_REACH + 2)[:, None], line]
+    first, last = profile[:2].mean(axis=0), profile[-2:].mean(axis=0)
+    start = cells.start * SAMPLES_PER_CELL
+    usable = (np.abs(last - first) > _LEAST_STEP * SKY) & shown[before // SAMPLES_PER_CELL, line]
+    usable &= grid.is_clear_of_rims[start + before - 1] & grid.is_clear_of_rims[start + before + 2]
+    ahead = ((last - profile[2:-2])[:, usable] / (last - first)[usable]).clip(0, 1).sum(axis=0)
+    offset = ahead - (_EDGE_REACH - 1.5)
+    x_mm = grid.x_mm[start + before[usable]] + offset * grid.cell_mm / SAMPLES_PER_CELL
+    return RowBand(cells, stored, x_mm.astype("f"), line[usable].astype(np.int16))

@@ -1,0 +1,155 @@
+"""From the band in all frames to a map of a row's cells."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import cv2
+import numpy as np
+
+from ...model.arrays import Bools, Floats, Ints, interpolated, joined, robust_sd
+from ...model.field import FacetSight, Patch
+from ...optics.receiver_image import tube_half_angle_rad, view_angle_rad
+from .band import SKY, UNSEEN, RowBand
+from .passage import Passage, passage
+from .rectify import RowGrid
+
+_TOO_WIDE, _TOO_NARROW = 1.25, 0.65
+_JOINT_SHARE = 0.3
+_DULL = 0.6
+_SURROUNDINGS_CELLS = 41
+_WITHIN_CELL_RAD = 0.004
+"""How far an edge may be from its cell's mean: a facet's rim curls that fast."""
+_SLACK_RAD = 0.001
+
+
+@dataclass(frozen=True, eq=False)
+class RowCells:
+    sights: list[FacetSight]
+    """By column."""
+    band_width: float | None
+    """As a share of what the tube's diameter implies; None if no cell saw both edges."""
+    edge_scatter_rad: float
+
+
+def map_row(grid: RowGrid, bands: Sequence[RowBand | None], cameras_mm: Floats) -> RowCells:
+    """`bands` and `cameras_mm` are by frame."""
+    half_rad = tube_half_angle_rad(grid.module, grid.row, grid.cells_x_mm)[:, None]
+    seen = _passages(grid, bands, cameras_mm, half_rad[:, 0])
+    widths = (seen.leaves_rad - seen.enters_rad) / (2 * half_rad)
+    band_width = _typical(widths)
+    half_rad = half_rad * (band_width or 1.0)
+    rough_rad = _middle(seen.enters_rad + half_rad, seen.leaves_rad - half_rad)
+    state = _states(seen, half_rad, rough_rad)
+    rough_rad[state != Patch.MEASURED] = np.nan
+
+    fine_rad, scatter_rad = _from_edges(grid, bands, cameras_mm, rough_rad, seen, band_width or 1.0)
+    reach_rad = seen.step_rad / 2 + _SLACK_RAD
+    # Between edges the values are interpolated, but never beyond what the cell itself showed.
+    view_rad = np.where(np.isnan(fine_rad), rough_rad, fine_rad)
+    view_rad = view_rad.clip(rough_rad - reach_rad, rough_rad + reach_rad)
+
+    by_x = cameras_mm[np.argsort(cameras_mm[:, 0])]
+    y_mm, z_mm = (np.interp(grid.cells_x_mm, by_x[:, 0], by_x[:, axis]) for axis in (1, 2))
+    slope_y = (y_mm[:, None] - grid.y_mm) / (z_mm - grid.row.profile(grid.cells_x_mm)[0])[:, None]
+    columns = (
+        np.split(values, grid.module.columns, axis=1)
+        for values in (view_rad.astype("f"), slope_y.astype("f"), state)
+    )
+    sights = [FacetSight(*map(np.ascontiguousarray, parts)) for parts in zip(*columns, strict=True)]
+    return RowCells(sights, band_width, scatter_rad)
+
+
+def _passages(
+    grid: RowGrid, bands: Sequence[RowBand | None], cameras_mm: Floats, half_rad: Floats
+) -> Passage:
+    frames = [frame for frame, band in enumerate(bands) if band]
+    brightness = np.full((len(grid.cells_x_mm), len(frames), len(grid.y_mm)), UNSEEN, np.uint8)
+    for at, band in enumerate(filter(None, bands)):
+        brightness[band.cells, at] = band.brightness
+    view_rad = view_angle_rad(grid.row, grid.seen_x_mm[:, None], cameras_mm[frames])
+    by_x = zip(brightness, view_rad, half_rad, strict=True)
+    return joined([passage(*at_x) for at_x in by_x], np.stack)
+
+
+def _typical(widths: Floats) -> float | None:
+    """A mean, as the widths come in steps; of those near the median, as joints are wider."""
+    widths = widths[np.isfinite(widths)]
+    if len(widths) < 100:
+        return None
+    median = np.median(widths)
+    return float(widths[np.abs(widths - median) <= 0.45 * median].mean())
+
+
+def _middle(first: Floats, second: Floats) -> Floats:
+    """Or the one of the two that is not NaN."""
+    return np.asarray((np.fmin(first, second) + np.fmax(first, second)) / 2)
+
+
+def _states(seen: Passage, half_rad: Floats, rough_rad: Floats) -> Ints:
+    width_rad = seen.leaves_rad - seen.enters_rad
+    too_wide = seen.dark_for_rad > _TOO_WIDE * 2 * half_rad
+    too_narrow = width_rad + seen.step_rad < _TOO_NARROW * 2 * half_rad
+    dull = (seen.is_never_bright & too_wide) | _dimmer_than_surroundings(seen.sky)
+    blocked = (too_wide | too_narrow) & ~dull
+    # A joint spoils its whole line, also where a single edge cannot give it away.
+    telling = (np.isfinite(width_rad) | too_wide) & ~dull
+    blocked |= blocked.sum(axis=0) > np.maximum(_JOINT_SHARE * telling.sum(axis=0), 3)
+    state = np.where(np.isfinite(rough_rad), Patch.MEASURED, Patch.UNSEEN).astype(np.uint8)
+    state[_grown(blocked)] = Patch.BLOCKED
+    state[_grown(dull)] = Patch.DULL
+    return state
+
+
+def _dimmer_than_surroundings(sky: Floats) -> Bools:
+    """Clouds dim wide areas gently, and dirt or corrosion a patch."""
+    level = np.nan_to_num(sky, nan=SKY).clip(0, 255).astype(np.uint8)
+    return np.asarray(level < _DULL * cv2.medianBlur(level, _SURROUNDINGS_CELLS))
+
+
+def _grown(cells: Bools) -> Bools:
+    """By one cell, as a patch's border is partly spoilt too. A lone cell stays as it is."""
+    near = cv2.boxFilter(cells.astype(np.uint8), -1, (3, 3), normalize=False)
+    return np.asarray(cells | (near > 1))
+
+
+def _from_edges(
+    grid: RowGrid,
+    bands: Sequence[RowBand | None],
+    cameras_mm: Floats,
+    rough_rad: Floats,
+    seen: Passage,
+    band_width: float,
+) -> tuple[Floats, float]:
+    """The cells' angles from the edges, which are exact where the passage knows only the step."""
+    found = [(frame, band) for frame, band in enumerate(bands) if band and len(band.edge_x_mm)]
+    if not found:
+        return rough_rad, 0.0
+    frame = np.concatenate([np.full(len(band.edge_x_mm), at) for at, band in found])
+    x_mm = np.concatenate([band.edge_x_mm for _, band in found]).astype(float)
+    line = np.concatenate([band.edge_line for _, band in found])
+    cell = ((x_mm - grid.row.x_mm[0]) / grid.cell_mm).astype(int) * len(grid.y_mm) + line
+
+    # An edge's ray is tangent to the tube, on the side that is nearer what the cell itself shows.
+    edge_rad = view_angle_rad(grid.row, x_mm, cameras_mm[frame])
+    half_rad = tube_half_angle_rad(grid.module, grid.row, x_mm) * band_width
+    expected_rad = rough_rad.ravel()[cell]
+    is_leaving = edge_rad > expected_rad
+    view_rad = edge_rad - np.where(is_leaving, half_rad, -half_rad)
+    kept = np.abs(view_rad - expected_rad) < seen.step_rad.ravel()[cell] / 2 + _WITHIN_CELL_RAD
+
+    def gridded(chosen: Bools) -> Floats:
+        count, total = (
+            np.bincount(cell[chosen], weights, rough_rad.size).reshape(rough_rad.shape)
+            for weights in (None, view_rad[chosen])
+        )
+        return np.where(count > 0, total / np.maximum(count, 1), np.nan)
+
+    entering, leaving = gridded(kept & ~is_leaving), gridded(kept & is_leaving)
+    both = np.isfinite(leaving + entering)
+    if not both.any():
+        return interpolated(_middle(entering, leaving), axis=0), 0.0
+    # What is left of the band's width must not bias the cells that see one edge only.
+    wider_rad = np.median((leaving - entering)[both])
+    entering, leaving = entering + wider_rad / 2, leaving - wider_rad / 2
+    scatter_rad = robust_sd((leaving - entering)[both]) / np.sqrt(2)
+    return interpolated(_middle(entering, leaving), axis=0), scatter_rad

@@ -1,0 +1,22 @@
+"""What the two ways of solving a pose share."""
+
+import numpy as np
+
+from ...model.arrays import Floats
+from ...model.rigid import Rigid
+
+
+def seen_from(module_from_camera: Rigid, points_mm: Floats) -> tuple[Floats, Floats]:
+    """Where a pinhole of unit focal length sees points, and how that changes as `Rigid.nudged`
+    moves it, indexed [point, image axis, nudge]."""
+    rotation = module_from_camera.rotation
+    away_mm = points_mm - module_from_camera.translation_mm
+    camera_mm = away_mm @ rotation
+    depth_mm = camera_mm[:, 2:]
+    plane = camera_mm[:, :2] / depth_mm
+    by_point = (rotation.T[:2] - plane[..., None] * rotation.T[2]) / depth_mm[..., None]
+    return plane, np.concatenate([-by_point, np.cross(by_point, away_mm[:, None])], axis=-1)
+
+
+def on_plane(rays: Floats) -> Floats:
+    return rays[..., :2] / rays[..., 2:]

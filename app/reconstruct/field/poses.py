@@ -1,0 +1,144 @@
+"""The three sources of the camera's poses, behind one face."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from typing import Protocol
+
+import numpy as np
+
+from ...formats.field_folder import FEWEST_TARGETS
+from ...model.arrays import Floats, Image
+from ...model.errors import InputError, listed
+from ...model.field import FieldScan, Rail
+from ...model.rigid import Rigid
+from .rail_pose import solve_rail
+from .target_pose import TargetPose, TargetSolver, centre_sd_px
+
+_GIVEN_RAD = 1e-4
+"""What given poses are trusted to at best."""
+_LEAST_CENTRE_SD_PX = 0.02
+_POOR_CENTRE_SD_PX = 0.35
+_TURN_ABOUT_Y = 4
+
+
+@dataclass(frozen=True, eq=False)
+class PoseAccount:
+    how: str
+    pointing_rad: float
+    """The standard uncertainty, common to all frames, of the camera's turn about y."""
+    uncertainty: Mapping[int, Floats] = field(default_factory=dict)
+    warnings: tuple[str, ...] = ()
+
+
+class Poses(Protocol):
+    key: str
+    remedy: str
+    """For when the module is not where these poses put it."""
+
+    def of(self, frame: int, picture: Image) -> Rigid | None:
+        """module_from_camera. Called from several threads."""
+
+    def account(self) -> PoseAccount:
+        """Once all frames are done."""
+
+
+def poses_of(scan: FieldScan, probes: Mapping[int, Image]) -> Poses:
+    if scan.poses:
+        return _Given(scan.poses)
+    return _OnRail(scan, scan.rail, probes) if scan.rail else _FromTargets(scan)
+
+
+class _Given:
+    key = "given"
+    remedy = (
+        "Check the poses, [camera] and [module]. For a rail, give only image and x_mm, with "
+        "distance_mm, and the pose is solved"
+    )
+
+    def __init__(self, poses: tuple[Rigid, ...]) -> None:
+        self._poses = poses
+
+    def of(self, frame: int, picture: Image) -> Rigid:
+        return self._poses[frame]
+
+    def account(self) -> PoseAccount:
+        return PoseAccount("given for each frame", _GIVEN_RAD)
+
+
+class _OnRail:
+    key = "rail"
+    remedy = (
+        "Check [camera], its distance_mm and [module]; that x_mm grows with x, in mm; and that "
+        "the pictures have +y to the right and +x down"
+    )
+
+    def __init__(self, scan: FieldScan, rail: Rail, probes: Mapping[int, Image]) -> None:
+        self._x_mm = rail.x_mm
+        pictures, at_mm = list(probes.values()), rail.x_mm[list(probes)]
+        pose = solve_rail(scan.module, scan.lens, pictures, at_mm, rail.distance_mm)
+        if pose is None:
+            raise InputError(
+                scan.name, "the module's rims are not found in the frames", self.remedy
+            )
+        self._pose = pose
+
+    def of(self, frame: int, picture: Image) -> Rigid:
+        return self._pose.at(self._x_mm[frame])
+
+    def account(self) -> PoseAccount:
+        pose = self._pose
+        slant = (
+            f"The rail runs {abs(pose.slant[1]) * 1e3:.0f} mrad askew to the aperture. That is "
+            "allowed for, but the camera's tilt then rests on the mirror's own shape, and the "
+            "moves are less certain. Set the rail parallel for the best result."
+        )
+        return PoseAccount(
+            "from the rail's positions, refined on the facets' rims",
+            float(np.hypot(pose.uncertainty[_TURN_ABOUT_Y], _GIVEN_RAD)),
+            dict.fromkeys(range(len(self._x_mm)), pose.uncertainty),
+            () if pose.is_parallel else (slant,),
+        )
+
+
+class _FromTargets:
+    key = "targets"
+    remedy = (
+        f"Check that at least {FEWEST_TARGETS} are in view and far apart, and that [[targets]], "
+        "[camera] and [module] are this scan's"
+    )
+
+    def __init__(self, scan: FieldScan) -> None:
+        self._scan, self._solver = scan, TargetSolver(scan.targets, scan.lens)
+        self._solved: dict[int, TargetPose] = {}
+
+    def of(self, frame: int, picture: Image) -> Rigid | None:
+        if found := self._solved.get(frame) or self._solver.solve(picture):
+            self._solved[frame] = found
+        return found.module_from_camera if found else None
+
+    def account(self) -> PoseAccount:
+        scan, solved = self._scan, dict(sorted(self._solved.items()))
+        poses = list(solved.values())
+        sd_px = max(centre_sd_px(poses), _LEAST_CENTRE_SD_PX)
+        distance_mm = np.mean([pose.module_from_camera.translation_mm[2] for pose in poses])
+        # Misses that stay from frame to frame are the survey's or the lens's, and do not average.
+        lasting_px = max(sd_px, scan.target_uncertainty_mm * scan.lens.focal_px[0] / distance_mm)
+        pointing_rad = lasting_px * np.mean([pose.per_px[_TURN_ABOUT_Y] for pose in poses])
+        used = {int(target) for pose in poses for target in pose.used}
+        warnings = []
+        if unused := [target.name for at, target in enumerate(scan.targets) if at not in used]:
+            warnings.append(
+                f"Targets that were hidden in every frame, or are not where scan.toml says: "
+                f"{listed(unused)}. The poses rest on the other {len(used)}."
+            )
+        if sd_px > _POOR_CENTRE_SD_PX:
+            warnings.append(
+                f"The targets are seen {sd_px:.2f} px RMS from their surveyed places, which makes "
+                "the moves less certain. Check the survey and the lens calibration."
+            )
+        return PoseAccount(
+            f"solved from {len(used)} targets, which fit to {sd_px:.2f} px RMS",
+            float(pointing_rad),
+            {frame: lasting_px * pose.per_px for frame, pose in solved.items()},
+            tuple(warnings),
+        )

@@ -1,0 +1,107 @@
+"""Resample a photo on a row of facets, so that all frames share the mirror's coordinates."""
+
+import cv2
+import numpy as np
+
+from ...model.arrays import Bools, Floats, Image, lagrange
+from ...model.camera import Lens
+from ...model.module import Module, Row
+from ...model.rigid import Rigid
+
+SAMPLES_PER_CELL = 4
+"""Across the row. Along it there is one."""
+_NODES_X, _NODES_Y = 7, 12
+_SEARCH_PX = 1200
+_RIM_PX = 2.0
+_RIM_MM = 6.0
+"""For a facet that is not quite where the design has it."""
+_SPARSE = (slice(None, None, 12), slice(None, None, 8))
+
+
+class RowGrid:
+    """Samples indexed [x, line]: the lines are the cells' y in all columns, side by side.
+
+    A few nodes are projected through the lens and the rest interpolated, which is exact to a
+    hundredth of a pixel and a hundred times quicker.
+    """
+
+    def __init__(self, module: Module, row: Row, pixel_mm: float) -> None:
+        self.module, self.row = module, row
+        self.cells_x_mm = row.cells_x_mm
+        self.cell_mm = float(self.cells_x_mm[1] - self.cells_x_mm[0])
+        count = len(self.cells_x_mm) * SAMPLES_PER_CELL
+        # Samples by a rim are taken a little inside it, so that they hold glass alone.
+        inset_mm = min(_RIM_PX * pixel_mm + _RIM_MM, np.ptp(row.x_mm) / 4)
+        self.x_mm = row.x_mm[0] + (np.arange(count) + 0.5) * self.cell_mm / SAMPLES_PER_CELL
+        inside_x_mm = self.x_mm.clip(row.x_mm[0] + inset_mm, row.x_mm[1] - inset_mm)
+        self.is_clear_of_rims = inside_x_mm == self.x_mm
+        self.y_mm = np.concatenate(
+            [
+                facet.cells_y_mm.clip(facet.y_mm[0] + inset_mm, facet.y_mm[1] - inset_mm)
+                for facet in module.facets_of(row)
+            ]
+        )
+        nodes_x_mm, nodes_y_mm = _chebyshev(row.x_mm, _NODES_X), _chebyshev(module.y_mm, _NODES_Y)
+        self.nodes_mm = row.points_mm(nodes_x_mm[:, None], nodes_y_mm)
+        self.across = lagrange(nodes_x_mm, inside_x_mm).astype("f")
+        self.along = np.ascontiguousarray(lagrange(nodes_y_mm, self.y_mm).T, "f")
+        self.seen_x_mm = inside_x_mm.reshape(-1, SAMPLES_PER_CELL).mean(axis=1)
+        """Where each cell's brightness comes from."""
+
+
+class RowView:
+    """A row in one photo."""
+
+    def __init__(self, grid: RowGrid, picture: Image, lens: Lens, module_from_camera: Rigid):
+        self.grid, self._picture = grid, picture
+        nodes_mm = module_from_camera.inverse().points(grid.nodes_mm)
+        nodes_mm[..., 2] = np.maximum(nodes_mm[..., 2], 1.0)  # behind the lens: far out of view
+        self._nodes_px = np.moveaxis(lens.project(nodes_mm).clip(-1e6, 1e6), -1, 0).astype("f")
+
+    def sample(self, cells: slice) -> tuple[Floats, Bools]:
+        """The brightness [x, line] in a run of cells, and which of those are in the picture."""
+        across = self.grid.across[cells.start * SAMPLES_PER_CELL : cells.stop * SAMPLES_PER_CELL]
+        u_px, v_px = across @ self._nodes_px @ self.grid.along
+        middles = slice(SAMPLES_PER_CELL // 2, None, SAMPLES_PER_CELL)
+        return self._at(u_px, v_px), self._shows(u_px[middles], v_px[middles])
+
+    def glance(self) -> tuple[Floats, Floats]:
+        """The x (mm) and the brightness of a few samples from all over the row."""
+        across, along = _SPARSE
+        u_px, v_px = self.grid.across[across] @ self._nodes_px @ self.grid.along[:, along]
+        shown = self._shows(u_px, v_px)
+        x_mm = np.broadcast_to(self.grid.x_mm[across, None], shown.shape)
+        return x_mm[shown], self._at(u_px, v_px)[shown]
+
+    def _at(self, u_px: Floats, v_px: Floats) -> Floats:
+        return sampled(self._picture, u_px, v_px)
+
+    def _shows(self, u_px: Floats, v_px: Floats) -> Bools:
+        return in_picture(self._picture, u_px, v_px, margin_px=SAMPLES_PER_CELL)
+
+
+def sampled(picture: Image, u_px: Floats, v_px: Floats) -> Floats:
+    u, v = np.asarray(u_px, "f"), np.asarray(v_px, "f")
+    values = cv2.remap(np.asarray(picture), u, v, cv2.INTER_LINEAR, borderMode=cv2.BORDER_REPLICATE)
+    return np.asarray(values, "f")
+
+
+def shrunk(picture: Image) -> tuple[Image, int]:
+    """Small enough for a quick search, and the whole factor by which it is smaller."""
+    factor = max(round(max(picture.shape) / _SEARCH_PX), 1)
+    height, width = (side // factor for side in picture.shape)
+    whole_blocks = np.asarray(picture[: height * factor, : width * factor])
+    return np.asarray(
+        cv2.resize(whole_blocks, (width, height), interpolation=cv2.INTER_AREA)
+    ), factor
+
+
+def in_picture(picture: Image, u_px: Floats, v_px: Floats, margin_px: float) -> Bools:
+    height_px, width_px = picture.shape
+    within_u = (u_px >= margin_px) & (u_px < width_px - 1 - margin_px)
+    return np.asarray(within_u & (v_px >= margin_px) & (v_px < height_px - 1 - margin_px))
+
+
+def _chebyshev(span_mm: tuple[float, float], count: int) -> Floats:
+    shares = (1 - np.cos(np.linspace(0, np.pi, count))) / 2
+    return np.asarray(span_mm[0] + shares * (span_mm[1] - span_mm[0]))

@@ -1,0 +1,162 @@
+"""A frame's pose from the targets on the module."""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+from itertools import permutations
+
+import numpy as np
+
+from ...formats.field_folder import FEWEST_TARGETS
+from ...model.arrays import Floats, Image, Ints
+from ...model.camera import LOOKING_DOWN, Lens
+from ...model.field import Target
+from ...model.rigid import Rigid, rotation_about
+from .discs import THRESHOLDS, candidates_px, disc_centre_px
+from .pose_steps import on_plane, seen_from
+
+_PAIRS = (2, 16)
+"""Of blobs to start from: the widest are nearly always enough."""
+_GUESSES = 6
+_SURE_TARGETS = 7
+_GUESS_TOLERANCE = 0.035
+"""As a share of the targets' extent: what a tilt of some degrees does to the pattern."""
+_WORST_PX = 1.0
+_GOOD_PX = 0.3
+_UPRIGHT_RAD = 0.6
+_LOOSEST_TURN_RAD = 0.012
+"""For one pixel of error. Targets that are nearly in line fix the pose no better."""
+
+
+@dataclass(frozen=True, eq=False)
+class TargetPose:
+    module_from_camera: Rigid
+    used: Ints
+    misses_px: Floats
+    per_px: Floats
+    """The pose's standard uncertainty for one pixel of error in each centre."""
+
+
+class TargetSolver:
+    def __init__(self, targets: Sequence[Target], lens: Lens) -> None:
+        self._lens, self._focal_px = lens, float(np.mean(lens.focal_px))
+        self._points_mm = np.array([target.position_mm for target in targets])
+        self._radii_mm = np.array([target.diameter_mm / 2 for target in targets])
+        self._pairs = np.array(list(permutations(range(len(targets)), 2)))
+
+    def solve(self, picture: Image) -> TargetPose | None:
+        """Each frame stands alone, so a jolt or a lost frame harms no other."""
+        solved = []
+        for found, blobs in self._attempts(picture):
+            if len(found.used) >= min(blobs, len(self._points_mm)) and _rms_px(found) < _GOOD_PX:
+                return found
+            solved.append(found)
+        return max(solved, key=lambda found: len(found.used) - 2 * _rms_px(found), default=None)
+
+    def _attempts(self, picture: Image) -> Iterator[tuple[TargetPose, int]]:
+        """Poses that fit, the likeliest first, each with the number of blobs that were seen."""
+        for threshold in THRESHOLDS:
+            plane = on_plane(self._lens.rays(candidates_px(picture, threshold)))
+            plane = plane[np.isfinite(plane).all(axis=1)]
+            is_solved = False
+            for pairs in _PAIRS if len(plane) >= FEWEST_TARGETS else ():
+                for guess, targets, blobs in self._guesses(plane, pairs):
+                    if found := self._refined(picture, guess, targets, plane[blobs]):
+                        is_solved = True
+                        yield found, len(plane)
+                        # So many targets do not fit by chance, whatever the other blobs are.
+                        if len(found.used) >= _SURE_TARGETS and _rms_px(found) < _GOOD_PX:
+                            return
+            if is_solved:
+                return
+
+    def _guesses(self, plane: Floats, pairs: int) -> list[tuple[Rigid, Ints, Ints]]:
+        """Poses that look straight down, with the targets and the blobs that they pair.
+
+        Any two blobs, taken for any two targets, give one such pose in closed form. Points are
+        complex numbers here, with y as the real part.
+        """
+        blobs, places = plane @ (1, 1j), self._points_mm[:, :2] @ (1j, 1)
+        heights_mm = self._points_mm[:, 2]
+        one, other = np.triu_indices(len(blobs), 1)
+        widest = np.argsort(-np.abs(blobs[one] - blobs[other]), kind="stable")[:pairs]
+        a, b = (np.repeat(blobs[ends[widest]], len(self._pairs)) for ends in (one, other))
+        i, j = np.tile(self._pairs, (len(widest), 1)).T
+        with np.errstate(all="ignore"):
+            lean = (a * heights_mm[i] - b * heights_mm[j]) / (a - b)
+            z_mm = lean.real + np.sqrt(
+                np.abs((places[i] - places[j]) / (a - b)) ** 2 - lean.imag**2
+            )
+            turn = (a - b) * (z_mm - lean) / (places[i] - places[j])
+            below = places[i] - a * (z_mm - heights_mm[i]) / turn
+            expected = turn[:, None] * (places - below[:, None]) / (z_mm[:, None] - heights_mm)
+            extent = np.abs(places - places.mean()).max() * 2 / z_mm
+            apart = np.abs(expected[..., None] - blobs) / (_GUESS_TOLERANCE * extent[:, None, None])
+        apart = np.nan_to_num(apart, nan=np.inf)
+        nearest = apart.min(axis=2)
+        is_upright = np.abs(np.angle(turn)) < _UPRIGHT_RAD
+        # A pattern is nearly the same after half a turn; the stated way up is tried first.
+        scores = (
+            (nearest < 1).sum(axis=1) - 0.1 * nearest.clip(0, 1).mean(axis=1) + 0.5 * is_upright
+        )
+        guesses: dict[bytes, tuple[Rigid, Ints, Ints]] = {}
+        for at in np.argsort(-scores, kind="stable")[: pairs * _GUESSES]:
+            (targets,) = np.nonzero(nearest[at] < 1)
+            paired = apart[at, targets].argmin(axis=1)
+            if len(set(paired)) >= FEWEST_TARGETS and z_mm[at] > heights_mm.max():
+                rotation = LOOKING_DOWN @ rotation_about(2, -float(np.angle(turn[at])))
+                guess = Rigid(rotation, np.array([below[at].imag, below[at].real, z_mm[at]]))
+                guesses.setdefault(targets.tobytes() + paired.tobytes(), (guess, targets, paired))
+        return list(guesses.values())[:_GUESSES]
+
+    def _refined(
+        self, picture: Image, guess: Rigid, targets: Ints, plane: Floats
+    ) -> TargetPose | None:
+        rough = self._fit(guess, targets, plane, worst_px=5.0)
+        if rough is None:
+            return None
+        camera_mm = rough.module_from_camera.inverse().points(self._points_mm)
+        radii_px = self._radii_mm * self._focal_px / camera_mm[:, 2]
+        centres = {
+            target: centre
+            for target, near_px in enumerate(self._lens.project(camera_mm))
+            if 2 < radii_px[target] < 200
+            and (centre := disc_centre_px(picture, near_px, radii_px[target])) is not None
+        }
+        plane = on_plane(self._lens.rays(np.reshape(list(centres.values()), (-1, 2))))
+        return self._fit(rough.module_from_camera, np.array(list(centres)), plane, _WORST_PX)
+
+    def _fit(self, pose: Rigid, targets: Ints, plane: Floats, worst_px: float) -> TargetPose | None:
+        """Least squares, leaving out one at a time the targets that do not fit."""
+        while len(targets) >= FEWEST_TARGETS and np.isfinite(plane).all():
+            for _ in range(8):
+                expected, changes = seen_from(pose, self._points_mm[targets])
+                design = changes.reshape(-1, 6) * self._focal_px
+                misses_px = (plane - expected).ravel() * self._focal_px
+                try:
+                    covariance = np.linalg.inv(design.T @ design)
+                except np.linalg.LinAlgError:
+                    return None
+                step = covariance @ design.T @ misses_px
+                pose = pose.nudged(step)
+                if np.abs(step[:3]).max() < 0.5:
+                    break
+            misses_px = (misses_px - design @ step).reshape(-1, 2)
+            if np.hypot(*misses_px.T).max() < worst_px:
+                per_px = np.sqrt(np.abs(covariance.diagonal()))
+                is_firm = per_px[3:].max() < _LOOSEST_TURN_RAD
+                return TargetPose(pose, targets, misses_px, per_px) if is_firm else None
+            # A corner bends the fit toward itself, so each miss counts by how little it could.
+            freedom = 1 - np.einsum("ij,jk,ik->i", design, covariance, design).reshape(-1, 2)
+            worst = (misses_px**2 / np.maximum(freedom, 1e-3)).sum(axis=1).argmax()
+            targets, plane = np.delete(targets, worst), np.delete(plane, worst, axis=0)
+        return None
+
+
+def centre_sd_px(poses: Sequence[TargetPose]) -> float:
+    """Of a disc's centre along one axis, from the misses in all frames."""
+    squares = sum(float(np.square(pose.misses_px).sum()) for pose in poses)
+    return float(np.sqrt(squares / sum(pose.misses_px.size - 6 for pose in poses)))
+
+
+def _rms_px(pose: TargetPose) -> float:
+    return centre_sd_px([pose])
