@@ -1,12 +1,18 @@
 """Simulated scans, measured by the code that measures real frames."""
 
 from .formats.panel_file import presets
+from .model.field import ModuleResult
+from .model.module import Module
 from .model.panel import Panel
 from .model.progress import Progress, part
 from .model.result import Result
+from .reconstruct.field import method as field
 from .reconstruct.lab.method import reconstruct
+from .simulate.field_frames import Conditions
+from .simulate.field_scan import FieldRig, simulate_field
 from .simulate.lab_frames import simulate_scan
 from .simulate.lab_scan import check_simulation
+from .simulate.module_shape import ModuleFaults
 from .simulate.shape import Defects, Dent
 
 DEMO_PANEL = "ls3-inner"
@@ -29,3 +35,12 @@ def measure_simulated(panel: Panel, defects: Defects, progress: Progress) -> Res
 
 def measure_demo(progress: Progress) -> Result:
     return measure_simulated(presets()[DEMO_PANEL], DEMO_DEFECTS, progress)
+
+
+def measure_simulated_module(
+    module: Module, faults: ModuleFaults, rig: FieldRig, conditions: Conditions, progress: Progress
+) -> ModuleResult:
+    progress("Simulating a scan", 0.0)
+    return field.reconstruct(
+        simulate_field(module, faults, rig, conditions).scan, part(progress, 0.05, 1.0)
+    )

@@ -78,8 +78,12 @@ def threshold_text(analysis: ModuleAnalysis) -> str:
     return least or f"{DEFAULT_SHARE:.0%} of a perfect facet's at 0°"
 
 
+def move_unit(module: Module) -> str:
+    return "mrad" if module.is_fresnel else "mm"
+
+
 def moves_heading(module: Module) -> str:
-    return "Turn (mrad)" if module.is_fresnel else "Moves (mm)"
+    return f"{'Turn' if module.is_fresnel else 'Moves'} ({move_unit(module)})"
 
 
 def move_scale(module: Module, row: Row) -> float:

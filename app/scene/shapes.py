@@ -58,9 +58,11 @@ def rod(start_mm: ArrayLike, end_mm: ArrayLike, radius_mm: float, sides: int = 2
     )
 
 
-def ball(centre_mm: ArrayLike, radius_mm: float) -> pv.PolyData:
+def ball(centre_mm: ArrayLike, radius_mm: float, rings: int = 12) -> pv.PolyData:
     centre = np.asarray(centre_mm, float)
-    return pv.Sphere(radius=radius_mm, center=centre, theta_resolution=18, phi_resolution=12)
+    return pv.Sphere(
+        radius=radius_mm, center=centre, theta_resolution=rings * 3 // 2, phi_resolution=rings
+    )
 
 
 def arrow_head(tip_mm: Floats, direction: Floats, length_mm: float) -> pv.PolyData:

@@ -1,8 +1,9 @@
 """The scene that the browser draws: named layers of meshes. Nothing is rendered here."""
 
-from collections.abc import Callable, Hashable, Iterator, Mapping
+from collections.abc import Callable, Hashable, Iterable, Iterator, Mapping
 from contextlib import contextmanager
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 import pyvista as pv
@@ -40,6 +41,15 @@ class Part:
     shift_mm: Floats | None = None
 
 
+@dataclass(frozen=True, eq=False)
+class Label:
+    """Text that the page keeps over a point of the scene, as the browser's view drops VTK's."""
+
+    at_mm: Floats
+    text: str
+    kind: str
+
+
 class Stage:
     def __init__(self) -> None:
         self._renderer = vtkRenderer()
@@ -57,13 +67,16 @@ class Stage:
         self._actors: dict[str, dict[str, vtkActor]] = {}
         self._keys: dict[str, Hashable] = {}
         self._wanted: set[str] = set()
+        self.labels: list[dict[str, Any]] = []
         self.changes = 0
 
     @contextmanager
     def redrawing(self) -> Iterator[None]:
         """Layers that are not named inside this block are hidden after it."""
-        self._wanted = set()
+        self._wanted, labels = set(), self.labels
+        self.labels = []
         yield
+        self.changes += labels != self.labels
         for layer in self._keys.keys() - self._wanted:
             del self._keys[layer]
             self._fill(layer, {})
@@ -74,6 +87,13 @@ class Stage:
         if layer not in self._keys or self._keys[layer] != key:
             self._fill(layer, build())
             self._keys[layer] = key
+
+    def label(self, labels: Iterable[Label]) -> None:
+        """Where two would overlap, the earlier one is shown."""
+        self.labels += [
+            {"at": each.at_mm.round(1).tolist(), "text": each.text, "kind": each.kind}
+            for each in labels
+        ]
 
     def visible(self, layer: str) -> dict[str, pv.PolyData]:
         return {

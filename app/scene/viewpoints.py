@@ -9,6 +9,8 @@ from ..model.arrays import Floats, unit
 
 _VIEW_ANGLE_DEG = 30.0
 _MARGIN = 1.17
+_CARD_PX = 304.0
+_PHOTO_SHARE = 0.42
 
 
 @dataclass(frozen=True)
@@ -17,6 +19,18 @@ class Picture:
 
     aspect: float = 1.4
     covered: float = 0.0
+
+
+@dataclass(frozen=True)
+class Window:
+    """The part of the browser's window beside the side panel. The sizes are those in app.css."""
+
+    width_px: float = 1128.0
+    height_px: float = 900.0
+
+    def picture(self, card: bool, photo: bool) -> Picture:
+        height_px = self.height_px * (1 - _PHOTO_SHARE * photo)
+        return Picture(self.width_px / height_px, card * _CARD_PX / height_px)
 
 
 @dataclass(frozen=True, eq=False)
@@ -40,12 +54,18 @@ class Viewpoint:
 
 
 def framing(
-    points_mm: Floats, toward_observer: Floats, picture: Picture, parallel: bool = False
+    points_mm: Floats,
+    toward_observer: Floats,
+    picture: Picture,
+    parallel: bool = False,
+    up: Floats | None = None,
 ) -> Viewpoint:
     """The view from a direction that just holds the points in the picture's free part."""
     forward = -unit(toward_observer)
     from_above = abs(forward[2]) > 0.999
-    rightward, upward = _picture_axes(forward, np.eye(3)[1 if from_above else 2])
+    rightward, upward = _picture_axes(
+        forward, np.eye(3)[1 if from_above else 2] if up is None else up
+    )
     axes = np.array([rightward, upward, forward])
     seen_mm = points_mm @ axes.T
     centre_mm = (seen_mm.min(axis=0) + seen_mm.max(axis=0)) / 2

@@ -1,4 +1,4 @@
-"""Fill a field with a folder or a settings file from this computer."""
+"""Fill a field with a folder or a file from this computer."""
 
 from pathlib import Path
 from typing import Any
@@ -14,23 +14,25 @@ class BrowseDialog:
         self._state = server.state
         self._state.update({"browse_path": folder_text(Path.cwd()), "browse_entries": []})
         self._state.change("browse_dialog", "browse_path")(self._list)
-        self._key, self._for_folder = "", True
+        self._key = ""
+        self._suffixes: tuple[str, ...] = ()
 
     def build(self) -> None:
         with dialog("browse_dialog", "Choose a folder or a file", "Choose", self._submit):
             vuetify.VTextField(v_model=("browse_path",), label="Folder or file", **FIELD)
             build_list("browse_entries", self._choose)
 
-    def open(self, key: str, for_folder: bool) -> None:
-        """What is chosen goes into the state's `key`."""
-        self._key, self._for_folder = key, for_folder
+    def open(self, key: str, suffixes: tuple[str, ...]) -> None:
+        """What is chosen goes into the state's `key`. With no suffixes, it is a folder."""
+        self._key, self._suffixes = key, suffixes
         self._state.browse_path = self._state[key] or self._state.browse_path
         self._state.browse_dialog = True
 
     def _list(self, browse_dialog: bool, browse_path: str, **_: Any) -> None:
         if browse_dialog:
-            suffixes = () if self._for_folder else (".txt",)
-            self._state.browse_entries = entries(typed_path(browse_path), lambda _: False, suffixes)
+            self._state.browse_entries = entries(
+                typed_path(browse_path), lambda _: False, self._suffixes
+            )
 
     def _choose(self, path: str, opens: bool) -> None:
         self._state.browse_path = path

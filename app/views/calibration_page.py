@@ -1,4 +1,4 @@
-"""The page that guides a calibration. It covers the panel's page, whose 3D view stays loaded."""
+"""The page that guides a calibration. It covers the main page, whose 3D view stays loaded."""
 
 from typing import Any
 
@@ -17,10 +17,10 @@ _LABELLED = {"persistent_placeholder": True, **FIELD}
 
 
 class CalibrationPage:
-    def __init__(self, server: Any, workspace: Workspace) -> None:
+    def __init__(self, server: Any, workspace: Workspace, browse: BrowseDialog) -> None:
         server.state.calibrating = False
         self.run = CalibrationRun(server, workspace)
-        self._browse = BrowseDialog(server)
+        self._browse = browse
 
     def build(self) -> None:
         with html.Div(v_if="calibrating", classes="ts-page ts-cover", **marked("calibration")):
@@ -28,7 +28,7 @@ class CalibrationPage:
                 with html.Section():
                     shell.brand()
                     with html.Div(classes="ts-choices"):
-                        html.Button("Back to the panel", click="calibrating = false")
+                        html.Button("Back to the result", click="calibrating = false")
                 with html.Div(classes="ts-scroll"):
                     self._build_start()
                     self._build_step_list()
@@ -39,7 +39,6 @@ class CalibrationPage:
                         self._build_step(at, step)
                     self._build_result()
                 shell.notices()
-        self._browse.build()
 
     def _build_start(self) -> None:
         with html.Section():
@@ -148,6 +147,6 @@ class CalibrationPage:
             label=label,
             classes="ts-path",
             append_inner_icon="mdi-folder-open-outline",
-            click_appendInner=lambda: self._browse.open(key, for_folder),
+            click_appendInner=lambda: self._browse.open(key, () if for_folder else (".txt",)),
             **_LABELLED,
         )

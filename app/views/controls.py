@@ -3,13 +3,11 @@
 from typing import Any
 
 from trame.widgets import html
-from trame.widgets import vuetify3 as vuetify
 
 from ..formats.summary import value_text
 from ..model.maps import (
     ASPECTS,
     COVERAGE,
-    DEVIATION_MAPS,
     HEIGHT,
     INTERCEPT,
     MAP_KINDS,
@@ -21,50 +19,24 @@ from ..optics.intercept import mean_intercept
 from ..optics.maps import ROUND_REACHES
 from ..scene.panel_scene import Display, PanelScene
 from .aspect_panel import build_aspect_buttons, build_aspect_figures
-from .widgets import marked, slider
-
-LARGEST_SUN_ANGLE_DEG = 80
-_SIGNED_RANGES = (
-    0.01,
-    0.02,
-    0.05,
-    0.1,
-    0.2,
-    0.3,
-    0.5,
-    0.75,
-    1,
-    1.5,
-    2,
-    3,
-    4,
-    5,
-    7.5,
-    10,
-    15,
-    20,
-    50,
+from .colour_ranges import (
+    RANGE_KEYS,
+    RANGED,
+    UNCERTAINTY_MAPS,
+    chosen_range,
+    default_ranges,
+    range_slider,
+    range_text,
 )
-_INTERCEPT_RANGES = (0.01, 0.02, 0.05, 0.1, 0.2, 0.3, 0.4, 0.5, 0.6, 0.8, 1.0)
-_UNCERTAINTY_MAPS = [in_aspect(kind, "uncertainty") for kind in DEVIATION_MAPS]
-_RANGED = {kind.key: kind for kind in (*MAP_KINDS.values(), *_UNCERTAINTY_MAPS)}
-_RANGE_KEYS = {key: f"range_{key}" for key in _RANGED}
-"""Each map keeps its range, as an index into `_ranges`. Shape and mounting take the whole's."""
+from .widgets import checkbox, marked, slider, sun_slider
+
 DISPLAY_KEYS = (
     *("map_key", "aspect", "sun_angle", "exaggeration", "frame", "cell"),
     *("show_instrument", "show_receiver", "show_filled"),
-    *_RANGE_KEYS.values(),
+    *RANGE_KEYS.values(),
 )
 _RELIEF_MM = 60.0
 """How high the largest deviation stands when a result is opened."""
-
-
-def _ranges(kind: MapKind) -> list[tuple[float, float]]:
-    if kind.signed:
-        return [(-reach, reach) for reach in _SIGNED_RANGES]
-    if kind in _UNCERTAINTY_MAPS:
-        return [(0.0, reach) for reach in ROUND_REACHES]
-    return [(round(1 - reach, 2), 1.0) for reach in _INTERCEPT_RANGES]
 
 
 class Controls:
@@ -73,11 +45,10 @@ class Controls:
         self._state.update(
             {
                 "map_key": SLOPE_X.key,
-                **{_RANGE_KEYS[key]: _ranges(k).index(k.limits) for key, k in _RANGED.items()},
+                **default_ranges(),
                 "aspect": "whole",
                 "sun_angle": 0,
                 "exaggeration": 0,
-                "frame": 0,
                 "show_instrument": False,
                 "show_receiver": False,
                 "show_filled": False,
@@ -98,17 +69,8 @@ class Controls:
                         raw_attrs=[f""":aria-pressed="map_key === '{key}'" """],
                     )
             build_aspect_buttons()
-            for key, kind in _RANGED.items():
-                slider(
-                    _RANGE_KEYS[key],
-                    "Colour range",
-                    "{{ controls.range }}",
-                    v_if=f"controls.ranged === '{key}'",
-                    min=0,
-                    max=len(_ranges(kind)) - 1,
-                    step=1,
-                    disabled=kind is COVERAGE,
-                )
+            for key, kind in RANGED.items():
+                range_slider(kind, "{{ controls.range }}", v_if=f"controls.ranged === '{key}'")
             build_aspect_figures()
             slider(
                 "exaggeration",
@@ -122,15 +84,7 @@ class Controls:
             )
         with html.Section(v_if="controls && controls.has.intercept"):
             html.Div("Sun", classes="ts-heading")
-            slider(
-                "sun_angle",
-                "Longitudinal angle",
-                "{{ sun_angle }}°",
-                min=-LARGEST_SUN_ANGLE_DEG,
-                max=LARGEST_SUN_ANGLE_DEG,
-                step=1,
-                update_modelValue=f"map_key = '{INTERCEPT.key}'",
-            )
+            sun_slider(f"map_key = '{INTERCEPT.key}'", "Longitudinal angle")
             with html.Div(classes="ts-spread"):
                 html.Span("Mean intercept factor")
                 html.B("{{ controls.mean_intercept }}", **marked("mean_intercept"))
@@ -140,21 +94,18 @@ class Controls:
                 ("show_receiver", "Receiver", "controls.has.intercept"),
                 ("show_filled", "Filled in", "controls.has_filled"),
             ):
-                vuetify.VCheckboxBtn(
-                    v_model=(key,), label=label, v_if=available, color="primary", density="compact"
-                )
+                checkbox(key, label, v_if=available)
 
     def fit_to(self, scene: PanelScene) -> None:
         """Set up for another result. Map, range and sun stay, so that results can be compared."""
-        state, record = self._state, scene.result.lab
+        state = self._state
         if not scene.maps.has(MAP_KINDS[state.map_key]):
             state.map_key = SLOPE_X.key
         state.exaggeration = scene.exaggeration_for(_RELIEF_MM) if scene.maps.has(HEIGHT) else 0
-        state.frame = len(record.rig.cart_mm) // 2 if record else 0
         state.cell = None
-        for kind in _UNCERTAINTY_MAPS:  # these differ a hundredfold with and without a calibration
+        for kind in UNCERTAINTY_MAPS:  # these differ a hundredfold with and without a calibration
             if scene.maps.has(kind):
-                state[_RANGE_KEYS[kind.key]] = ROUND_REACHES.index(scene.maps.fitting_reach(kind))
+                state[RANGE_KEYS[kind.key]] = ROUND_REACHES.index(scene.maps.fitting_reach(kind))
 
     def display(self, scene: PanelScene) -> Display:
         state = self._state
@@ -162,7 +113,7 @@ class Controls:
         record = scene.result.lab
         return Display(
             kind=kind,
-            limits=_ranges(ranged)[int(state[_RANGE_KEYS[ranged.key]])],
+            limits=chosen_range(state, ranged),
             tint_filled=bool(state.show_filled),
             sun_angle_deg=float(state.sun_angle),
             exaggeration=float(state.exaggeration),
@@ -173,9 +124,8 @@ class Controls:
         )
 
     def refresh(self, scene: PanelScene, display: Display) -> None:
-        kind, (low, high) = display.kind, display.limits
+        kind = display.kind
         mean = mean_intercept(scene.result.surface, scene.result.panel, display.sun_angle_rad)
-        range_text = f"±{high:g} {kind.unit}" if kind.signed else f"{low:g} to {high:g} {kind.unit}"
         aspect, _, ranged = self._chosen(scene)
         self._state.controls = {
             "has": {key: scene.maps.has(each) for key, each in MAP_KINDS.items()},
@@ -185,7 +135,7 @@ class Controls:
             "is_deviation": kind not in (INTERCEPT, COVERAGE),
             "has_instrument": scene.result.lab is not None,
             "has_filled": not scene.maps.surface.measured.all(),
-            "range": "" if kind is COVERAGE else range_text,
+            "range": range_text(kind, display.limits),
             "mean_intercept": None if mean is None else value_text(INTERCEPT, mean),
         }
 
@@ -196,4 +146,4 @@ class Controls:
         kind = in_aspect(whole, aspect)
         if kind is whole or not scene.maps.has(kind):
             return "whole", whole, whole
-        return aspect, kind, _RANGED.get(kind.key, whole)
+        return aspect, kind, RANGED.get(kind.key, whole)

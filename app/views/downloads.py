@@ -9,12 +9,13 @@ from pathlib import Path
 from aiohttp import web
 
 from ..formats.calibration_report import calibration_report_html
+from ..formats.module_outputs import MODULE_OUTPUT_NAMES, write_module_output
 from ..formats.outputs import OUTPUT_NAMES, ROUND_ROBIN_NAME, write_output
-from ..scene.panel_scene import PanelScene
+from ..scene.module_scene import ModuleScene
 from .calibration_run import CalibrationRun
 from .calibration_steps import STEPS
-from .controls import LARGEST_SUN_ANGLE_DEG
-from .workspace import Workspace
+from .widgets import LARGEST_SUN_ANGLE_DEG
+from .workspace import Scene, Workspace
 
 SETTINGS_NAME = "calibrated.txt"
 
@@ -49,8 +50,9 @@ class Downloads:
             angle_deg = float(request.query.get("angle", 0))
         except (IndexError, ValueError):
             raise web.HTTPNotFound from None
+        is_module = isinstance(scene, ModuleScene)
         if (
-            name not in (*OUTPUT_NAMES, ROUND_ROBIN_NAME)
+            name not in (MODULE_OUTPUT_NAMES if is_module else (*OUTPUT_NAMES, ROUND_ROBIN_NAME))
             or not abs(angle_deg) <= LARGEST_SUN_ANGLE_DEG
         ):
             raise web.HTTPNotFound
@@ -67,9 +69,12 @@ def _attachment(content: bytes, name: str) -> web.Response:
     )
 
 
-def _content(scene: PanelScene, name: str, angle_deg: float) -> bytes:
-    """The sun angle on the slider is reported beside the usual ones."""
-    result = replace(scene.result, angles_deg=tuple(sorted({*scene.result.angles_deg, angle_deg})))
+def _content(scene: Scene, name: str, angle_deg: float) -> bytes:
     with tempfile.TemporaryDirectory() as folder:
-        write_output(name, result, scene.maps, Path(folder, name))
-        return Path(folder, name).read_bytes()
+        path = Path(folder, name)
+        if isinstance(scene, ModuleScene):
+            write_module_output(scene.analysis, name, path)
+        else:  # the sun angle on the slider is reported beside the usual ones
+            angles_deg = tuple(sorted({*scene.result.angles_deg, angle_deg}))
+            write_output(name, replace(scene.result, angles_deg=angles_deg), scene.maps, path)
+        return path.read_bytes()

@@ -1,9 +1,8 @@
-"""Which result is shown, its figures and its warnings."""
+"""A panel's figures and its warnings."""
 
 from typing import Any
 
 from trame.widgets import html
-from trame.widgets import vuetify3 as vuetify
 
 from ..formats.summary import (
     coverage_text,
@@ -16,7 +15,7 @@ from ..formats.summary import (
 from ..optics.figures import figures
 from ..optics.verdict import verdict
 from ..scene.panel_scene import PanelScene
-from .widgets import FIELD, marked
+from .widgets import marked
 
 
 class FiguresPanel:
@@ -26,14 +25,7 @@ class FiguresPanel:
 
     def build(self) -> None:
         with html.Section(v_if="summary", **marked("figures")):
-            vuetify.VSelect(
-                v_model=("current",),
-                items=("opened",),
-                label="Result",
-                **FIELD,
-                **marked("current"),
-            )
-            html.Div("{{ summary.panel }}", classes="mt-2", title=("summary.title",))
+            html.Div("{{ summary.panel }}", title=("summary.title",))
             html.Div("{{ summary.coverage }}", classes="ts-quiet")
             self._build_verdict()
             html.Div("{{ text }}", v_for="text in summary.warnings", classes="ts-warning")

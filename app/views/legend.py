@@ -5,53 +5,83 @@ from typing import Any
 from trame.widgets import html
 
 from ..formats.colours import scale_stops, swatches
+from ..formats.module_colours import patch_swatches
 from ..formats.summary import short_text, title_text, with_unit
 from ..model.maps import COVERAGE, HEIGHT, Cell
-from ..scene import bench, instrument, relief, sunlight
+from ..scene import bench, field_view, instrument, module_parts, relief, sighting_scene, sunlight
+from ..scene.module_scene import ModuleDisplay
 from ..scene.panel_scene import Display, PanelScene
+from ..scene.sighting_scene import SightingScene
 from .widgets import marked
 
 
-class Legend:
-    def __init__(self, server: Any) -> None:
-        self._state = server.state
-        self._state.legend = None
-
-    def build(self) -> None:
-        with html.Div(v_if="legend", classes="ts-legend ts-card", **marked("legend")):
-            html.Div("{{ legend.title }}")
-            with html.Div(v_if="legend.scale"):
-                html.Div(classes="ts-scale", style=("{background: legend.scale}",))
-                with html.Div(classes="ts-spread"):
-                    html.Span("{{ tick }}", v_for="tick in legend.ticks")
-            with (
-                html.Div(classes="ts-swatches ts-quiet"),
-                html.Span(v_for="[label, colour] in legend.swatches"),
-            ):
-                html.Span(classes="ts-swatch", style=("{background: colour}",))
-                html.Span("{{ label }}")
+def build_legend() -> None:
+    with html.Div(v_if="legend && legend.title", classes="ts-legend ts-card", **marked("legend")):
+        html.Div("{{ legend.title }}")
+        with html.Div(v_if="legend.scale"):
+            html.Div(classes="ts-scale", style=("{background: legend.scale}",))
+            with html.Div(classes="ts-spread"):
+                html.Span("{{ tick }}", v_for="tick in legend.ticks")
         with (
-            html.Div(v_if="legend", classes="ts-key ts-quiet"),
-            html.Div(v_for="[label, colour] in legend.lines"),
+            html.Div(classes="ts-swatches ts-quiet"),
+            html.Span(v_for="[label, colour] in legend.swatches"),
         ):
-            html.Span(classes="ts-stroke", style=("{background: colour}",))
+            html.Span(classes="ts-swatch", style=("{background: colour}",))
             html.Span("{{ label }}")
+    with (
+        html.Div(v_if="legend", classes="ts-key ts-quiet"),
+        html.Div(v_for="[label, colour] in legend.lines"),
+    ):
+        html.Span(classes="ts-stroke", style=("{background: colour}",))
+        html.Span("{{ label }}")
 
-    def refresh(self, scene: PanelScene, display: Display) -> None:
-        kind, (low, high) = display.kind, display.limits
-        ticks = (low, (low + high) / 2, high)
-        scale = f"linear-gradient(90deg, {', '.join(scale_stops(kind))})"
-        tinted = display.tint_filled and kind is not COVERAGE
-        self._state.legend = {
-            "title": with_unit(title_text(kind, display.sun_angle_deg), kind),
-            "scale": None if kind is COVERAGE else scale,
-            "ticks": [short_text(tick, kind.signed) for tick in ticks],
-            "swatches": [
-                ("Filled in: greyed" if tinted and cell is Cell.FILLED else cell.label, colour)
-                for cell, colour in swatches(kind).items()
-            ],
-            "lines": _lines(scene, display),
-        }
+
+def panel_legend(scene: PanelScene, display: Display) -> dict[str, Any]:
+    tinted = display.tint_filled and display.kind is not COVERAGE
+    greys = [
+        ("Filled in: greyed" if tinted and cell is Cell.FILLED else cell.label, colour)
+        for cell, colour in swatches(display.kind).items()
+    ]
+    return {**_scale(display), "swatches": greys, "lines": _lines(scene, display)}
+
+
+def module_legend(display: ModuleDisplay) -> dict[str, Any]:
+    legend, lines = _scale(display), [("Receiver tube", module_parts.TUBE_COLOUR)]
+    if display.sides == ("after",):
+        legend["title"] += ", after the moves"
+    elif display.tried_mm:
+        legend["title"] += ", with your moves"
+    if display.arrows and "now" in display.sides:
+        lines.append(("Move toward the receiver", module_parts.TOWARD_COLOUR))
+        lines.append(("Move away from it", module_parts.AWAY_COLOUR))
+    if display.shot is not None:
+        lines.append(("Camera's path", field_view.PATH_COLOUR))
+        lines.append(("Expected receiver image, and its rays", field_view.IMAGE_COLOUR))
+        lines.append(("Solar spot", field_view.SPOT_COLOUR))
+    greys = [(patch.label, colour) for patch, colour in patch_swatches(display.kind).items()]
+    return {**legend, "swatches": greys, "lines": lines}
+
+
+def sighting_legend(scene: SightingScene) -> dict[str, Any]:
+    lines = [
+        ("The facets' inner border", sighting_scene.BORDER_COLOUR),
+        (f"Focal line; sag and offsets × {sighting_scene.EXAGGERATION}", "#9aa2ad"),
+        ("Move the tube this way", module_parts.TOWARD_COLOUR),
+    ]
+    if scene.reference is not None:
+        lines.append(("Sight at the reference", sighting_scene.REFERENCE_COLOUR))
+        lines.append(("Sight at this support", sighting_scene.SIGHT_COLOUR))
+    return {"title": None, "lines": lines}
+
+
+def _scale(display: Display | ModuleDisplay) -> dict[str, Any]:
+    kind, (low, high) = display.kind, display.limits
+    scale = f"linear-gradient(90deg, {', '.join(scale_stops(kind))})"
+    return {
+        "title": with_unit(title_text(kind, display.sun_angle_deg), kind),
+        "scale": None if kind is COVERAGE else scale,
+        "ticks": [short_text(tick, kind.signed) for tick in (low, (low + high) / 2, high)],
+    }
 
 
 def _lines(scene: PanelScene, display: Display) -> list[tuple[str, str]]:

@@ -10,7 +10,8 @@ from trame.widgets import vuetify3 as vuetify
 from ..formats.typed import typed_number
 from ..model.errors import InputError
 from ..model.limits import Limits
-from .widgets import FIELD, dialog
+from ..scene.panel_scene import PanelScene
+from .widgets import FIELD, checkbox, dialog
 from .workspace import Workspace
 
 _GREATEST = {
@@ -33,7 +34,7 @@ class LimitsDialog:
         ):
             html.P(
                 "The greatest deviations and the least intercept factors. They hold for every "
-                "result that is open or opened later, and go into its report.",
+                "panel that is open or opened later, and go into its report.",
                 classes="ts-quiet mb-5",
             )
             with html.Div(classes="ts-fields"):
@@ -45,19 +46,14 @@ class LimitsDialog:
                     persistent_placeholder=True,
                     **FIELD,
                 )
-            vuetify.VCheckboxBtn(
-                v_model=("limit_own_shape",),
-                label="Judge the panel's own shape, without what its supports could remove",
-                color="primary",
-                density="compact",
-                classes="mt-3",
-            )
+            label = "Judge the panel's own shape, without what its supports could remove"
+            checkbox("limit_own_shape", label, classes="mt-3")
             html.Div("{{ limit_problem }}", v_if="limit_problem", classes="ts-warning")
 
     def _fill(self, limits_dialog: bool, **_: Any) -> None:
-        if not (limits_dialog and self._workspace.scene):
+        if not (limits_dialog and isinstance(scene := self._workspace.scene, PanelScene)):
             return
-        result = self._workspace.scene.result
+        result = scene.result
         least = dict(result.limits.intercept)
         self._angles_deg = tuple({*result.angles_deg, *least}) if result.panel.parabola else ()
         given = [(label, getattr(result.limits, key)) for key, label in _GREATEST.items()]
@@ -82,6 +78,7 @@ class LimitsDialog:
             return
         self._workspace.limits = limits
         for scene in self._workspace.scenes:
-            scene.result = replace(scene.result, limits=limits)
+            if isinstance(scene, PanelScene):
+                scene.result = replace(scene.result, limits=limits)
         self._state.update({"limits_dialog": False, "limit_fields": []})
         self._changed()

@@ -9,6 +9,7 @@ from trame.widgets import vuetify3 as vuetify
 from ..formats.panel_file import find_panel, presets
 from ..formats.typed import typed_number
 from ..inspection import can_inspect, inspect_path
+from ..model.field import ModuleResult
 from ..model.progress import Progress
 from ..model.result import Options, Result
 from .path_list import build_list, entries, folder_text, typed_path
@@ -74,7 +75,7 @@ class OpenDialog:
         path, panel = typed_path(state.open_path), state.open_panel
         settings, z_value = state.open_settings.strip(), state.open_z_value.strip()
 
-        def work(progress: Progress) -> Result:
+        def work(progress: Progress) -> Result | ModuleResult:
             options = Options(
                 panel=find_panel(panel.strip()) if panel else None,
                 calibration_file=typed_path(settings) if settings else None,

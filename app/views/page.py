@@ -1,137 +1,125 @@
-"""The page on which a panel is inspected."""
+"""The app's one page: a side panel and a 3D view, filled by whichever subject is shown."""
 
-from typing import Any
+from typing import Any, Protocol
 
 from trame.ui.vuetify3 import VAppLayout
 from trame.widgets import html
+from trame.widgets import vuetify3 as vuetify
 
-from ..scene.panel_scene import PanelScene
-from ..scene.viewpoints import Picture
+from ..model.arrays import Floats
+from ..scene.module_scene import ModuleScene
+from ..scene.viewpoints import Window
 from . import shell
+from .browse_dialog import BrowseDialog
 from .calibration_page import CalibrationPage
-from .cart_strip import CartStrip
-from .controls import DISPLAY_KEYS, Controls
-from .figures_panel import FiguresPanel
-from .legend import Legend
-from .limits_dialog import LimitsDialog
+from .module_view import ModuleView
 from .open_dialog import OpenDialog
-from .probe_card import ProbeCard
+from .panel_view import PanelView
+from .player import Player
+from .receiver_view import ReceiverView
 from .simulate_dialog import SimulateDialog
 from .viewport import Viewport, viewpoint_of
+from .widgets import FIELD, marked
 from .workspace import Workspace
 
-_VIEWS = ("overview", "panel", "top", "front", "side")
+
+class Subject(Protocol):
+    watched: tuple[str, ...]
+    """The state's keys whose change calls for a new picture."""
+
+    def build_side(self) -> None: ...
+    def build_foot(self) -> None: ...
+    def build_over_scene(self) -> None: ...
+    def build_strip(self) -> None: ...
+    def build_dialogs(self) -> None: ...
+    def pick(self, origin_mm: Floats, direction: Floats) -> None: ...
+    def refresh(self) -> None:
+        """Bring the stage and the state up to date."""
+
+    def leave(self) -> None:
+        """Another subject takes the stage."""
 
 
-class PanelPage:
+class Page:
     def __init__(self, server: Any) -> None:
         self._state = server.state
+        self._state.update({"subject": None, "aligning": False})
         self.workspace = Workspace(server)
         self._viewport = Viewport(server, self._refresh)
-        self._figures = FiguresPanel(server)
-        self._controls = Controls(server)
-        self._legend = Legend(server)
-        self._probe = ProbeCard(server)
-        self._cart = CartStrip(server, self._viewport.drawn)
-        self.calibration = CalibrationPage(server, self.workspace)
-        self._scene: PanelScene | None = None
-        self._wanted_view: str | None = None
-        self._followed_angle_deg: float | None = None
-        self._picture = Picture()
+        self._browse = BrowseDialog(server)
+        player = Player(server, self._viewport.drawn)
+        self._subjects: dict[str, Subject] = {
+            "panel": PanelView(server, self.workspace, self._viewport, player),
+            "module": ModuleView(server, self.workspace, self._viewport, player),
+            "receiver": ReceiverView(server, self.workspace, self._viewport, self._browse),
+        }
+        self.calibration = CalibrationPage(server, self.workspace, self._browse)
+        self._is_sized = False
         self._build(server)
-        self._state.change("current", "magnified", *DISPLAY_KEYS)(self._on_change)
+        watched = {key for subject in self._subjects.values() for key in subject.watched}
+        self._state.change("current", "aligning", *sorted(watched))(self._on_change)
         server.trigger("pick")(self._pick)
+        server.trigger("resized")(self._resized)
 
     def _build(self, server: Any) -> None:
+        def of_subject(part: str) -> None:
+            for name, subject in self._subjects.items():
+                with html.Template(v_if=f"subject === '{name}'"):
+                    getattr(subject, f"build_{part}")()
+
         with VAppLayout(server, vuetify_config=shell.VUETIFY_CONFIG), html.Div(classes="ts-page"):
             with html.Aside(classes="ts-side"):
                 shell.masthead()
                 with html.Div(classes="ts-scroll"):
-                    self._figures.build()
-                    self._controls.build()
-                shell.download_buttons()
+                    with html.Div(v_if="subject && !aligning", classes="ts-current"):
+                        vuetify.VSelect(
+                            v_model=("current",),
+                            items=("opened",),
+                            label="Result",
+                            **FIELD,
+                            **marked("current"),
+                        )
+                    of_subject("side")
+                of_subject("foot")
             with html.Main(classes="ts-main"):
                 with html.Div(classes="ts-viewport"):
                     self._viewport.build()
-                    self._build_view_buttons()
-                    self._legend.build()
-                    self._probe.build()
+                    of_subject("over_scene")
                     with html.Template(v_if="!calibrating"):
                         shell.notices()
-                self._cart.build()
+                of_subject("strip")
             self.calibration.build()
-            LimitsDialog(server, self.workspace, self._on_limits).build()
+            self._browse.build()
+            for subject in self._subjects.values():
+                subject.build_dialogs()
             OpenDialog(server, self.workspace).build()
             SimulateDialog(server, self.workspace).build()
         shell.load_assets(server)
-
-    def _build_view_buttons(self) -> None:
-        def button(name: str, label: str, **more: str) -> None:
-            picture = f"window.troughscope.picture({int(name in ('overview', 'front', 'side'))})"
-            html.Button(label, click=(self._on_view, f"['{name}', {picture}]"), **more)
-
-        with html.Div(v_if="summary", classes="ts-views ts-row"):
-            with html.Div(classes="ts-choices"):
-                for name in _VIEWS:
-                    button(name, name.capitalize())
-                button("ray", "Sun ray", v_if="probe && probe.has_ray")
-                button("spot", "Solar spot", v_if="probe && probe.has_ray")
-            html.Span("Simulated data", v_if="summary.simulated", classes="ts-tag")
-        with html.Div(v_if="summary && !probe", classes="ts-hint ts-quiet"):
-            html.Div("Click the panel to read a point")
-            html.Div("Drag turns, right-drag moves, scroll zooms")
 
     def _on_change(self, **_: Any) -> None:
         if self.workspace.scene:
             self._viewport.redraw()
 
-    def _on_limits(self) -> None:
-        if self._scene:
-            self._figures.fit_to(self._scene)
-
-    def _on_view(self, view: str, picture: dict[str, float]) -> None:
-        self._picture = Picture(**picture)
-        self._prepare_view(view)
-        self._viewport.redraw()
-
-    def _prepare_view(self, view: str) -> None:
-        """A view also clears what would hide its subject, or brings back what it is a view of."""
-        state, self._wanted_view = self._state, view
-        if view == "overview" and self._scene:
-            in_lab = self._scene.result.lab is not None
-            state.show_instrument, state.show_receiver = in_lab, bool(state.cell) or not in_lab
-        elif view not in ("front", "side"):
-            state.show_instrument, state.show_receiver = False, view in ("ray", "spot")
+    def _resized(self, width_px: float, height_px: float) -> None:
+        is_first, self._viewport.window = not self._is_sized, Window(width_px, height_px)
+        self._is_sized = True
+        if is_first and self._state.subject == "module":  # it was framed for a guess
+            self._subjects["module"].leave()
+            self._viewport.redraw()
 
     def _pick(self, right: float, up: float, camera: dict[str, Any]) -> None:
-        sight = viewpoint_of(camera).line_of_sight(right, up)
-        if self._scene and (cell := self._scene.cell_seen(*sight)):
-            self._followed_angle_deg = None
-            self._state.update({"cell": cell, "show_receiver": True})
+        if self._state.subject:
+            sight = viewpoint_of(camera).line_of_sight(right, up)
+            self._subjects[self._state.subject].pick(*sight)
 
     def _refresh(self) -> None:
-        scene = self.workspace.scene
+        state, scene = self._state, self.workspace.scene
         if scene is None:
             return
-        if scene is not self._scene:
-            self._scene = scene
-            self._state.playing = False
-            self._figures.fit_to(scene)
-            self._controls.fit_to(scene)
-            self._picture = Picture(self._picture.aspect)
-            self._prepare_view("overview" if scene.result.lab else "panel")
-        display = self._controls.display(scene)
-        stage = self._viewport.stage
-        scene.draw(stage, display)
-        for part in (self._controls, self._legend, self._probe, self._cart):
-            part.refresh(scene, display)
-        if self._followed_angle_deg not in (None, display.sun_angle_deg) and scene.ray(display):
-            self._wanted_view = self._wanted_view or "spot"  # the spot slides along the tube
-        if self._wanted_view:
-            self._followed_angle_deg = (
-                display.sun_angle_deg if self._wanted_view == "spot" else None
-            )
-            self._viewport.look_from(
-                scene.viewpoint(self._wanted_view, stage, display, self._picture)
-            )
-            self._wanted_view = None
+        name = "module" if isinstance(scene, ModuleScene) else "panel"
+        name = "receiver" if state.aligning else name
+        if state.subject not in (None, name):
+            self._subjects[state.subject].leave()
+            state.playing = False
+        state.subject = name
+        self._subjects[name].refresh()

@@ -10,20 +10,21 @@ from typing import Any
 from trame.app import get_server
 
 from ..model.errors import InputError
+from ..model.field import ModuleResult
 from ..model.result import Result
 from .downloads import Downloads
 from .guard import own_pages_only
-from .page import PanelPage
+from .page import Page
 
 _LOOPBACK = "127.0.0.1"
 
 
-def serve(results: Sequence[Result], port: int, open_browser: bool) -> None:
+def serve(results: Sequence[Result | ModuleResult], port: int, open_browser: bool) -> None:
     """Show these results until interrupted."""
     os.environ["TRAME_ARGS"] = ""  # or trame takes our command line, and a --host, for its own
     os.environ["WSLINK_WS_COMPRESS"] = "0"  # on loopback it only costs time
     server = get_server("troughscope", client_type="vue3")
-    page = PanelPage(server)
+    page = Page(server)
 
     def on_bind(web_server: Any) -> None:
         web_server.app.middlewares.insert(0, own_pages_only)

@@ -1,13 +1,13 @@
 """What surrounds a page's own parts: the theme, the browser's files, and the notices."""
 
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
 from typing import Any
 
 from trame.widgets import html
 from trame.widgets import vuetify3 as vuetify
 
 from ..formats.assets import asset_folder
-from ..formats.outputs import REPORT_NAME, ROUND_ROBIN_NAME, SURFACE_NAME
-from ..formats.result_file import RESULT_NAME
 from .widgets import icon_button, marked
 
 _COLOURS = {"primary": "#f0b429", "on-primary": "#1d1603", "surface": "#1b232f"}
@@ -22,7 +22,7 @@ def load_assets(server: Any) -> None:
         {
             "serve": {"_web": str(asset_folder("web"))},
             "styles": ["_web/app.css"],
-            "scripts": ["_web/app.js"],
+            "scripts": ["_web/labels.js", "_web/app.js"],
         }
     )
     server.state.update({"trame__title": "Troughscope", "trame__favicon": _ICON})
@@ -37,11 +37,17 @@ def brand() -> None:
 def masthead() -> None:
     with html.Section():
         brand()
-        with html.Div(classes="ts-choices"):
+        with html.Div(v_if="aligning", classes="ts-choices"):
+            html.Button("Back to the result", click="aligning = false")
+        with html.Div(v_else=True, classes="ts-choices"):
             html.Button("Open…", click="open_dialog = true")
             html.Button("Simulate…", click="simulate_dialog = true")
-            html.Button("Limits…", click="limits_dialog = true")
+            html.Button(
+                "Limits…",
+                click="subject === 'module' ? (crew_dialog = true) : (limits_dialog = true)",
+            )
             html.Button("Calibrate", click="calibrating = true")
+            html.Button("Receiver", click="aligning = true")
 
 
 def small_button(label: str, lead: bool = False, **settings: Any) -> None:
@@ -54,17 +60,29 @@ def download_button(label: str, address: str, **settings: Any) -> None:
     small_button(label, href=(address,), raw_attrs=["download"], **settings)
 
 
-def download_buttons() -> None:
-    def address(name: str) -> str:
-        return f"'_download/' + current + '/{name}?angle=' + sun_angle"
+def result_download(label: str, name: str, lead: bool = False, **settings: Any) -> None:
+    address = f"'_download/' + current + '/{name}?angle=' + sun_angle"
+    icon = {"prepend_icon": "mdi-download"} if lead else {}
+    download_button(label, address, lead=lead, **icon, **settings)
 
-    with html.Section(v_if="summary", classes="ts-row flex-wrap"):
-        download_button(
-            "Report", address(REPORT_NAME), lead=True, prepend_icon="mdi-download", block=True
-        )
-        for name in (SURFACE_NAME, RESULT_NAME):
-            download_button(name, address(name))
-        download_button("round robin", address(ROUND_ROBIN_NAME))
+
+@contextmanager
+def view_buttons(simulated: str) -> Iterator[None]:
+    """`simulated` is a JavaScript expression."""
+    with html.Div(classes="ts-views ts-row"):
+        with html.Div(classes="ts-choices"):
+            yield
+        html.Span("Simulated data", v_if=simulated, classes="ts-tag")
+
+
+def view_button(label: str, on_view: Callable[[str], None], name: str) -> None:
+    html.Button(label, click=(on_view, f"['{name}']"))
+
+
+def hint(text: str, v_if: str) -> None:
+    with html.Div(v_if=v_if, classes="ts-hint ts-quiet"):
+        html.Div(text)
+        html.Div("Drag turns, right-drag moves, scroll zooms")
 
 
 def notices() -> None:

@@ -1,5 +1,6 @@
-"""Give a panel defects, scan it on the virtual rig, and open the measurement."""
+"""Give a panel or a module defects, scan it on the virtual rig, and open the measurement."""
 
+from collections.abc import Callable
 from typing import Any
 
 from trame.widgets import html
@@ -11,7 +12,8 @@ from ..formats.typed import typed_number
 from ..model.progress import Progress
 from ..model.result import Result
 from ..simulate.shape import Defects, Dent
-from .widgets import FIELD, dialog
+from .simulate_module import SimulateModule
+from .widgets import FIELD, choices, dialog
 from .workspace import Workspace
 
 _FIELDS = {
@@ -30,27 +32,45 @@ _FIELDS = {
 class SimulateDialog:
     def __init__(self, server: Any, workspace: Workspace) -> None:
         self._state, self._workspace = server.state, workspace
+        self._state.simulate_subject = "panel"
+        self._module = SimulateModule(server, workspace)
 
     def build(self) -> None:
         with dialog("simulate_dialog", "Simulate a scan", "Scan and measure", self._submit):
-            html.P(
-                "The virtual rig renders both cameras' frames of a panel with these defects, "
-                "and they are measured as real frames are.",
-                classes="ts-quiet mb-5",
+            choices(
+                "simulate_subject",
+                {"panel": "A panel, in the lab", "module": "A module, in the field"},
+                "mb-4",
             )
-            choices = [{"value": name, "title": panel.title} for name, panel in presets().items()]
-            vuetify.VSelect(
-                v_model=("simulate_panel", DEMO_PANEL),
-                items=("simulate_panels", choices),
-                label="Panel",
-                classes="mb-4",
-                **FIELD,
-            )
-            with html.Div(classes="ts-fields"):
-                for key, (label, default) in _FIELDS.items():
-                    vuetify.VTextField(v_model=(f"simulate_{key}", default), label=label, **FIELD)
+            with html.Div(v_if="simulate_subject === 'panel'"):
+                self._build_panel()
+            with html.Div(v_else=True):
+                self._module.build()
+
+    def _build_panel(self) -> None:
+        html.P(
+            "The virtual rig renders both cameras' frames of a panel with these defects, "
+            "and they are measured as real frames are.",
+            classes="ts-quiet mb-5",
+        )
+        items = [{"value": name, "title": panel.title} for name, panel in presets().items()]
+        vuetify.VSelect(
+            v_model=("simulate_panel", DEMO_PANEL),
+            items=("simulate_panels", items),
+            label="Panel",
+            classes="mb-4",
+            **FIELD,
+        )
+        with html.Div(classes="ts-fields"):
+            for key, (label, default) in _FIELDS.items():
+                vuetify.VTextField(v_model=(f"simulate_{key}", default), label=label, **FIELD)
 
     def _submit(self) -> None:
+        is_panel = self._state.simulate_subject == "panel"
+        self._state.simulate_dialog = False
+        self._workspace.measure(self._panel_work() if is_panel else self._module.work())
+
+    def _panel_work(self) -> Callable[[Progress], Result]:
         panel = presets()[self._state.simulate_panel]
         typed = {key: self._state[f"simulate_{key}"].strip() or "0" for key in _FIELDS}
 
@@ -67,5 +87,4 @@ class SimulateDialog:
             )
             return measure_simulated(panel, defects, progress)
 
-        self._state.simulate_dialog = False
-        self._workspace.measure(work)
+        return work

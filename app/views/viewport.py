@@ -11,7 +11,7 @@ from trame.app import asynchronous
 from trame.widgets import html
 
 from ..scene.stage import Stage
-from ..scene.viewpoints import Viewpoint
+from ..scene.viewpoints import Viewpoint, Window
 from .scene_link import SceneLink
 from .workspace import own_fault
 
@@ -28,11 +28,12 @@ _MOUSE = [
 class Viewport:
     def __init__(self, server: Any, refresh: Callable[[], None]) -> None:
         """`refresh` brings the stage and the page's state up to date, just before each picture."""
-        self.stage = Stage()
+        self.stage, self.window = Stage(), Window()
         self._server, self._state, self._refresh = server, server.state, refresh
         self._state.update(
             {"staged": False, "viewpoint": None, "pictures": 0, "drawing": False, "mouse": _MOUSE}
         )
+        self._state.update({"labels": [], "legend": None})
         self._stale = False
         self._serials = itertools.count()
         self._loaded = asyncio.Event()
@@ -47,8 +48,9 @@ class Viewport:
                 self.stage,
                 v_if="staged",
                 interactor_settings=("mouse",),
-                after_scene_loaded="window.troughscope.loaded(viewpoint)",
+                after_scene_loaded="window.troughscope.loaded(viewpoint, labels)",
             )
+        html.Div(classes="ts-labels")
 
     def redraw(self) -> None:
         self._stale = self._state.drawing = True
@@ -90,6 +92,8 @@ class Viewport:
 
     async def _send_stage(self) -> None:
         self._loaded.clear()
+        with self._state:
+            self._state.labels = self.stage.labels
         self._link.send()
         with self._state:
             self._state.staged = True

@@ -1,6 +1,6 @@
 """Small pieces that the page's parts share."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
 from typing import Any
 
@@ -8,6 +8,14 @@ from trame.widgets import html
 from trame.widgets import vuetify3 as vuetify
 
 FIELD = {"density": "compact", "variant": "outlined", "hide_details": True}
+SLIDER = {
+    "color": "primary",
+    "density": "compact",
+    "thumb_size": 14,
+    "track_size": 3,
+    "hide_details": True,
+}
+LARGEST_SUN_ANGLE_DEG = 80
 
 
 def marked(name: str) -> dict[str, list[str]]:
@@ -16,16 +24,7 @@ def marked(name: str) -> dict[str, list[str]]:
 
 
 def bare_slider(key: str, **settings: Any) -> None:
-    vuetify.VSlider(
-        v_model=(key,),
-        color="primary",
-        density="compact",
-        thumb_size=14,
-        track_size=3,
-        hide_details=True,
-        **marked(key),
-        **settings,
-    )
+    vuetify.VSlider(v_model=(key,), **SLIDER, **marked(key), **settings)
 
 
 def slider(key: str, label: str, reading: str, **settings: Any) -> None:
@@ -34,6 +33,32 @@ def slider(key: str, label: str, reading: str, **settings: Any) -> None:
             html.Span(label)
             html.Span(reading)
         bare_slider(key, name=label, **settings)
+
+
+def sun_slider(on_change: str, label: str) -> None:
+    reach = LARGEST_SUN_ANGLE_DEG
+    slider(
+        "sun_angle",
+        label,
+        "{{ sun_angle }}°",
+        min=-reach,
+        max=reach,
+        step=1,
+        update_modelValue=on_change,
+    )
+
+
+def checkbox(key: str, label: str, **settings: Any) -> None:
+    vuetify.VCheckboxBtn(
+        v_model=(key,), label=label, color="primary", density="compact", **settings
+    )
+
+
+def choices(key: str, labels: Mapping[str, str], classes: str = "") -> None:
+    with html.Div(classes=f"ts-choices {classes}"):
+        for value, label in labels.items():
+            pressed = f""":aria-pressed="{key} === '{value}'" """
+            html.Button(label, click=f"{key} = '{value}'", raw_attrs=[pressed])
 
 
 def icon_button(icon: str | tuple[str], label: str, click: Any) -> None:

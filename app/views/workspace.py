@@ -9,14 +9,18 @@ from typing import Any, TypeVar
 
 from trame.app import asynchronous
 
+from ..model.crew import Crew
 from ..model.errors import InputError
+from ..model.field import ModuleResult
 from ..model.limits import Limits
 from ..model.progress import Progress
 from ..model.result import Result
+from ..scene.module_scene import ModuleScene
 from ..scene.panel_scene import PanelScene
 
 _PROGRESS_EVERY_S = 0.15
 _Outcome = TypeVar("_Outcome")
+Scene = PanelScene | ModuleScene
 
 
 class _ClosedError(Exception):
@@ -35,22 +39,29 @@ class Workspace:
         self._state.update(
             {"opened": [], "current": None, "work": None, "problem": None},
         )
-        self.scenes: list[PanelScene] = []
+        self.scenes: list[Scene] = []
         self.limits = Limits()
+        self.crew: Crew | None = None
         self._worker = ThreadPoolExecutor(max_workers=1)
         self._turn = asyncio.Lock()
         self._closed = False
 
     @property
-    def scene(self) -> PanelScene | None:
+    def scene(self) -> Scene | None:
         return self.scenes[self._state.current] if self.scenes else None
 
-    def add(self, results: Sequence[Result]) -> None:
+    @property
+    def title(self) -> str:
+        return str(self._state.opened[self._state.current]["title"])
+
+    def revise(self, result: ModuleResult) -> None:
+        """In place of the one that is shown."""
+        self.scenes[self._state.current] = ModuleScene(result)
+
+    def add(self, results: Sequence[Result | ModuleResult]) -> None:
         """Open results, and show the first of them."""
         first = len(self.scenes)
-        self.scenes += [
-            PanelScene(replace(result, limits=self.limits or result.limits)) for result in results
-        ]
+        self.scenes += map(self._scene_of, results)
         names = [scene.result.name for scene in self.scenes]
         with self._state:
             self._state.opened = [
@@ -62,7 +73,7 @@ class Workspace:
             ]
             self._state.current = first
 
-    def measure(self, work: Callable[[Progress], Result]) -> None:
+    def measure(self, work: Callable[[Progress], Result | ModuleResult]) -> None:
         self.run(work, lambda result: self.add([result]))
 
     def run(self, work: Callable[[Progress], _Outcome], finish: Callable[[_Outcome], None]) -> None:
@@ -71,6 +82,13 @@ class Workspace:
 
     def close(self) -> None:
         self._closed = True
+
+    def _scene_of(self, result: Result | ModuleResult) -> Scene:
+        if isinstance(result, ModuleResult):
+            # The names of the ends are each module's own; the tools are the crew's.
+            crew = replace(self.crew or result.crew, end_names=result.crew.end_names)
+            return ModuleScene(replace(result, crew=crew))
+        return PanelScene(replace(result, limits=self.limits or result.limits))
 
     async def _run(
         self, work: Callable[[Progress], _Outcome], finish: Callable[[_Outcome], None]

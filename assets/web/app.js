@@ -33,12 +33,20 @@
   }, true);
 
   // After each picture. The user's own turning stands until the server names a new viewpoint.
-  const loaded = (viewpoint) => {
+  const loaded = (viewpoint, labels) => {
     if (viewpoint && viewpoint.serial !== viewpointSerial) {
       viewpointSerial = viewpoint.serial;
       window.trame.refs.view.setCamera(JSON.parse(JSON.stringify(viewpoint)));
     }
-    document.querySelector(".ts-canvas").dataset.loaded = "true";
+    const canvas = document.querySelector(".ts-canvas");
+    if (!canvas.dataset.loaded) {
+      const main = document.querySelector(".ts-main");
+      const tell = () => window.trame.trigger("resized", [main.offsetWidth, main.offsetHeight]);
+      tell();
+      new ResizeObserver(tell).observe(main);
+    }
+    window.troughscopeLabels.show(labels);
+    canvas.dataset.loaded = "true";
     window.trame.trigger("scene_loaded");
   };
 

@@ -92,7 +92,7 @@ def test_the_guided_calibration_ends_in_settings_that_measure(app, full_scan_fol
     app.part("cal_go").click()
     page.get_by_text("Calibrate on water before").wait_for()
 
-    click(app, "Back to the panel")
+    click(app, "Back to the result")
     click(app, "Open…")
     app.page.get_by_label("Path").fill(str(full_scan_folder))
     app.part("open_dialog_go").click()

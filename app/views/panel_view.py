@@ -1,0 +1,125 @@
+"""The page's parts while a panel is inspected."""
+
+from typing import Any
+
+from trame.widgets import html
+
+from ..formats.outputs import REPORT_NAME, ROUND_ROBIN_NAME, SURFACE_NAME
+from ..formats.result_file import RESULT_NAME
+from ..model.arrays import Floats
+from ..scene.panel_scene import PanelScene
+from ..scene.viewpoints import Picture
+from . import shell
+from .cart_strip import CartStrip
+from .controls import DISPLAY_KEYS, Controls
+from .figures_panel import FiguresPanel
+from .legend import build_legend, panel_legend
+from .limits_dialog import LimitsDialog
+from .player import Player
+from .probe_card import ProbeCard
+from .viewport import Viewport
+from .workspace import Workspace
+
+_VIEWS = ("overview", "panel", "top", "front", "side")
+
+
+class PanelView:
+    watched: tuple[str, ...] = ("magnified", *DISPLAY_KEYS)
+
+    def __init__(
+        self, server: Any, workspace: Workspace, viewport: Viewport, player: Player
+    ) -> None:
+        self._state, self._workspace, self._viewport = server.state, workspace, viewport
+        self._figures = FiguresPanel(server)
+        self._controls = Controls(server)
+        self._probe = ProbeCard(server)
+        self._cart = CartStrip(server, player)
+        self._limits = LimitsDialog(server, workspace, self._on_limits)
+        self._player, self._picture = player, Picture()
+        self._scene: PanelScene | None = None
+        self._wanted_view: str | None = None
+        self._followed_angle_deg: float | None = None
+
+    def build_side(self) -> None:
+        self._figures.build()
+        self._controls.build()
+
+    def build_foot(self) -> None:
+        with html.Section(classes="ts-row flex-wrap"):
+            shell.result_download("Report", REPORT_NAME, lead=True, block=True)
+            for name in (SURFACE_NAME, RESULT_NAME):
+                shell.result_download(name, name)
+            shell.result_download("round robin", ROUND_ROBIN_NAME)
+
+    def build_over_scene(self) -> None:
+        def button(name: str, label: str, **more: str) -> None:
+            picture = f"window.troughscope.picture({int(name in ('overview', 'front', 'side'))})"
+            html.Button(label, click=(self._on_view, f"['{name}', {picture}]"), **more)
+
+        with shell.view_buttons(simulated="summary.simulated"):
+            for name in _VIEWS:
+                button(name, name.capitalize())
+            button("ray", "Sun ray", v_if="probe && probe.has_ray")
+            button("spot", "Solar spot", v_if="probe && probe.has_ray")
+        shell.hint("Click the panel to read a point", v_if="!probe")
+        build_legend()
+        self._probe.build()
+
+    def build_strip(self) -> None:
+        self._cart.build()
+
+    def build_dialogs(self) -> None:
+        self._limits.build()
+
+    def leave(self) -> None:
+        self._scene = None
+
+    def _on_limits(self) -> None:
+        if self._scene:
+            self._figures.fit_to(self._scene)
+
+    def _on_view(self, view: str, picture: dict[str, float]) -> None:
+        self._picture = Picture(**picture)
+        self._prepare_view(view)
+        self._viewport.redraw()
+
+    def _prepare_view(self, view: str) -> None:
+        """A view also clears what would hide its subject, or brings back what it is a view of."""
+        state, self._wanted_view = self._state, view
+        if view == "overview" and self._scene:
+            in_lab = self._scene.result.lab is not None
+            state.show_instrument, state.show_receiver = in_lab, bool(state.cell) or not in_lab
+        elif view not in ("front", "side"):
+            state.show_instrument, state.show_receiver = False, view in ("ray", "spot")
+
+    def pick(self, origin_mm: Floats, direction: Floats) -> None:
+        if self._scene and (cell := self._scene.cell_seen(origin_mm, direction)):
+            self._followed_angle_deg = None
+            self._state.update({"cell": cell, "show_receiver": True})
+
+    def refresh(self) -> None:
+        scene = self._workspace.scene
+        assert isinstance(scene, PanelScene)
+        if scene is not self._scene:
+            self._scene = scene
+            self._player.fit_to(len(scene.result.lab.rig.cart_mm) if scene.result.lab else 0)
+            self._figures.fit_to(scene)
+            self._controls.fit_to(scene)
+            self._picture = Picture(self._picture.aspect)
+            self._prepare_view("overview" if scene.result.lab else "panel")
+        display = self._controls.display(scene)
+        stage = self._viewport.stage
+        scene.draw(stage, display)
+        self._state.legend = panel_legend(scene, display)
+        for part in (self._controls, self._probe, self._cart):
+            part.refresh(scene, display)
+        if self._followed_angle_deg not in (None, display.sun_angle_deg) and scene.ray(display):
+            self._wanted_view = self._wanted_view or "spot"  # the spot slides along the tube
+        if self._wanted_view:
+            self._followed_angle_deg = (
+                display.sun_angle_deg if self._wanted_view == "spot" else None
+            )
+            self._viewport.look_from(
+                scene.viewpoint(self._wanted_view, stage, display, self._picture)
+            )
+            self._wanted_view = None

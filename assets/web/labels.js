@@ -1,0 +1,69 @@
+// Keeps the stage's labels over their points, as the view has no text of its own.
+(() => {
+  const FOLLOW_FRAMES = 6;
+  let shown = [];
+  let framesToGo = 0;
+
+  const minus = (a, b) => a.map((value, at) => value - b[at]);
+  const dot = (a, b) => a[0] * b[0] + a[1] * b[1] + a[2] * b[2];
+  const cross = (a, b) => [0, 1, 2].map((at) => a[(at + 1) % 3] * b[(at + 2) % 3] - a[(at + 2) % 3] * b[(at + 1) % 3]);
+  const unit = (a) => a.map((value) => value / Math.sqrt(dot(a, a)));
+
+  const place = () => {
+    const camera = window.trame.refs.view.getCamera();
+    const { offsetWidth: width, offsetHeight: height } = document.querySelector(".ts-labels");
+    const forward = unit(minus(camera.focalPoint, camera.position));
+    const across = unit(cross(forward, camera.viewUp));
+    const up = cross(across, forward);
+    const taken = [];
+    for (const { element, at, size, drop } of shown) {
+      const away = minus(at, camera.position);
+      const depth = dot(away, forward);
+      const half = camera.parallelProjection ? camera.parallelScale : depth * Math.tan(camera.viewAngle * Math.PI / 360);
+      const x = width / 2 + dot(away, across) / half * height / 2 - size[0] / 2;
+      const y = height / 2 - dot(away, up) / half * height / 2 - size[1] / 2;
+      const boxes = (drop ? [drop, drop + size[1] + 1] : [0]).map((d) => [x, y + d, x + size[0], y + d + size[1]]);
+      const box = depth > 0 && boxes.find((b) => !taken.some((t) => b[0] < t[2] && t[0] < b[2] && b[1] < t[3] && t[1] < b[3]));
+      element.style.visibility = box ? "" : "hidden";
+      if (!box) continue;
+      taken.push(box);
+      element.style.transform = `translate(${Math.round(x)}px, ${Math.round(box[1] - drop)}px)`;
+    }
+  };
+
+  // The view moves its camera a few frames after the event that asked for it.
+  const follow = () => {
+    const isIdle = !framesToGo;
+    framesToGo = FOLLOW_FRAMES;
+    const step = () => {
+      if (shown.length) place();
+      if (--framesToGo) requestAnimationFrame(step);
+    };
+    if (isIdle) requestAnimationFrame(step);
+  };
+
+  let last = null;
+  const show = (labels) => {
+    const holder = document.querySelector(".ts-labels");
+    if (last === null) new ResizeObserver(follow).observe(holder);
+    if (last !== (last = JSON.stringify(labels))) {
+      const elements = labels.map(({ text, kind }) => {
+        const element = Object.assign(document.createElement("div"), { textContent: text });
+        element.dataset.kind = kind;
+        return element;
+      });
+      holder.replaceChildren(...elements);
+      shown = elements.map((element, at) => ({
+        element,
+        at: [...labels[at].at],
+        size: [element.offsetWidth, element.offsetHeight],
+        drop: element.offsetTop,
+      }));
+    }
+    if (shown.length) place();
+  };
+
+  const onInput = (event) => (event.buttons || event.type !== "pointermove") && shown.length && follow();
+  for (const type of ["pointermove", "pointerup", "wheel", "keyup"]) document.addEventListener(type, onInput, true);
+  window.troughscopeLabels = { show };
+})();
