@@ -37,6 +37,8 @@ class _Camera(msgspec.Struct, forbid_unknown_fields=True):
     centre_px: tuple[Coordinate, Coordinate]
     distortion: Annotated[tuple[_Term, ...], msgspec.Meta(max_length=DISTORTION_TERMS)] = ()
     distance_mm: Length | None = None
+    rail_is_parallel: bool = True
+    centre_uncertainty_px: Annotated[float, msgspec.Meta(ge=0, le=100)] = 1.0
 
 
 class _Target(msgspec.Struct):
@@ -121,6 +123,7 @@ def read_field_folder(
             Target(printable(str(t.name)), t.position_mm, t.diameter_mm) for t in given.targets
         ),
         target_uncertainty_mm=given.target_uncertainty_mm,
+        centre_uncertainty_px=camera.centre_uncertainty_px,
         receiver=shifted_receiver(*given.receiver.offset_mm) if given.receiver else (),
         simulated=given.simulated,
     )
@@ -199,4 +202,4 @@ def _recorded(
     if not 100 < np.ptp(x_mm) < 1e5:
         cause = f"has rail positions that span {np.ptp(x_mm):g} mm"
         raise InputError(table.path, cause, "Give them in millimetres")
-    return None, Rail(x_mm, distance_mm)
+    return None, Rail(x_mm, distance_mm, given.camera.rail_is_parallel)

@@ -79,7 +79,10 @@ def work_order_html(analysis: ModuleAnalysis) -> str:
 def work_order_csv(analysis: ModuleAnalysis) -> str:
     """One line for each bolt; before them, what the crew must know first."""
     thread_mm = None if analysis.module.is_fresnel else analysis.result.crew.thread_mm
-    notes = ["Simulated data."] * analysis.result.simulated + list(analysis.cautions)
+    notes = ["Simulated data."] * analysis.result.simulated + [
+        *analysis.cautions,
+        *analysis.result.warnings,
+    ]
     rows: list[tuple[str | float, ...]] = [("", "", "note", *[""] * 5, note) for note in notes]
     for number, job in enumerate(jobs(analysis), start=1):
         for step in _steps(analysis, job):

@@ -31,6 +31,7 @@ class Rail:
 
     x_mm: Floats
     distance_mm: float
+    is_parallel: bool = True
 
 
 @dataclass(frozen=True, eq=False)
@@ -48,6 +49,7 @@ class FieldScan:
     rail: Rail | None = None
     targets: tuple[Target, ...] = ()
     target_uncertainty_mm: float = 0.5
+    centre_uncertainty_px: float = 1.0
     receiver: Receiver = ()
     simulated: bool = False
 
@@ -72,7 +74,7 @@ class Patch(IntEnum):
 
     @property
     def label(self) -> str:
-        return ("Not seen", "Poor reflectance", "Support or joint", "Measured")[self]
+        return ("Not seen", "Poor reflectance", "Support, joint or tube", "Measured")[self]
 
 
 @dataclass(frozen=True, eq=False)

@@ -12,11 +12,15 @@ from .facet_fit import FacetFit
 _FEWEST_FACETS = 5
 _LEAST_MISS_RAD = 1.5e-3
 """RMS over the facets that share it. On an LS3 module it asks for moves of about 0.7 mm."""
-_SIGNIFICANCE = 4.0
+_SIGNIFICANCE = 3.2
 """In standard errors. Independent facets reach it in about one module of a hundred."""
 _RIVAL = 7.0
 """A cause is named beside the best one unless it fits worse by this much in chi-squared."""
 _LEAST_SCATTER_RAD = 6e-4
+_ALSO_SUSPECT = {
+    "rail": ", the lens calibration, and that the rail was parallel to the aperture,",
+    "targets": ", the lens calibration and the targets' survey",
+}
 
 Kind = Literal["tracking", "receiver", "wing"]
 
@@ -32,11 +36,11 @@ class CommonCause:
     causes: tuple[Cause, ...]
     """The best first. More than one where the scan cannot tell them apart, as on half a module."""
 
-    def warning(self, on_rail: bool) -> str:
-        rail = ", and that the rail was parallel to the aperture" if on_rail else ""
+    def warning(self, pose_source: str) -> str:
+        also = _ALSO_SUSPECT.get(pose_source, "")
         return (
             "The facets' errors have a common pattern that looks like "
-            f"{', or '.join(cause.words for cause in self.causes)}. Check that{rail}, before "
+            f"{', or '.join(cause.words for cause in self.causes)}. Check that{also} before "
             "anyone adjusts a facet."
         )
 

@@ -117,7 +117,7 @@ class ModuleAnalysis:
         """The warnings that a crew must read before it turns a bolt."""
         cautions = []
         if self.common_cause:
-            cautions.append(self.common_cause.warning(on_rail=self.result.pose_source == "rail"))
+            cautions.append(self.common_cause.warning(self.result.pose_source))
         worst_mm = max((support.offset_mm for support in self.result.receiver), default=0.0)
         if round(worst_mm, 1) > LIMIT_MM:
             cautions.append(

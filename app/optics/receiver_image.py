@@ -11,8 +11,8 @@ from ..model.module import Module, Row
 from ..model.panel import Span
 from .intercept import SUN_HALF_ANGLE_RAD
 
-_ENVELOPE = 2.0
-"""The glass round the tube, and the tube's own misplacement, reach this many of its radii."""
+_ENVELOPE = 1.5
+"""In radii: the tube is blurred, and may be a little out of place."""
 _SAMPLES = 400
 
 
@@ -23,10 +23,11 @@ def view_angle_rad(row: Row, x_mm: Floats, camera_mm: Floats) -> Floats:
     )
 
 
-def beside_tube_rad(module: Module, row: Row, x_mm: Floats, camera_mm: Floats) -> Floats:
-    """By how much the camera's line of sight, once reflected, misses the tube's axis."""
+def beyond_band_rad(module: Module, row: Row, x_mm: Floats, camera_mm: Floats) -> Floats:
+    """By how much the camera's line of sight, once reflected, clears the tube. Negative: dark."""
     reflected_rad = -2 * np.arctan(row.profile(x_mm)[1]) - view_angle_rad(row, x_mm, camera_mm)
-    return np.asarray(reflected_rad - view_angle_rad(row, x_mm, module.focus_mm))
+    beside_rad = reflected_rad - view_angle_rad(row, x_mm, module.focus_mm)
+    return np.asarray(np.abs(beside_rad) - tube_half_angle_rad(module, row, x_mm))
 
 
 def tube_half_angle_rad(module: Module, row: Row, x_mm: Floats) -> Floats:
@@ -34,17 +35,20 @@ def tube_half_angle_rad(module: Module, row: Row, x_mm: Floats) -> Floats:
     return np.asarray(np.arcsin(np.minimum(module.receiver_diameter_mm / 2 / path_mm, 1.0)))
 
 
-def hidden_by_tube(module: Module, row: Row, x_mm: Floats, camera_mm: Floats) -> Bools:
+def hidden_by_tube(
+    module: Module, row: Row, x_mm: Floats, camera_mm: Floats, more_radii: float = 0.0
+) -> Bools:
     """Where the tube itself stands between the mirror and the camera."""
     apart_rad = view_angle_rad(row, x_mm, camera_mm) - view_angle_rad(row, x_mm, module.focus_mm)
-    return np.asarray(np.abs(apart_rad) < _ENVELOPE * tube_half_angle_rad(module, row, x_mm))
+    return np.asarray(
+        np.abs(apart_rad) < (_ENVELOPE + more_radii) * tube_half_angle_rad(module, row, x_mm)
+    )
 
 
 def receiver_image_mm(module: Module, row: Row, camera_mm: Floats) -> Span | None:
     """x_min and x_max of the dark band on this row; None if it lies elsewhere."""
     x_mm = np.linspace(*row.x_mm, _SAMPLES)
-    beside_rad = beside_tube_rad(module, row, x_mm, camera_mm)
-    return _where_negative(x_mm, np.abs(beside_rad) - tube_half_angle_rad(module, row, x_mm))
+    return _where_negative(x_mm, beyond_band_rad(module, row, x_mm, camera_mm))
 
 
 def solar_spot_mm(row: Row, camera_mm: Floats) -> Span | None:

@@ -9,7 +9,7 @@ import numpy as np
 from ...model.arrays import Bools, Floats, Image, Ints, robust_sd
 from ...model.camera import Lens
 from ...model.rigid import Rigid
-from ...optics.receiver_image import beside_tube_rad, hidden_by_tube, tube_half_angle_rad
+from ...optics.receiver_image import beyond_band_rad, hidden_by_tube
 from .rectify import SAMPLES_PER_CELL, RowGrid, RowView
 
 SKY = 100
@@ -62,13 +62,10 @@ def find_band(
     ]
 
 
-def _beyond_band_rad(grid: RowGrid, x_mm: Floats, camera_mm: Floats) -> Floats:
-    beside_rad = beside_tube_rad(grid.module, grid.row, x_mm, camera_mm)
-    return np.abs(beside_rad) - tube_half_angle_rad(grid.module, grid.row, x_mm)
-
-
 def _cells_near_band(grid: RowGrid, camera_mm: Floats) -> slice | None:
-    (near,) = np.nonzero(_beyond_band_rad(grid, grid.cells_x_mm, camera_mm) < _SEARCH_RAD)
+    (near,) = np.nonzero(
+        beyond_band_rad(grid.module, grid.row, grid.cells_x_mm, camera_mm) < _SEARCH_RAD
+    )
     return slice(int(near[0]), int(near[-1]) + 1) if len(near) > 1 else None
 
 
@@ -78,7 +75,7 @@ def _levels(
     """The brightness of the tube and of the sky, as this frame's mirror shows them."""
     clear = np.concatenate(
         [
-            values[_beyond_band_rad(view.grid, x_mm, camera_mm) > _CLEAR_RAD]
+            values[beyond_band_rad(view.grid.module, view.grid.row, x_mm, camera_mm) > _CLEAR_RAD]
             for view in views
             for x_mm, values in [view.glance()]
         ]

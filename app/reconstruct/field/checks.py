@@ -1,57 +1,113 @@
 """Checks that keep a wrong camera, module or pose from becoming a plausible map."""
 
 from collections.abc import Sequence
+from dataclasses import replace
 
 import numpy as np
 
-from ...model.arrays import Image, robust_sd
+from ...model.arrays import Floats, Image, robust_sd
 from ...model.errors import InputError
 from ...model.field import FieldScan
 from ...model.rigid import Rigid
-from .rims import Rims, sight_rims
+from ...optics.receiver_image import beyond_band_rad
+from .rims import Rims, RimSighting, sight_rims
 
 _REACH_PX = 8.0
 _LEAST_FOUND = 0.35
 _LEAST_FOUND_IN_COLUMN = 0.15
-_SCATTER_MM = 8.0
-_SCATTER_PX = 1.3
-_SHIFT_MM = 8.0
+_SCATTER_MM, _SCATTER_PX = 12.0, 2.0
+_SHIFT_MM, _SHIFT_PX = 8.0, 0.6
 """Canting moves a rim by a few mm, and all of them the same way by less than this."""
+_QUICK_POINTS, _FEWEST_POINTS = 100, 12
+_CLEAR_RAD = 0.03
+"""Of the band, whose edge would pass for a rim."""
 _WIDTH_DOUBTED, _WIDTH_REFUSED = 0.12, 0.35
+_NO_BAND = 0.3
 
 
-def rim_shift_rad(scan: FieldScan, shots: Sequence[tuple[Image, Rigid]], remedy: str) -> float:
-    """How far across the picture the module is from where the poses put it. Refuses much."""
-    rims = Rims.of(scan.module)
-    distance_mm = float(np.mean([pose.translation_mm[2] for _, pose in shots]))
-    pixel_mm = distance_mm / scan.lens.focal_px[1]
-    reach_px = max(_REACH_PX, 2.5 * _SCATTER_MM / pixel_mm)
-    seen = [sight_rims(rims, picture, scan.lens, pose, reach_px) for picture, pose in shots]
-    offsets_px = np.array([each.offset_px for each in seen])
-    in_view, found = np.array([each.in_view for each in seen]), np.isfinite(offsets_px)
-    toward_x_px = offsets_px * rims.outward[:, 0]
+class RimCheck:
+    """Whether the facets' rims are where a pose puts them."""
 
-    def misplaced(how: str) -> InputError:
-        return InputError(
-            scan.name, f"the module is not where the camera's poses put it: {how}", remedy
-        )
+    def __init__(self, scan: FieldScan, pixel_mm: float) -> None:
+        self._scan, self._pixel_mm = scan, pixel_mm
+        self._rims = Rims.of(scan.module)
+        (long,) = np.nonzero(self._rims.runs_along_y)
+        self._few_rims = self._rims.select(long[:: max(len(long) // _QUICK_POINTS, 1) | 1])
+        self._reach_px = max(_REACH_PX, 2.5 * _SHIFT_MM / pixel_mm)
+        self._largest_shift_px = max(_SHIFT_PX, _SHIFT_MM / pixel_mm)
 
-    for part in (rims.runs_along_y, ~rims.runs_along_y):
-        if found[:, part].sum() <= _LEAST_FOUND * in_view[:, part].sum():
-            raise misplaced("its rims are not found")
-        scatter_px = robust_sd(offsets_px[found & part])
-        if scatter_px > max(_SCATTER_PX, _SCATTER_MM / pixel_mm) * 1.5:
-            raise misplaced(f"its rims are {scatter_px:.1f} px or more away")
-    for column in range(1, scan.module.columns + 1):
-        part = rims.runs_along_y & (rims.column == column)
-        if found[:, part].sum() < _LEAST_FOUND_IN_COLUMN * in_view[:, part].sum() - 3:
-            raise misplaced(f"column {column} is not found")
-    # Blur draws every rim inward alike, so the two sides are taken apart.
-    sides = [found & (rims.outward[:, 0] == sign) for sign in (-1, 1)]
-    shift_px = abs(float(np.mean([np.median(toward_x_px[side]) for side in sides if side.any()])))
-    if shift_px * pixel_mm > max(_SHIFT_MM, 0.6 * pixel_mm):
-        raise misplaced(f"it is {shift_px:.1f} px off across the trough")
-    return shift_px / scan.lens.focal_px[1]
+    def shift_rad(self, shots: Sequence[tuple[Image, Rigid]], remedy: str) -> float:
+        """How far across the trough the module is off in these frames. Refuses much."""
+        rims, seen = self._rims, [self._sight(self._rims, *shot) for shot in shots]
+        offsets_px = np.array([each.offset_px for each in seen])
+        in_view, found = np.array([each.in_view for each in seen]), np.isfinite(offsets_px)
+
+        def misplaced(how: str) -> InputError:
+            cause = f"the module is not where the camera's poses put it: {how}"
+            return InputError(self._scan.name, cause, remedy)
+
+        for part in (rims.runs_along_y, ~rims.runs_along_y):
+            if found[:, part].sum() <= _LEAST_FOUND * in_view[:, part].sum():
+                raise misplaced("its rims are not found")
+            scatter_px = robust_sd(offsets_px[found & part])
+            if scatter_px > max(_SCATTER_PX, _SCATTER_MM / self._pixel_mm):
+                raise misplaced(f"its rims are {scatter_px:.1f} px or more away")
+        for column in range(1, self._scan.module.columns + 1):
+            part = rims.runs_along_y & (rims.column == column)
+            if found[:, part].sum() < _LEAST_FOUND_IN_COLUMN * in_view[:, part].sum() - 3:
+                raise misplaced(f"column {column} is not found")
+        if (shift_px := _shift_px(rims, offsets_px)) > self._largest_shift_px:
+            raise misplaced(f"it is {shift_px:.1f} px off across the trough")
+        return shift_px / self._scan.lens.focal_px[1]
+
+    def more_columns_warnings(self, shots: Sequence[tuple[Image, Rigid]]) -> list[str]:
+        """The next module stands farther off than a facet's gap. More facets misname all."""
+        module = self._scan.module
+        longer = Rims.of(replace(module, columns=module.columns + 2))
+        for column in (1, module.columns + 2):
+            rims = longer.select(np.flatnonzero(~longer.runs_along_y & (longer.column == column)))
+            offsets_px = np.array([self._sight(rims, *shot).offset_px for shot in shots])
+            if (np.abs(offsets_px) < max(_SCATTER_PX, _SCATTER_MM / self._pixel_mm)).mean() > 0.6:
+                return [
+                    f"The facets go on beyond the {module.columns} columns of scan.toml. Unless "
+                    "that is the next module, every facet here has the wrong name. Check columns."
+                ]
+        return []
+
+    def fits(self, picture: Image, module_from_camera: Rigid) -> bool:
+        """A quick look at one frame, for a camera that was knocked or a frame out of step."""
+        module, camera_mm = self._scan.module, module_from_camera.translation_mm
+        beside_band = np.zeros(len(self._few_rims.column), bool)
+        x_mm = self._few_rims.points_mm[:, 0]
+        for row in module.rows:
+            on_row = (x_mm >= row.x_mm[0]) & (x_mm <= row.x_mm[1])
+            beside_band |= on_row & (beyond_band_rad(module, row, x_mm, camera_mm) > _CLEAR_RAD)
+        if not beside_band.any():
+            return True
+        rims = self._few_rims.select(np.flatnonzero(beside_band))
+        seen = self._sight(rims, picture, module_from_camera)
+        if seen.in_view.sum() < _FEWEST_POINTS:
+            return True
+        found = np.isfinite(seen.offset_px).sum() > _LEAST_FOUND * seen.in_view.sum()
+        return bool(found and _shift_px(rims, seen.offset_px) <= self._largest_shift_px)
+
+    def _sight(self, rims: Rims, picture: Image, pose: Rigid) -> RimSighting:
+        return sight_rims(rims, picture, self._scan.lens, pose, self._reach_px)
+
+
+def _shift_px(rims: Rims, offsets_px: Floats) -> float:
+    """Blur draws every rim inward alike, so the two sides are taken apart."""
+    sides = [(sign, np.isfinite(offsets_px) & (rims.outward[:, 0] == sign)) for sign in (-1, 1)]
+    return abs(float(np.mean([s * np.median(offsets_px[side]) for s, side in sides if side.any()])))
+
+
+def no_band(scan: FieldScan) -> InputError:
+    return InputError(
+        scan.name,
+        "no dark band of the receiver is found moving over the mirror",
+        "Face the module to the camera, against a bright sky, and take a frame at least every "
+        "100 mm across it",
+    )
 
 
 def band_width_warnings(scan: FieldScan, widths: Sequence[float | None]) -> list[str]:
@@ -60,6 +116,8 @@ def band_width_warnings(scan: FieldScan, widths: Sequence[float | None]) -> list
     width = float(np.median(known)) if known else 1.0
     stated_mm = scan.module.receiver_diameter_mm
     seen = f"the band is that of a {width * stated_mm:.0f} mm tube, not of {stated_mm:g} mm"
+    if width < _NO_BAND:
+        raise no_band(scan)
     if abs(width - 1) > _WIDTH_REFUSED:
         remedy = "Check receiver_diameter_mm, and that the frames are listed with their own poses"
         raise InputError(scan.name, seen, remedy)

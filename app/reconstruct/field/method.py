@@ -20,20 +20,22 @@ from ...model.result import Options
 from ...model.rigid import Rigid
 from .band import RowBand, find_band
 from .cells import map_row
-from .checks import band_width_warnings, rim_shift_rad
+from .checks import RimCheck, band_width_warnings, no_band
 from .poses import poses_of
 from .rectify import RowGrid
 
 _PROBES = 7
 _LEAST_MEASURED = 0.02
 _FRAMES_OVER_A_FACET = 10
+_MISPLACED = "do not show the module where their poses put it"
+_MOST_MISPLACED = 0.15
 _Item = TypeVar("_Item")
 _Done = TypeVar("_Done")
 
 
 @dataclass(frozen=True, eq=False)
 class _Frame:
-    is_readable: bool = True
+    why_lost: str | None = None
     pose: Rigid | None = None
     bands: list[RowBand | None] | None = None
 
@@ -57,22 +59,31 @@ def reconstruct(scan: FieldScan, progress: Progress = silent) -> ModuleResult:
     placed = [(probe, pose) for at, probe in probes.items() if (pose := poses.of(at, probe))]
     if not placed:
         raise InputError(scan.name, "too few targets are found in the frames", poses.remedy)
-    shift_rad = rim_shift_rad(scan, placed, poses.remedy)
     pixel_mm = max(pose.translation_mm[2] for _, pose in placed) / min(scan.lens.focal_px)
+    rim_check = RimCheck(scan, pixel_mm)
+    shift_rad = rim_check.shift_rad(placed, poses.remedy)
     grids = [RowGrid(scan.module, row, pixel_mm) for row in scan.module.rows]
 
     def search(frame: int) -> _Frame:
         picture = probes[frame] if frame in probes else _read(scan, frame)
         if picture is None:
-            return _Frame(is_readable=False)
+            return _Frame("are missing or damaged")
         if (pose := poses.of(frame, picture)) is None:
-            return _Frame()
-        return _Frame(pose=pose, bands=find_band(grids, picture, scan.lens, pose))
+            return _Frame("show too few targets")
+        bands = find_band(grids, picture, scan.lens, pose)
+        if bands and poses.are_recorded and not rim_check.fits(picture, pose):
+            return _Frame(_MISPLACED)
+        return _Frame(None, pose, bands)
 
     frames = []
     for frame in _in_threads(search, range(len(scan.images))):
         frames.append(frame)
         progress("Finding the receiver's image", 0.1 + 0.8 * len(frames) / len(scan.images))
+    misplaced = _lost(scan, frames).get(_MISPLACED, [])
+    if len(misplaced) > _MOST_MISPLACED * len(frames):
+        cause = f"{len(misplaced)} frames {_MISPLACED}, from {misplaced[0]} to {misplaced[-1]}"
+        remedy = "Check that each frame has its own position. If the camera was knocked, scan again"
+        raise InputError(scan.name, cause, remedy)
     progress("Mapping the facets", 0.9)
     banded = [(frame.pose, frame.bands) for frame in frames if frame.pose and frame.bands]
     cameras_mm = np.reshape([pose.translation_mm for pose, _ in banded], (-1, 3))
@@ -84,12 +95,7 @@ def reconstruct(scan: FieldScan, progress: Progress = silent) -> ModuleResult:
     )
     sights = tuple(sight for row in rows for sight in row.sights)
     if not any((sight.state == Patch.MEASURED).mean() > _LEAST_MEASURED for sight in sights):
-        raise InputError(
-            scan.name,
-            "no dark band of the receiver is found moving over the mirror",
-            "Face the module to the camera, against a bright sky, and take a frame at least every "
-            "100 mm across it",
-        )
+        raise no_band(scan)
 
     account = poses.account()
     scatter_rad = max(row.edge_scatter_rad for row in rows) / np.sqrt(_FRAMES_OVER_A_FACET)
@@ -108,9 +114,13 @@ def reconstruct(scan: FieldScan, progress: Progress = silent) -> ModuleResult:
         shots=shots,
         pose_source=poses.key,
         warnings=(
+            *rim_check.more_columns_warnings(placed),
             *account.warnings,
             *band_width_warnings(scan, [row.band_width for row in rows]),
-            *_lost_frames(scan, frames),
+            *(
+                f"{len(lost)} of {len(frames)} frames {why}, and are left out: {listed(lost, 4)}."
+                for why, lost in _lost(scan, frames).items()
+            ),
         ),
         settings=(
             ("Frames", f"{len(banded)} with the band, of {len(frames)}"),
@@ -151,13 +161,10 @@ def _probes(scan: FieldScan) -> dict[int, Image]:
     return probes
 
 
-def _lost_frames(scan: FieldScan, frames: list[_Frame]) -> list[str]:
-    reasons: dict[str, Callable[[_Frame], bool]] = {
-        "are missing or damaged": lambda frame: not frame.is_readable,
-        "show too few targets": lambda frame: frame.is_readable and not frame.pose,
-    }
-    return [
-        f"{len(lost)} of {len(frames)} frames {reason}, and are left out: {listed(lost, most=4)}."
-        for reason, holds in reasons.items()
-        if (lost := [name for name, frame in zip(scan.images, frames, strict=True) if holds(frame)])
-    ]
+def _lost(scan: FieldScan, frames: list[_Frame]) -> dict[str, list[str]]:
+    """The frames' names, by why they are of no use."""
+    lost: dict[str, list[str]] = {}
+    for image, frame in zip(scan.images, frames, strict=True):
+        if frame.why_lost:
+            lost.setdefault(frame.why_lost, []).append(image)
+    return lost

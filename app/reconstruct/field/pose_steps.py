@@ -5,6 +5,9 @@ import numpy as np
 from ...model.arrays import Floats
 from ...model.rigid import Rigid
 
+TURN_ABOUT_Y = 4
+"""Of the six nudges, the one that passes for a slope of the mirror."""
+
 
 def seen_from(module_from_camera: Rigid, points_mm: Floats) -> tuple[Floats, Floats]:
     """Where a pinhole of unit focal length sees points, and how that changes as `Rigid.nudged`

@@ -1,23 +1,22 @@
 """Refine the pose of a camera on a rail, on the module's rims and facet gaps."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
-from ...model.arrays import Floats, Image, robust_sd
+from ...model.arrays import Floats, Image, dot, robust_sd
 from ...model.camera import Lens
 from ...model.module import Module
 from ...model.rigid import Rigid
+from .pose_steps import TURN_ABOUT_Y
 from .rail_search import first_pose
-from .rims import POINTS_PER_RIM, Rims, sight_rims
+from .rims import POINTS_PER_RIM, Rims, RimSighting, rim_changes_px, sight_rims
 
 _REACHES_PX = (14.0, 8.0, 5.0, 4.0)
 _RIM_PLACE_MM = 2.5
 """Standard: how far a real rim is from the design's, canting and assembly together."""
 _LEAST_NOISE_PX = 0.15
-_ASKEW_RAD = 0.003
-"""Canting alone makes the rims suggest a slant of up to this."""
 _POSE, _SLANT_Y, _SLANT_Z = 6, 6, 7
 
 
@@ -29,59 +28,76 @@ class RailPose:
     """The rail's dy/dx and dz/dx."""
     uncertainty: Floats
     is_parallel: bool
+    doubt_rad: float = 0.0
+    """By how much the mirror's shape contradicts the camera's tilt."""
 
     def at(self, x_mm: float) -> Rigid:
         return self.at_zero.shifted(x_mm * np.array([1.0, *self.slant]))
 
 
-def solve_rail(
-    module: Module, lens: Lens, pictures: Sequence[Image], rail_mm: Floats, distance_mm: float
-) -> RailPose | None:
-    """None if the rims are not found.
+class RailSolver:
+    def __init__(
+        self, module: Module, lens: Lens, pictures: Sequence[Image], rail_mm: Floats
+    ) -> None:
+        self._module, self._lens, self._pictures, self._rail_mm = module, lens, pictures, rail_mm
+        self._rims = Rims.of(module)
 
-    The rail's own direction fixes the camera's tilt far better than the mirror's shape can, so it
-    is taken to be parallel to x unless the rims plainly contradict that.
-    """
-    rims = Rims.of(module)
-    start = first_pose(module, lens, pictures, rail_mm, distance_mm)
-    free: RailPose | None = RailPose(start, np.zeros(2), np.zeros(_POSE), is_parallel=False)
-    for reach_px in _REACHES_PX:
-        free = free and _stepped(free, rims, lens, pictures, rail_mm, reach_px)
-    if free is None or abs(free.slant[1]) > _ASKEW_RAD + 2 * free.uncertainty[4]:
-        return free
-    held: RailPose | None = RailPose(free.at_zero, free.slant, free.uncertainty, is_parallel=True)
-    for _ in range(2):
-        held = held and _stepped(held, rims, lens, pictures, rail_mm, _REACHES_PX[-1])
-    return held
+    def solve(self, distance_mm: float, is_parallel: bool) -> RailPose | None:
+        """None if the rims are not found.
 
+        A rail that is parallel to x fixes the camera's tilt far better than the mirror's shape can.
+        """
+        start = first_pose(self._module, self._lens, self._pictures, self._rail_mm, distance_mm)
+        free = self._refined(RailPose(start, np.zeros(2), np.zeros(_POSE), False), _REACHES_PX)
+        if free is None or not is_parallel:
+            return free
+        held = self._refined(replace(free, is_parallel=True), _REACHES_PX[-1:] * 2)
+        askew_rad = abs(free.slant[1]) - 2 * free.uncertainty[TURN_ABOUT_Y]
+        return held and replace(held, doubt_rad=max(askew_rad, self._off_centre_rad(held), 0.0))
 
-def _stepped(
-    pose: RailPose,
-    rims: Rims,
-    lens: Lens,
-    pictures: Sequence[Image],
-    rail_mm: Floats,
-    reach_px: float,
-) -> RailPose | None:
-    sightings = [
-        sight_rims(rims, picture, lens, pose.at(x_mm), reach_px)
-        for picture, x_mm in zip(pictures, rail_mm, strict=True)
-    ]
-    offsets_px = np.array([sighting.offset_px for sighting in sightings])
-    changes = np.array([sighting.changes for sighting in sightings])
-    design = np.concatenate([changes, changes[..., 1:3] * rail_mm[:, None, None]], axis=-1)
-    step = np.zeros(design.shape[-1])
-    if pose.is_parallel:
-        step[_SLANT_Z] = -pose.slant[1]
-        offsets_px, design = offsets_px - design @ step, design[..., :_SLANT_Z]
-    # A rim's points are off together, so each counts for a part of one.
-    pixel_mm = pose.at_zero.translation_mm[2] / lens.focal_px[0]
-    fitted = _fit(offsets_px, design, _RIM_PLACE_MM * np.sqrt(POINTS_PER_RIM) / pixel_mm)
-    if fitted is None:
-        return None
-    step[: design.shape[-1]], uncertainty = fitted
-    at_zero, slant = pose.at_zero.nudged(step[:_POSE]), pose.slant + step[_SLANT_Y:]
-    return RailPose(at_zero, slant, uncertainty[:_POSE], pose.is_parallel)
+    def _off_centre_rad(self, pose: RailPose) -> float:
+        """By how much at least the rims would move the lens's centre. An error there passes for
+        a rail that stands elsewhere, and tilts every facet."""
+        sightings, offsets_px, design = self._rows(pose, _REACHES_PX[-1])
+        here_px, beyond_px = np.swapaxes([seen.outward_px for seen in sightings], 0, 1)
+        outward = beyond_px - here_px
+        by_lens = [dot(outward, here_px - self._lens.centre_px), outward[..., 1]]
+        fitted = _fit(
+            offsets_px, np.dstack([design[..., :_SLANT_Z], *by_lens]), self._place_px(pose)
+        )
+        return (
+            float(abs(fitted[0][-1]) - 2 * fitted[1][-1]) / self._lens.focal_px[1]
+            if fitted
+            else 0.0
+        )
+
+    def _refined(self, pose: RailPose, reaches_px: Sequence[float]) -> RailPose | None:
+        for reach_px in reaches_px:
+            _, offsets_px, design = self._rows(pose, reach_px)
+            step = np.zeros(design.shape[-1])
+            if pose.is_parallel:
+                step[_SLANT_Z] = -pose.slant[1]
+                offsets_px, design = offsets_px - design @ step, design[..., :_SLANT_Z]
+            if (fitted := _fit(offsets_px, design, self._place_px(pose))) is None:
+                return None
+            step[: design.shape[-1]], uncertainty = fitted
+            at_zero, slant = pose.at_zero.nudged(step[:_POSE]), pose.slant + step[_SLANT_Y:]
+            pose = RailPose(at_zero, slant, uncertainty[:_POSE], pose.is_parallel)
+        return pose
+
+    def _rows(self, pose: RailPose, reach_px: float) -> tuple[list[RimSighting], Floats, Floats]:
+        """The rims' offsets [frame, point], and how each follows the pose and the slant."""
+        sightings, changes = [], []
+        for picture, x_mm in zip(self._pictures, self._rail_mm, strict=True):
+            sightings.append(sight_rims(self._rims, picture, self._lens, pose.at(x_mm), reach_px))
+            by_pose = rim_changes_px(self._rims, sightings[-1], self._lens, pose.at(x_mm))
+            changes.append(np.hstack([by_pose, by_pose[:, 1:3] * x_mm]))
+        return sightings, np.array([seen.offset_px for seen in sightings]), np.array(changes)
+
+    def _place_px(self, pose: RailPose) -> float:
+        """A rim's points are off together, so each counts for a part of one."""
+        pixel_mm = pose.at_zero.translation_mm[2] / self._lens.focal_px[0]
+        return float(_RIM_PLACE_MM * np.sqrt(POINTS_PER_RIM) / pixel_mm)
 
 
 def _fit(offsets_px: Floats, design: Floats, place_px: float) -> tuple[Floats, Floats] | None:

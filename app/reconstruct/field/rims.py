@@ -39,6 +39,9 @@ class Rims:
         ]
         return joined(rims, np.concatenate)
 
+    def select(self, points: Ints) -> "Rims":
+        return Rims(*(values[points] for values in vars(self).values()))
+
 
 def _rim(facet: Facet, end: int, runs_along_y: bool) -> Rims:
     ones = np.ones(POINTS_PER_RIM, int)
@@ -62,8 +65,8 @@ class RimSighting:
     offset_px: Floats
     """Of the rim from where it is expected, outward. NaN where it was not found."""
     in_view: Bools
-    changes: Floats
-    """How the expected place moves outward (px) with each nudge of the pose."""
+    outward_px: Floats
+    """The expected pixel and the one beyond it, indexed [which, point]."""
 
 
 def sight_rims(
@@ -94,7 +97,13 @@ def sight_rims(
     found = in_view & is_lit & (peak > _LEAST_FALL * glass) & (peak >= np.maximum(before, after))
     offset_px = np.where(found, steps_px[best + 1] + shift * _STEP_PX, np.nan)
 
-    plane, changes = seen_from(module_from_camera, rims.points_mm)
-    one_px = np.nan_to_num(on_plane(lens.rays(here + outward)) - plane)
+    return RimSighting(offset_px, in_view, np.array([here, here + outward]))
+
+
+def rim_changes_px(rims: Rims, seen: RimSighting, lens: Lens, module_from_camera: Rigid) -> Floats:
+    """How each point's expected place moves outward with each nudge of the pose."""
+    one_px = np.nan_to_num(np.diff(on_plane(lens.rays(seen.outward_px)), axis=0)[0])
     to_px = one_px / np.maximum(dot(one_px, one_px), 1e-20)[:, None]
-    return RimSighting(offset_px, in_view, np.einsum("pa,pan->pn", to_px, changes))
+    return np.asarray(
+        np.einsum("pa,pan->pn", to_px, seen_from(module_from_camera, rims.points_mm)[1])
+    )
