@@ -103,13 +103,13 @@ class _OnRail:
 
     def account(self) -> PoseAccount:
         pose = self._pose
-        slant = f"; it runs {abs(pose.slant[1]) * 1e3:.1f} mrad askew"
+        slant = "" if pose.is_parallel else f"; it runs {abs(pose.slant[1]) * 1e3:.1f} mrad askew"
         doubt = (
             f"The module's outline and the rail disagree by {pose.doubt_rad * 1e3:.0f} mrad or "
             f"more. Unless a wing is bent, all moves are off alike. {_RAIL_REMEDY}."
         )
         return PoseAccount(
-            f"from the rail's positions, refined on the facets' rims{'' if pose.is_parallel else slant}",
+            f"from the rail's positions, refined on the facets' rims{slant}",
             float(np.linalg.norm([pose.uncertainty[TURN_ABOUT_Y], self._lens_rad, pose.doubt_rad])),
             dict.fromkeys(range(len(self._x_mm)), pose.uncertainty),
             (doubt,) if pose.doubt_rad > _RAIL_DOUBTED_RAD else (),
