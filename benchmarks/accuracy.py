@@ -9,6 +9,7 @@ from pathlib import Path
 
 import numpy as np
 
+from tests.support import modules as field
 from tests.support.samples import (
     errors_against_truth_file,
     inspect_json,
@@ -16,6 +17,8 @@ from tests.support.samples import (
     row_rms,
     rows_in_truth,
 )
+from troughscope.formats.field_folder import read_field_folder
+from troughscope.model.arrays import rms
 
 DATA = Path(__file__).resolve().parents[2] / "shared" / "data"
 
@@ -62,8 +65,43 @@ def round_robin():
     print("Round robin, largest differences:", {key: f"{off:.5f}" for key, off in worst.items()})
 
 
+def field_scans():
+    half, drone = (DATA / "field-scans" / name for name in ("ls3-half-module", "ls3-drone"))
+    for name, folder, change in (
+        ("given poses", half, lambda scan: scan),
+        ("rail positions", half, field.on_rail),
+        ("drone", drone, lambda scan: scan),
+    ):
+        scan, truth = change(read_field_folder(folder)[0]), field.truth_of(folder)
+        for weather, frames in (("clear", scan), ("in weather", field.in_weather(scan))):
+            analysis = field.analysed(frames)
+            errors_mm = field.move_errors_mm(analysis, truth)
+            found = [correction for _, correction in analysis.corrected]
+            intercept = max(
+                abs(f.intercept[0] - t["intercept"])
+                for f, t in zip(found, truth["facets"], strict=True)
+            )
+            stated_mm = rms(np.array([each.uncertainty_mm for each in found]))
+            print(
+                f"{name}, {weather}: moves {rms(errors_mm):.2f} mm RMS, "
+                f"{np.abs(errors_mm).max():.2f} at worst, stated {stated_mm:.2f}; "
+                f"intercept {intercept:.3f}"
+            )
+            if "poses" in truth:
+                true = field.true_poses(truth)
+                off = np.array(
+                    [
+                        field.pose_errors(s.module_from_camera, true[s.image])
+                        for s in analysis.result.shots
+                    ]
+                )
+                mm, rad = np.linalg.norm(off.reshape(-1, 2, 3), axis=2).max(axis=0)
+                print(f"  poses within {mm:.1f} mm and {rad * 1e3:.2f} mrad")
+
+
 if __name__ == "__main__":
     with tempfile.TemporaryDirectory() as temporary:
         lab_scans(Path(temporary))
     lens()
     round_robin()
+    field_scans()

@@ -23,10 +23,16 @@ def view_angle_rad(row: Row, x_mm: Floats, camera_mm: Floats) -> Floats:
     )
 
 
+def design_view_rad(module: Module, row: Row, x_mm: Floats) -> Floats:
+    """From where a perfect mirror shows the tube's axis: straight above, unless it is flat."""
+    return np.asarray(
+        -2 * np.arctan(row.profile(x_mm)[1]) - view_angle_rad(row, x_mm, module.focus_mm)
+    )
+
+
 def beyond_band_rad(module: Module, row: Row, x_mm: Floats, camera_mm: Floats) -> Floats:
     """By how much the camera's line of sight, once reflected, clears the tube. Negative: dark."""
-    reflected_rad = -2 * np.arctan(row.profile(x_mm)[1]) - view_angle_rad(row, x_mm, camera_mm)
-    beside_rad = reflected_rad - view_angle_rad(row, x_mm, module.focus_mm)
+    beside_rad = design_view_rad(module, row, x_mm) - view_angle_rad(row, x_mm, camera_mm)
     return np.asarray(np.abs(beside_rad) - tube_half_angle_rad(module, row, x_mm))
 
 
@@ -36,13 +42,12 @@ def tube_half_angle_rad(module: Module, row: Row, x_mm: Floats) -> Floats:
 
 
 def hidden_by_tube(
-    module: Module, row: Row, x_mm: Floats, camera_mm: Floats, more_radii: float = 0.0
+    module: Module, row: Row, x_mm: Floats, view_rad: Floats, more_radii: float = 0.0
 ) -> Bools:
-    """Where the tube itself stands between the mirror and the camera."""
-    apart_rad = view_angle_rad(row, x_mm, camera_mm) - view_angle_rad(row, x_mm, module.focus_mm)
-    return np.asarray(
-        np.abs(apart_rad) < (_ENVELOPE + more_radii) * tube_half_angle_rad(module, row, x_mm)
-    )
+    """Where the tube itself stands in a line of sight at this angle."""
+    apart_rad = view_rad - view_angle_rad(row, x_mm, module.focus_mm)
+    reach_rad = (_ENVELOPE + more_radii) * tube_half_angle_rad(module, row, x_mm)
+    return np.asarray(np.abs(apart_rad) < reach_rad)
 
 
 def receiver_image_mm(module: Module, row: Row, camera_mm: Floats) -> Span | None:

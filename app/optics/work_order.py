@@ -72,7 +72,7 @@ def rounded_mm(move_mm: float, crew: Crew) -> float:
 def shim_stack_mm(thickness_mm: float, shims_mm: tuple[float, ...]) -> tuple[float, ...]:
     """The nearest that the set can make, of the fewest shims, the thickest first."""
     thickest_mm = max(shims_mm)
-    spare = max(int(thickness_mm / thickest_mm) - _MOST_SHIMS + 2, 0)
+    spare = max(int(thickness_mm / thickest_mm) - 1, 0)
     rest_mm = thickness_mm - spare * thickest_mm
     stack = min(_stacks(shims_mm), key=lambda each: round(abs(sum(each) - rest_mm), 6))
     return (thickest_mm,) * spare + stack

@@ -16,6 +16,7 @@ from ..model.field import FieldScan, Rail, Target
 from ..model.module import Module
 from ..model.progress import Progress
 from ..model.rigid import Rigid
+from ..optics.receiver_image import design_view_rad
 from .checks import check_new_folder, check_range
 from .field_frames import Conditions, FieldCamera
 from .module_shape import ModuleFaults
@@ -87,7 +88,10 @@ def simulate_field(
     distance_mm = (
         max(length_mm * (1.25 if is_drone else 1.05), width_mm * 2.6, 3 * module.focal_mm) + top_mm
     )
-    overrun_mm = _OVERRUN * distance_mm
+    widest_rad = max(
+        np.abs(design_view_rad(module, row, row.cells_x_mm)).max() for row in module.rows
+    )
+    overrun_mm = (_OVERRUN + widest_rad) * distance_mm
     x_mm = np.arange(module.x_mm[0] - overrun_mm, module.x_mm[1] + overrun_mm, rig.step_mm).round(1)
     random = np.random.default_rng([faults.seed, 99])
     poses = (_flight if is_drone else _rail)(x_mm, distance_mm, rig, random)

@@ -9,7 +9,7 @@ import numpy as np
 from ...model.arrays import Bools, Floats, Image, Ints, robust_sd
 from ...model.camera import Lens
 from ...model.rigid import Rigid
-from ...optics.receiver_image import beyond_band_rad, hidden_by_tube
+from ...optics.receiver_image import beyond_band_rad, hidden_by_tube, view_angle_rad
 from .rectify import SAMPLES_PER_CELL, RowGrid, RowView
 
 SKY = 100
@@ -106,7 +106,10 @@ def _step_within_cells(values: Floats) -> Floats:
 def _band(
     grid: RowGrid, cells: slice, brightness: Floats, shown: Bools, camera_mm: Floats
 ) -> RowBand:
-    hidden = hidden_by_tube(grid.module, grid.row, grid.cells_x_mm[cells], camera_mm)
+    row, cells_x_mm = grid.row, grid.cells_x_mm[cells]
+    hidden = hidden_by_tube(
+        grid.module, row, cells_x_mm, view_angle_rad(row, cells_x_mm, camera_mm)
+    )
     shown = shown & ~hidden[:, None]
     means = cv2.resize(np.asarray(brightness), shown.shape[::-1], interpolation=cv2.INTER_AREA)
     stored = np.where(shown, means.clip(0, UNSEEN - 1), UNSEEN).astype(np.uint8)

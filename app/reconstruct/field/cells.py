@@ -8,7 +8,12 @@ import numpy as np
 
 from ...model.arrays import Bools, Floats, Ints, interpolated, joined, robust_sd
 from ...model.field import FacetSight, Patch
-from ...optics.receiver_image import hidden_by_tube, tube_half_angle_rad, view_angle_rad
+from ...optics.receiver_image import (
+    design_view_rad,
+    hidden_by_tube,
+    tube_half_angle_rad,
+    view_angle_rad,
+)
 from .band import SKY, UNSEEN, RowBand
 from .passage import Passage, passage
 from .rectify import RowGrid
@@ -41,9 +46,8 @@ def map_row(grid: RowGrid, bands: Sequence[RowBand | None], cameras_mm: Floats) 
     rough_rad = _middle(seen.enters_rad + half_rad, seen.leaves_rad - half_rad)
     state = _states(seen, half_rad, rough_rad)
     # Right under the tube, no scan could show the band.
-    x_mm = grid.cells_x_mm
-    overhead_mm = np.column_stack([x_mm, 0 * x_mm, 0 * x_mm + cameras_mm[:, 2].mean()])
-    shaded = hidden_by_tube(grid.module, grid.row, x_mm, overhead_mm, more_radii=1.0)
+    place = grid.module, grid.row, grid.cells_x_mm
+    shaded = hidden_by_tube(*place, design_view_rad(*place), more_radii=1.0)
     state[shaded[:, None] & (state == Patch.UNSEEN)] = Patch.BLOCKED
     rough_rad[state != Patch.MEASURED] = np.nan
 

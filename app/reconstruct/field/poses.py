@@ -21,8 +21,8 @@ _LEAST_CENTRE_SD_PX = 0.02
 _POOR_CENTRE_SD_PX = 0.15
 _RAIL_DOUBTED_RAD, _RAIL_REFUSED_RAD = 1.5e-3, 7e-3
 _RAIL_REMEDY = (
-    "Check the lens calibration and [module]. If the rail was not parallel to the aperture, set "
-    "rail_is_parallel = false under [camera]"
+    "Check the lens calibration, distance_mm and [module]. If the rail was not parallel to the "
+    "aperture, set rail_is_parallel = false under [camera]"
 )
 
 

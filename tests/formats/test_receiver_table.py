@@ -1,0 +1,80 @@
+import numpy as np
+import pytest
+from hypothesis import given, settings
+from hypothesis import strategies as st
+from scipy.spatial.transform import Rotation
+
+from troughscope.formats.receiver_table import read_receiver
+from troughscope.model.errors import InputError
+
+Y_MM = np.array([-6000.0, -2000.0, 2000.0, 6000.0])
+
+
+def read(folder, text):
+    (folder / "receiver.csv").write_text(text, encoding="utf-8")
+    return read_receiver(folder / "receiver.csv")
+
+
+def test_sightings_add_up_from_the_rigid_support(tmp_path):
+    found = read(
+        tmp_path, "Support;Y_mm;Reading_mm\nD;6000;0,5\nA;-6000;-1\nB;-2000;\nC;2000;1,8\n"
+    )
+    assert [(s.name, s.dx_mm, s.dz_mm) for s in found] == [
+        ("A", -1, None), ("B", 0, None), ("C", 1.8, None), ("D", 2.3, None),
+    ]  # fmt: skip
+    assert [support.is_within_limit for support in found] == [True, True, True, False]
+
+
+def test_a_theodolites_angles(tmp_path):
+    found = read(tmp_path, "support,y_mm,reading_mrad,distance_mm\nA,0,,\nB,4000,-0.4,10000\n")
+    assert found[1].dx_mm == pytest.approx(-4)
+
+
+@settings(max_examples=20)
+@given(st.integers(0, 10**6), st.booleans())
+def test_a_total_station_may_stand_anywhere(tmp_path_factory, seed, with_rims):
+    random = np.random.default_rng(seed)
+    off_mm = random.normal(0, 4, (4, 3)) * (1, 0, 1)
+    off_mm[1] *= (with_rims, 0, 0)
+
+    def sagged(x_mm, y_mm, z_mm):
+        return np.array([x_mm, y_mm, z_mm]) + np.array([8, 0, -3]) * (1 - (y_mm / 6000) ** 2)
+
+    points = [
+        ("rigid" if at == 1 else "receiver", sagged(0, y, 1710) + off_mm[at])
+        for at, y in enumerate(Y_MM)
+    ]
+    points += [("Torque_tube", sagged(0, y_mm, -300)) for y_mm in (-6000, -3000, 0, 3000, 6000)]
+    points += [("rim", sagged(x_mm, 0, 1200)) for x_mm in (2868, -2868)] * with_rims
+    turn, shift_mm = Rotation.random(rng=random), random.normal(0, 2e4, 3)
+    lines = [f"S,{part},{','.join(map(str, turn.apply(at) + shift_mm))}" for part, at in points]
+    found = read(
+        tmp_path_factory.mktemp("survey"), "\n".join(["support,part,x_mm,y_mm,z_mm", *lines])
+    )
+    ours = np.array([(support.dx_mm, support.y_mm, support.dz_mm) for support in found])
+    assert ours == pytest.approx(off_mm + np.outer(Y_MM, (0, 1, 0)), abs=0.02)
+
+
+STATION = "support,part,x_mm,y_mm,z_mm\nA,receiver,0,0,2000\nB,receiver,0,12000,2000\n"
+
+
+@pytest.mark.parametrize(
+    ("text", "words"),
+    [
+        ("support,y_mm,reading_mm\nA,-6,\nB,-2,1\n", "in millimetres"),
+        ("support,y_mm,reading_mm\nA,0,\nB,4000,\nC,8000,1\n", "which support is the rigid one"),
+        ("support,y_mm,reading_mm\nA,0,\nB,4000,1,5\n", "decimal commas"),
+        ("support,y_mm,reading_mm\nA,0,\nB,4000,900\n", "not credible"),
+        ("support,y_mm\nA,0\n", "no column reading_mm"),
+        (STATION + ",torque tube,0,0,0\n,torque tube,0,12000,0\n", "how the torque tube sags"),
+        (
+            STATION
+            + "".join(f",torque tube,{x},{4000 * n},0\n" for n, x in enumerate((0, 40, 0, 0))),
+            "off the",
+        ),
+        (STATION + ",pylon,0,0,0\n", "part 'pylon'"),
+    ],
+)
+def test_a_doubtful_survey_is_refused(tmp_path, text, words):
+    with pytest.raises(InputError, match=words):
+        read(tmp_path, text)
