@@ -14,7 +14,7 @@ def receiver(
 ) -> None:
     """Align a receiver: each support's correction, relative to the sagging torque tube."""
     from ..formats.module_json import receiver_json
-    from ..formats.module_summary import support_rows
+    from ..formats.module_summary import UP_AND_DOWN, support_rows
     from ..formats.receiver_table import read_receiver
     from .terminal import Terminal
 
@@ -22,10 +22,12 @@ def receiver(
     if as_json:
         print_json(receiver_json(supports))
         return
-    Terminal().table(
+    terminal = Terminal()
+    terminal.table(
         ["Support", "y (mm)", "Off in x", "Off in z", "Correction"],
         [
             [row[key] for key in ("name", "y", "dx", "dz", "action")]
             for row in support_rows(supports)
         ],
     )
+    terminal.say(f"\nOffsets are in mm. {UP_AND_DOWN}")

@@ -45,6 +45,7 @@ def module_report_html(analysis: ModuleAnalysis) -> str:
         moves_heading=summary.moves_heading(module),
         sign_note=summary.sign_note(analysis),
         threshold=summary.threshold_text(analysis),
+        up_and_down=summary.UP_AND_DOWN,
         supports=summary.support_rows(result.receiver),
         cards=[(title, note, data_url(png, "image/png")) for title, note, png in cards],
         swatches=patch_swatches(COVERAGE),

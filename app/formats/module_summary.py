@@ -13,6 +13,8 @@ from ..optics.facet_moves import turn_per_move_rad
 from ..optics.module_analysis import DEFAULT_SHARE, VERDICTS, ByAngle, Finding, ModuleAnalysis
 from .summary import number_text, short_text
 
+UP_AND_DOWN = "Up and down are for the module pointing at the horizon, with its +x half down."
+
 
 def share_text(share: float) -> str:
     return number_text(share, 3)
@@ -119,10 +121,13 @@ def sign_note(analysis: ModuleAnalysis) -> str:
 
 
 def support_rows(receiver: Receiver) -> list[dict[str, Any]]:
+    """Up and down hold under `UP_AND_DOWN`."""
     rows = []
     for support in receiver:
         dx_mm, dz_mm = round(support.dx_mm, 1), round(support.dz_mm or 0.0, 1)
-        moves = [f"{abs(dx_mm):.1f} mm toward {'−x' if dx_mm > 0 else '+x'}"] * bool(dx_mm)
+        moves = [f"{abs(dx_mm):.1f} mm toward {'−x (up)' if dx_mm > 0 else '+x (down)'}"] * bool(
+            dx_mm
+        )
         moves += [
             f"{abs(dz_mm):.1f} mm {'toward' if dz_mm > 0 else 'away from'} the vertex"
         ] * bool(dz_mm)

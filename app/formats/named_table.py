@@ -78,7 +78,7 @@ def _header(lines: list[str], key: str, path: Path) -> tuple[int, str]:
             is_title = separator == " " and not any("_" in name for name in names)
             if len(names) > 1 and key in names and names[0][:1] != "#" and not is_title:
                 return at, separator
-    raise InputError(path, f"has no header with a column {key}", "See docs/formats.md")
+    raise InputError(path, f"has no header with a column {key}", "Add one, as the manual shows")
 
 
 def _cells(line: str, separator: str) -> list[str]:

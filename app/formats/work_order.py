@@ -70,6 +70,7 @@ def work_order_html(analysis: ModuleAnalysis) -> str:
         threshold=summary.threshold_text(analysis),
         gain=summary.gain_text(total.get(0.0, 0.0)),
         angles=", ".join(f"{short_text(angle)}°" for angle in result.angles_deg),
+        name_in_css="".join(f"\\{ord(char):06x}" for char in result.name[:60]),
         key=hashlib.sha256(contents.encode()).hexdigest()[:16],
         version=__version__,
         today=date.today().isoformat(),
@@ -115,17 +116,18 @@ def _steps(analysis: ModuleAnalysis, job: Job) -> list[_Step]:
             strict=True,
         )
         if move
-        for amount, detail in [_amount(abs(move), crew)]
+        for amount, detail in [_amount(move, crew)]
     ]
 
 
-def _amount(size_mm: float, crew: Crew) -> tuple[str, str]:
+def _amount(move_mm: float, crew: Crew) -> tuple[str, str]:
+    size_mm = abs(move_mm)
     if crew.thread_mm:
         whole, quarters = divmod(round(size_mm / crew.thread_mm / TURN_STEP), 4)
         count = f"{whole or ''}{('', '¼', '½', '¾')[quarters]}"
         return f"{count} turn{'s' * (size_mm > 1.01 * crew.thread_mm)}", f"{size_mm:.1f} mm"
     stack = " + ".join(f"{shim_mm:g}" for shim_mm in shim_stack_mm(size_mm, crew.shims_mm))
-    return f"{size_mm:g} mm", f"shims: {stack}"
+    return f"{size_mm:g} mm", f"{'add' if move_mm > 0 else 'take out'} shims: {stack}"
 
 
 def _bolts(facet: Facet, job: Job | None) -> list[dict[str, Any]]:

@@ -8,7 +8,7 @@ from .arrays import Floats, Image, Ints
 from .camera import Lens
 from .crew import Crew
 from .module import Module
-from .receiver import Receiver
+from .receiver import Receiver, check_span
 from .result import InputFile
 from .rigid import Rigid
 
@@ -114,3 +114,6 @@ class ModuleResult:
     crew: Crew = Crew()  # noqa: RUF009 (frozen)
     photo: Callable[[str], Image] | None = None
     """A shot's picture by its name, while the scan is at hand. It is not stored."""
+
+    def __post_init__(self) -> None:
+        check_span(self.receiver, self.module.y_mm)

@@ -10,6 +10,7 @@ from .errors import InputError
 LIMIT_MM = 2.0
 """A support that is nearer than this to its place is left alone."""
 _LARGEST_OFFSET_MM = 100.0
+_END_SHARE = 0.2
 
 
 @dataclass(frozen=True)
@@ -45,6 +46,20 @@ Receiver = tuple[Support, ...]
 
 def shifted_receiver(dx_mm: float, dz_mm: float) -> Receiver:
     return (Support("every support", 0.0, dx_mm, dz_mm),)
+
+
+def check_span(receiver: Receiver, module_y_mm: tuple[float, float]) -> None:
+    """A survey with another origin would put each offset on the wrong facets."""
+    if len(receiver) > 1:
+        ends_mm = receiver[0].y_mm, receiver[-1].y_mm
+        if np.abs(np.subtract(ends_mm, module_y_mm)).max() > _END_SHARE * np.ptp(module_y_mm):
+            raise InputError(
+                "The receiver's supports",
+                "run from y = {:.0f} to {:.0f} mm, and the module from {:.0f} to {:.0f}".format(
+                    *ends_mm, *module_y_mm
+                ),
+                "Give all supports of this module, with y counted from its middle",
+            )
 
 
 def receiver_offset_mm(receiver: Receiver, y_mm: Floats) -> Floats:

@@ -11,8 +11,9 @@ from ..model.module import Facet, Module, Row
 from ..model.receiver import Receiver, receiver_offset_mm
 from .facet_moves import move_effects
 from .intercept import reflect_at, sunlight_module
-from .receiver_image import view_angle_rad
+from .receiver_image import design_view_rad, view_angle_rad
 
+_STRIP_SHARE = 0.9
 _OWN_SLOPE_Y = 1e-3
 """Standard: the y slope of a facet's own shape, at its ends or as a whole. No scan across the
 trough sees it, but it turns a slanting line of sight."""
@@ -39,28 +40,37 @@ class FacetFit:
         by_height = self._x_mm / (self._x_mm**2 + (module.focal_mm - self._z_mm) ** 2)
         by_slope = -2 / (1 + self._slope**2)
         aim = by_slope[..., None] * effects.slope_x + by_height[..., None] * effects.height_mm
-        self._aim = aim
-        seen_rad = _filled(sight.view_rad + to_tube_rad - to_focus_rad, aim)
+        design_rad = design_view_rad(module, facet.row, self._x_mm)
+        seen_rad = _filled(sight.view_rad + to_tube_rad - to_focus_rad - design_rad, aim)
         # Least squares of the miss, the facet's present twist being what the moves take out.
         normal = np.tensordot(aim, aim - self._leak[..., None] * effects.slope_y, ((0, 1), (0, 1)))
         self._moves_per_miss = -aim @ np.linalg.inv(normal).T
         self.moves_mm = self.moves_for(seen_rad)
-        """At `facet.adjusted_mm`: they minimise the squared angular miss of the focal line."""
+        """At `facet.adjusted_mm`: they minimise the squared angular miss of the focal line,
+        less the miss that a Fresnel row has by design."""
         self._slope_y = -effects.slope_y @ self.moves_mm
-        self.miss_rad = seen_rad + self._leak * self._slope_y
+        self._own_rad = seen_rad + self._leak * self._slope_y + aim @ self.moves_mm
+        self.miss_rad = design_rad + seen_rad + self._leak * self._slope_y
         """By which a ray from the zenith misses the focal line, toward +x."""
 
     def moves_for(self, miss_rad: Floats) -> Floats:
         """The moves that would answer this miss."""
         return np.asarray((self._moves_per_miss * miss_rad[..., None]).sum(axis=(0, 1)))
 
-    def share(self, *states: Patch) -> float:
-        return float(np.isin(self.state, states).mean())
+    def share(self, state: Patch) -> float:
+        return float((self.state == state).mean())
+
+    @property
+    def missed_share(self) -> float:
+        """What was not seen; and any dull strip from end to end, which is more likely something
+        in the way, and has no like to be filled in from."""
+        is_strip = (self.state <= Patch.DULL).mean(axis=1, keepdims=True) > _STRIP_SHARE
+        return float(((self.state == Patch.UNSEEN) | is_strip).mean())
 
     def move_uncertainty_mm(self, view_uncertainty_rad: float) -> Floats:
         """Standard: from the poses, from the unseen y slope, and from the cells filled in."""
         along = np.linspace(-1, 1, self.state.shape[1])
-        own_rad = rms((self.miss_rad + self._aim @ self.moves_mm)[self.measured])
+        own_rad = rms(self._own_rad[self.measured])
         filled = np.abs(self._moves_per_miss[~self.measured]).sum(axis=0) * own_rad / 2
         causes = (
             view_uncertainty_rad * np.ones(()),

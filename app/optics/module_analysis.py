@@ -58,8 +58,7 @@ class ModuleAnalysis:
         moves = {
             fit: (fit.moves_mm, fit.move_uncertainty_mm(result.view_uncertainty_rad))
             for fit in fits
-            if fit.share(Patch.UNSEEN) <= _MOST_UNSEEN
-            and fit.share(Patch.MEASURED) >= 1 - _MOST_LEFT_OUT
+            if fit.missed_share <= _MOST_UNSEEN and fit.share(Patch.MEASURED) >= 1 - _MOST_LEFT_OUT
         }
         if self.module.is_fresnel:
             moves = _by_row(self.module, moves)
@@ -133,10 +132,10 @@ class ModuleAnalysis:
 
     def _unmeasured(self) -> list[str]:
         lost = [finding for finding in self.findings if not finding.correction]
-        missed = [each.facet.name for each in lost if each.fit.share(Patch.UNSEEN) > _MOST_UNSEEN]
+        missed = [each.facet.name for each in lost if each.fit.missed_share > _MOST_UNSEEN]
         spoilt = [each.facet.name for each in lost if each.facet.name not in missed]
         reasons = (
-            (missed, "the scan misses part of the glass. Scan the whole width, in small steps"),
+            (missed, "the scan misses part of the glass. Scan all of it, in small steps"),
             (spoilt, "too much of the glass is dull or blocked. Clean it, and scan again"),
         )
         return [f"Not measured: {listed(names)}. There, {why}." for names, why in reasons if names]

@@ -11,6 +11,7 @@ from ..formats.module_colours import facet_colours
 from ..model.arrays import Floats
 from ..model.field import ModuleResult
 from ..model.maps import INTERCEPT, SLOPE_X, MapKind
+from ..model.module import Facet
 from ..optics.module_analysis import Finding, ModuleAnalysis
 from . import field_view
 from . import module_parts as parts
@@ -161,8 +162,17 @@ class ModuleScene:
                 foot_mm, normal = row.points_mm(x_mm, y_mm), parts.normal_at(row, x_mm)
                 way = "toward" if move_mm > 0 else "away"
                 text = f"{abs(size):.1f} {summary.move_unit(module)}\n{way}"
-                found.append(((foot_mm, normal, float(size)), Label(foot_mm, text, way)))
+                label = Label(_label_place_mm(finding.facet, x_mm, y_mm), text, way)
+                found.append(((foot_mm, normal, float(size)), label))
         return sorted(found, key=lambda pair: -abs(pair[0][2]))
+
+
+def _label_place_mm(facet: Facet, x_mm: float, y_mm: float) -> Floats:
+    """Well inside the bolt's own facet, beyond its arrow: a label on a neighbour would mislead."""
+    lines_mm = facet.row.fixing_x_mm or (facet.row.held_x_mm, x_mm)
+    inward_mm = lines_mm[lines_mm.index(x_mm) - 1]
+    place_mm = x_mm + 0.7 * (inward_mm - x_mm), y_mm + 0.14 * (facet.centre_y_mm - y_mm)
+    return facet.row.points_mm(*map(np.array, place_mm))
 
 
 def _painted(

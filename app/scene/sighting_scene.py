@@ -31,6 +31,7 @@ _VIEWS = {
 @dataclass(frozen=True)
 class SightingScene:
     module: Module
+    end_names: tuple[str, str]
     receiver: Receiver
     known: tuple[bool, ...]
     """By support: whether its offset is measured."""
@@ -168,6 +169,11 @@ class SightingScene:
             if abs(x_mm) > 3 * abs(self._border_x_mm):
                 height_mm = x_mm**2 / (4 * self.module.focal_mm)
                 labels.append((np.array([1.12 * x_mm, 0.0, height_mm]), text, "name"))
+        below_mm = max(self.module.x_mm[1], 0.0) + 4 * unit_mm
+        for name, y_mm in zip(self.end_names, self.module.y_mm, strict=True):
+            labels.append(
+                (np.array([below_mm, y_mm, below_mm**2 / (4 * self.module.focal_mm)]), name, "name")
+            )
         if self.reference is not None:
             labels.append((self._eye_mm(self.reference) + above_mm * (1, 0, 0), "You", "name"))
         return labels

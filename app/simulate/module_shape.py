@@ -10,6 +10,7 @@ from scipy.interpolate import CubicSpline
 from ..model.arrays import Floats, normal_from_slopes
 from ..model.module import Facet, Module
 from ..optics.intercept import Reflection, reflect_at, sunlight_module
+from ..optics.receiver_image import design_view_rad
 
 _SAMPLE_MM = (8.0, 25.0)
 _BEYOND_MM = 30.0
@@ -76,9 +77,11 @@ class TrueFacet:
     def best_moves_mm(self) -> Floats:
         """Those that minimise the squared angular miss of the focal line, by plain trial."""
 
+        by_design_rad = design_view_rad(self.module, self.facet.row, self.x_mm[:, None])
+
         def miss_rad(moves_mm: Floats) -> Floats:
             ray = self.reflection(moves_mm, self.module.focus_mm)
-            return np.asarray(np.arctan2(ray.miss_mm, ray.path_mm).ravel())
+            return np.asarray((np.arctan2(ray.miss_mm, ray.path_mm) - by_design_rad).ravel())
 
         moves_mm = -self._raised_mm
         here = miss_rad(moves_mm)

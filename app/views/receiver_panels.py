@@ -5,6 +5,7 @@ from collections.abc import Callable
 from trame.widgets import html
 from trame.widgets import vuetify3 as vuetify
 
+from ..formats.module_summary import UP_AND_DOWN
 from ..model.receiver import LIMIT_MM
 from . import shell
 from .widgets import FIELD, marked
@@ -17,7 +18,8 @@ def build_supports(restart: Callable[[int, int], None], browse: Callable[[], Non
         html.Div("Align the receiver", classes="ts-heading")
         html.P(
             "This comes before the facets. The tube must follow the torque tube as it sags, not a "
-            f"straight line, and a support within {LIMIT_MM:g} mm of its place is left alone.",
+            f"straight line, and a support within {LIMIT_MM:g} mm of its place is left alone. "
+            + UP_AND_DOWN,
             classes="ts-quiet mb-4",
         )
         with html.Div(v_if="!survey.is_loaded", classes="ts-row"):

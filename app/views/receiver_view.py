@@ -8,6 +8,7 @@ from ..formats.module_summary import support_rows
 from ..formats.receiver_table import read_receiver
 from ..formats.templates import data_url
 from ..model.arrays import Floats
+from ..model.crew import Crew
 from ..model.errors import InputError
 from ..scene import sighting_scene
 from ..scene.module_scene import ModuleScene
@@ -83,8 +84,9 @@ class ReceiverView:
             self._start(replace(Survey.evenly(self._module), loaded=scene.result.receiver))
         survey = self._survey
         receiver, at = survey.receiver, min(state.support, len(survey.order) - 1)
+        ends = (scene.result.crew if scene else Crew()).ends(self._module.columns)
         known = tuple(map(survey.is_known, range(len(receiver))))
-        drawn = SightingScene(self._module, receiver, known, at, survey.reference(at))
+        drawn = SightingScene(self._module, ends, receiver, known, at, survey.reference(at))
         drawn.draw(self._viewport.stage)
         state.legend = sighting_legend(drawn)
         state.survey = self._described(at) | {"module": self._workspace.title if scene else None}
@@ -164,8 +166,11 @@ class ReceiverView:
 
     def _use(self) -> None:
         if scene := self._trough():
-            self._workspace.revise(replace(scene.result, receiver=self._survey.receiver))
-            self._state.aligning = False
+            try:
+                self._workspace.revise(replace(scene.result, receiver=self._survey.receiver))
+                self._state.aligning = False
+            except InputError as error:
+                self._state.problem = str(error)
 
     def _on_view(self, view: str) -> None:
         self._view = view

@@ -16,18 +16,17 @@
     const across = unit(cross(forward, camera.viewUp));
     const up = cross(across, forward);
     const taken = [];
-    for (const { element, at, size, drop } of shown) {
+    for (const { element, at, size } of shown) {
       const away = minus(at, camera.position);
       const depth = dot(away, forward);
       const half = camera.parallelProjection ? camera.parallelScale : depth * Math.tan(camera.viewAngle * Math.PI / 360);
       const x = width / 2 + dot(away, across) / half * height / 2 - size[0] / 2;
       const y = height / 2 - dot(away, up) / half * height / 2 - size[1] / 2;
-      const boxes = (drop ? [drop, drop + size[1] + 1] : [0]).map((d) => [x, y + d, x + size[0], y + d + size[1]]);
-      const box = depth > 0 && boxes.find((b) => !taken.some((t) => b[0] < t[2] && t[0] < b[2] && b[1] < t[3] && t[1] < b[3]));
-      element.style.visibility = box ? "" : "hidden";
-      if (!box) continue;
-      taken.push(box);
-      element.style.transform = `translate(${Math.round(x)}px, ${Math.round(box[1] - drop)}px)`;
+      const box = [x, y, x + size[0], y + size[1]];
+      const fits = depth > 0 && !taken.some((t) => box[0] < t[2] && t[0] < box[2] && box[1] < t[3] && t[1] < box[3]);
+      if (fits) taken.push(box);
+      element.style.visibility = fits ? "" : "hidden";
+      element.style.transform = `translate(${Math.round(x)}px, ${Math.round(y)}px)`;
     }
   };
 
@@ -57,7 +56,6 @@
         element,
         at: [...labels[at].at],
         size: [element.offsetWidth, element.offsetHeight],
-        drop: element.offsetTop,
       }));
     }
     if (shown.length) place();

@@ -87,6 +87,12 @@ def test_the_receivers_survey_gives_corrections_and_enters_the_analysis(stored, 
     assert abs(changes_mm[0]) < 0.1 < 1 < changes_mm[6]
 
 
+def test_a_survey_with_another_origin_is_refused(stored, tmp_path):
+    (tmp_path / "offsets.csv").write_text("support,y_mm,dx_mm\nA,0,0\nB,6000,5\nC,12000,5\n")
+    run = troughscope("inspect", stored[0], "--receiver", tmp_path / "offsets.csv")
+    assert_refused(run, "from y = 0 to 12000", "counted from its middle")
+
+
 def test_a_wrong_camera_size_is_refused(scan, tmp_path):
     copy = shutil.copytree(scan, tmp_path / "scan")
     path = copy / "frames" / "0007.png"

@@ -236,3 +236,39 @@ def test_what_would_give_a_plausible_wrong_map_is_refused(half, spoil, words):
 def test_too_few_columns_are_noticed(half):
     analysis = field.analysed(replace(half[0], module=replace(half[0].module, columns=5)))
     assert "go on beyond the 5 columns" in analysis.warnings[0]
+    with pytest.raises(InputError, match="go on beyond the 6 columns"):
+        field.analysed(field.on_rail(replace(half[0], module=replace(half[0].module, columns=6))))
+
+
+@pytest.mark.parametrize("grey", [80, 105])
+def test_a_wall_before_the_outer_rim_is_not_taken_for_the_band(shared, grey):
+    scan = field.sample(shared / "field-scans" / "ls3-half-module", every=3)
+    wall_mm = scan.module.rows[1].points_mm(
+        np.array([2760, 2760, 2900, 2900]), 6100 * np.array([-1, 1, 1, -1])
+    )
+
+    def hide(picture, at):
+        corners = scan.lens.project(scan.poses[at].inverse().points(wall_mm)).astype("i")
+        return cv2.fillPoly(picture.copy(), [corners], grey)
+
+    verdicts = [finding.verdict for finding in field.analysed(field.altered(scan, hide)).findings]
+    assert verdicts == 2 * ["fine"] + 5 * ["adjust"] + 7 * ["unmeasured"]
+
+
+def test_a_flight_the_other_way_round_keeps_its_heading(drone):
+    """The four corner targets are nearly the same after half a turn."""
+    scan, truth = drone
+    (u, v), (k1, k2, p1, p2, _) = scan.lens.centre_px, scan.lens.distortion
+    scan = field.altered(replace(scan, targets=scan.targets[2:6]), lambda p, _: cv2.flip(p, -1))
+    analysis = field.analysed(
+        with_lens(scan, centre_px=(2447 - u, 2049 - v), distortion=(k1, k2, -p1, -p2))
+    )
+    assert len(analysis.corrected) == 28
+    assert np.abs(field.move_errors_mm(analysis, truth)).max() < 0.5
+
+
+def test_soft_focus_is_borne(drone):
+    analysis = field.analysed(
+        field.altered(drone[0], lambda p, _: cv2.GaussianBlur(p, (0, 0), 1.8))
+    )
+    assert np.abs(field.move_errors_mm(analysis, drone[1])).max() < 0.5

@@ -43,7 +43,7 @@ def test_arrows_are_labelled_and_a_click_under_one_chooses_its_facet(app):
     texts = labels(app, "toward").all_inner_texts()
     assert [round(float(re.fullmatch(r"(\S+) mm\ntoward", text)[1])) for text in texts] == [6, 5]
     label, canvas = labels(app, "toward").first.bounding_box(), app.canvas_box()
-    app.click_scene(label["x"] + label["width"] - canvas["x"], label["y"] - 20 - canvas["y"])
+    app.click_scene(label["x"] + 5 - canvas["x"], label["y"] + 5 - canvas["y"])
     assert app.text("card").startswith("outer-6 Adjust")
 
 
@@ -100,7 +100,7 @@ def test_the_receiver_is_sighted_and_enters_the_analysis(app):
         app.page.get_by_label("Reading (mm)").fill(reading)
         app.press(button)
     assert re.search(
-        r"leave it .* Move the tube 3.5 mm toward -x .* leave it", app.text("supports")
+        r"leave it .* Move the tube 3.5 mm toward -x \(up\) .* leave it", app.text("supports")
     )
     assert download(app, "receiver.csv").splitlines()[3].endswith(",3.5,")
     app.press("Use for the facets")

@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
+from typing import NamedTuple
 
 import cv2
 import numpy as np
@@ -22,6 +23,8 @@ _SEARCH_RAD = 0.07
 _CLEAR_RAD = 0.012
 _SKY_PERCENTILE = 35
 _DARKEST_SKY = 0.6
+_TUBE_SPREAD = 0.15
+"""Both are shares of the sky's brightness."""
 _LEAST_CONTRAST = 6.0
 """In standard deviations of the noise."""
 _EDGE_REACH = 3
@@ -40,26 +43,48 @@ class RowBand:
     edge_line: Ints
 
 
-def find_band(
-    grids: Sequence[RowGrid], picture: Image, lens: Lens, module_from_camera: Rigid
-) -> list[RowBand | None] | None:
-    """For each row, None where the band cannot be. None for a frame that shows no band at all."""
-    camera_mm = module_from_camera.translation_mm
-    views = [RowView(grid, picture, lens, module_from_camera) for grid in grids]
-    near = [_cells_near_band(grid, camera_mm) for grid in grids]
-    samples = [
-        view.sample(cells) if cells else None for view, cells in zip(views, near, strict=True)
-    ]
-    levels = _levels(views, [sample for sample in samples if sample], camera_mm)
-    if levels is None:
-        return None
-    tube, sky = levels
-    return [
-        _band(grid, cells, (sample[0] - tube) * (SKY / (sky - tube)), sample[1], camera_mm)
-        if cells and sample
-        else None
-        for grid, cells, sample in zip(grids, near, samples, strict=True)
-    ]
+class _Sample(NamedTuple):
+    cells: slice
+    brightness: Floats
+    shown: Bools
+
+
+_Levels = tuple[float, float]
+"""The brightness of the tube and of the sky, as one frame's mirror shows them."""
+
+
+class BandFinder:
+    def __init__(
+        self, grids: Sequence[RowGrid], lens: Lens, shots: Sequence[tuple[Image, Rigid]]
+    ) -> None:
+        """A few `shots` tell how dark the tube is beside the sky. Without that, a grey wall would
+        pass for it in the frames that have little of the band."""
+        self._grids, self._lens, self._darkest_sky = grids, lens, _DARKEST_SKY
+        levels = [found for shot in shots if (found := self._sampled(*shot)[1])]
+        if levels:
+            usual = float(np.percentile([tube / sky for tube, sky in levels], 35))
+            self._darkest_sky = min(usual + _TUBE_SPREAD, _DARKEST_SKY)
+
+    def find(self, picture: Image, module_from_camera: Rigid) -> list[RowBand | None] | None:
+        """For each row, None where the band cannot be. None for a frame with no band at all."""
+        samples, levels = self._sampled(picture, module_from_camera)
+        if levels is None:
+            return None
+        camera_mm = module_from_camera.translation_mm
+        return [
+            _band(grid, sample, levels, camera_mm) if sample else None
+            for grid, sample in zip(self._grids, samples, strict=True)
+        ]
+
+    def _sampled(self, picture: Image, pose: Rigid) -> tuple[list[_Sample | None], _Levels | None]:
+        views = [RowView(grid, picture, self._lens, pose) for grid in self._grids]
+        near = [_cells_near_band(grid, pose.translation_mm) for grid in self._grids]
+        samples = [
+            _Sample(cells, *view.sample(cells)) if cells else None
+            for view, cells in zip(views, near, strict=True)
+        ]
+        present = list(filter(None, samples))
+        return samples, _levels(views, present, pose.translation_mm, self._darkest_sky)
 
 
 def _cells_near_band(grid: RowGrid, camera_mm: Floats) -> slice | None:
@@ -70,9 +95,8 @@ def _cells_near_band(grid: RowGrid, camera_mm: Floats) -> slice | None:
 
 
 def _levels(
-    views: list[RowView], samples: list[tuple[Floats, Bools]], camera_mm: Floats
-) -> tuple[float, float] | None:
-    """The brightness of the tube and of the sky, as this frame's mirror shows them."""
+    views: list[RowView], samples: list[_Sample], camera_mm: Floats, darkest_sky: float
+) -> _Levels | None:
     clear = np.concatenate(
         [
             values[beyond_band_rad(view.grid.module, view.grid.row, x_mm, camera_mm) > _CLEAR_RAD]
@@ -81,16 +105,18 @@ def _levels(
         ]
     )
     near, steps = (
-        np.concatenate([np.zeros(0)] + [pick(values)[shown[:, ::4]] for values, shown in samples])
+        np.concatenate(
+            [np.zeros(0)] + [pick(values)[shown[:, ::4]] for _, values, shown in samples]
+        )
         for pick in (_first_of_cells, _step_within_cells)
     )
     if len(near) < 100:
         return None
     sky = float(np.percentile(clear, _SKY_PERCENTILE) if len(clear) > 50 else near.max())
-    dark = near[near < _DARKEST_SKY * sky]
+    dark = near[near < darkest_sky * sky]
     if len(dark) < 10:
         return None
-    tube = float(np.median(dark))
+    tube = float(np.percentile(dark, 35))
     noise = max(robust_sd(steps) / np.sqrt(2), 1.0)
     return (tube, sky) if sky - tube > _LEAST_CONTRAST * noise else None
 
@@ -103,9 +129,9 @@ def _step_within_cells(values: Floats) -> Floats:
     return _first_of_cells(values[2:]) - _first_of_cells(values)
 
 
-def _band(
-    grid: RowGrid, cells: slice, brightness: Floats, shown: Bools, camera_mm: Floats
-) -> RowBand:
+def _band(grid: RowGrid, sample: _Sample, levels: _Levels, camera_mm: Floats) -> RowBand:
+    (cells, brightness, shown), (tube, sky) = sample, levels
+    brightness = (brightness - tube) * (SKY / (sky - tube))
     row, cells_x_mm = grid.row, grid.cells_x_mm[cells]
     hidden = hidden_by_tube(
         grid.module, row, cells_x_mm, view_angle_rad(row, cells_x_mm, camera_mm)

@@ -56,6 +56,7 @@ def map_row(grid: RowGrid, bands: Sequence[RowBand | None], cameras_mm: Floats) 
     # Between edges the values are interpolated, but never beyond what the cell itself showed.
     view_rad = np.where(np.isnan(fine_rad), rough_rad, fine_rad)
     view_rad = view_rad.clip(rough_rad - reach_rad, rough_rad + reach_rad)
+    view_rad += design_view_rad(*place)[:, None]
 
     by_x = cameras_mm[np.argsort(cameras_mm[:, 0])]
     y_mm, z_mm = (np.interp(grid.cells_x_mm, by_x[:, 0], by_x[:, axis]) for axis in (1, 2))
@@ -68,6 +69,11 @@ def map_row(grid: RowGrid, bands: Sequence[RowBand | None], cameras_mm: Floats) 
     return RowCells(sights, band_width, scatter_rad)
 
 
+def _off_design_rad(grid: RowGrid, x_mm: Floats, cameras_mm: Floats) -> Floats:
+    """A flat mirror's own angles change fast along x, so it is the rest that is averaged."""
+    return view_angle_rad(grid.row, x_mm, cameras_mm) - design_view_rad(grid.module, grid.row, x_mm)
+
+
 def _passages(
     grid: RowGrid, bands: Sequence[RowBand | None], cameras_mm: Floats, half_rad: Floats
 ) -> Passage:
@@ -75,7 +81,7 @@ def _passages(
     brightness = np.full((len(grid.cells_x_mm), len(frames), len(grid.y_mm)), UNSEEN, np.uint8)
     for at, band in enumerate(filter(None, bands)):
         brightness[band.cells, at] = band.brightness
-    view_rad = view_angle_rad(grid.row, grid.seen_x_mm[:, None], cameras_mm[frames])
+    view_rad = _off_design_rad(grid, grid.seen_x_mm[:, None], cameras_mm[frames])
     by_x = zip(brightness, view_rad, half_rad, strict=True)
     return joined([passage(*at_x) for at_x in by_x], np.stack)
 
@@ -112,7 +118,9 @@ def _states(seen: Passage, half_rad: Floats, rough_rad: Floats) -> Ints:
 def _dimmer_than_surroundings(sky: Floats) -> Bools:
     """Clouds dim wide areas gently, and dirt or corrosion a patch."""
     level = np.nan_to_num(sky, nan=SKY).clip(0, 255).astype(np.uint8)
-    return np.asarray(level < _DULL * cv2.medianBlur(level, _SURROUNDINGS_CELLS))
+    reach = _SURROUNDINGS_CELLS // 2
+    around = cv2.medianBlur(np.pad(level, reach, "reflect"), _SURROUNDINGS_CELLS)
+    return np.asarray(level < _DULL * around[reach:-reach, reach:-reach])
 
 
 def _grown(cells: Bools) -> Bools:
@@ -139,7 +147,7 @@ def _from_edges(
     cell = ((x_mm - grid.row.x_mm[0]) / grid.cell_mm).astype(int) * len(grid.y_mm) + line
 
     # An edge's ray is tangent to the tube, on the side that is nearer what the cell itself shows.
-    edge_rad = view_angle_rad(grid.row, x_mm, cameras_mm[frame])
+    edge_rad = _off_design_rad(grid, x_mm, cameras_mm[frame])
     half_rad = tube_half_angle_rad(grid.module, grid.row, x_mm) * band_width
     expected_rad = rough_rad.ravel()[cell]
     is_leaving = edge_rad > expected_rad

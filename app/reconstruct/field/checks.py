@@ -14,10 +14,13 @@ from .rims import Rims, RimSighting, sight_rims
 
 _REACH_PX = 8.0
 _LEAST_FOUND = 0.35
+_LEAST_GAPS = 0.1
+"""The gaps between columns are thin, and blur takes them first."""
 _LEAST_FOUND_IN_COLUMN = 0.15
 _SCATTER_MM, _SCATTER_PX = 12.0, 2.0
 _SHIFT_MM, _SHIFT_PX = 8.0, 0.6
 """Canting moves a rim by a few mm, and all of them the same way by less than this."""
+_BLUR_PX = 0.3
 _QUICK_POINTS, _FEWEST_POINTS = 100, 12
 _CLEAR_RAD = 0.03
 """Of the band, whose edge would pass for a rim."""
@@ -46,10 +49,12 @@ class RimCheck:
             cause = f"the module is not where the camera's poses put it: {how}"
             return InputError(self._scan.name, cause, remedy)
 
-        for part in (rims.runs_along_y, ~rims.runs_along_y):
-            if found[:, part].sum() <= _LEAST_FOUND * in_view[:, part].sum():
-                raise misplaced("its rims are not found")
-            scatter_px = robust_sd(offsets_px[found & part])
+        for part, least in ((rims.runs_along_y, _LEAST_FOUND), (~rims.runs_along_y, _LEAST_GAPS)):
+            if found[:, part].sum() <= least * in_view[:, part].sum():
+                raise misplaced("its rims are not there, or are out of focus")
+            # Blur draws all rims inward alike.
+            inward_px = np.median(offsets_px[found & part]).clip(-_SCATTER_PX, 0)
+            scatter_px = robust_sd(offsets_px[found & part] - inward_px)
             if scatter_px > max(_SCATTER_PX, _SCATTER_MM / self._pixel_mm):
                 raise misplaced(f"its rims are {scatter_px:.1f} px or more away")
         for column in range(1, self._scan.module.columns + 1):
@@ -60,17 +65,29 @@ class RimCheck:
             raise misplaced(f"it is {shift_px:.1f} px off across the trough")
         return shift_px / self._scan.lens.focal_px[1]
 
-    def more_columns_warnings(self, shots: Sequence[tuple[Image, Rigid]]) -> list[str]:
-        """The next module stands farther off than a facet's gap. More facets misname all."""
+    def more_columns_warnings(
+        self, shots: Sequence[tuple[Image, Rigid]], is_anchored: bool
+    ) -> list[str]:
+        """The next module stands farther off than a facet's gap. More facets misname all.
+
+        Unless the poses are anchored along y, only the camera's place then says which is which.
+        """
         module = self._scan.module
         longer = Rims.of(replace(module, columns=module.columns + 2))
         for column in (1, module.columns + 2):
             rims = longer.select(np.flatnonzero(~longer.runs_along_y & (longer.column == column)))
             offsets_px = np.array([self._sight(rims, *shot).offset_px for shot in shots])
             if (np.abs(offsets_px) < max(_SCATTER_PX, _SCATTER_MM / self._pixel_mm)).mean() > 0.6:
+                beyond = f"facets go on beyond the {module.columns} columns of scan.toml"
+                if (
+                    not is_anchored
+                    and abs(shots[0][1].translation_mm[1]) > module.column_pitch_mm / 3
+                ):
+                    remedy = "Check columns, or set the rail before the middle of the module"
+                    raise InputError(self._scan.name, f"the {beyond}", remedy)
                 return [
-                    f"The facets go on beyond the {module.columns} columns of scan.toml. Unless "
-                    "that is the next module, every facet here has the wrong name. Check columns."
+                    f"The {beyond}. Unless that is the next module, every facet here has the wrong "
+                    "name. Check columns."
                 ]
         return []
 
@@ -88,15 +105,15 @@ class RimCheck:
         seen = self._sight(rims, picture, module_from_camera)
         if seen.in_view.sum() < _FEWEST_POINTS:
             return True
-        found = np.isfinite(seen.offset_px).sum() > _LEAST_FOUND * seen.in_view.sum()
-        return bool(found and _shift_px(rims, seen.offset_px) <= self._largest_shift_px)
+        in_place = np.abs(seen.offset_px) <= self._largest_shift_px + _BLUR_PX
+        return bool(in_place.sum() > _LEAST_FOUND * seen.in_view.sum())
 
     def _sight(self, rims: Rims, picture: Image, pose: Rigid) -> RimSighting:
         return sight_rims(rims, picture, self._scan.lens, pose, self._reach_px)
 
 
 def _shift_px(rims: Rims, offsets_px: Floats) -> float:
-    """Blur draws every rim inward alike, so the two sides are taken apart."""
+    """The two sides are taken apart, so that blur cancels."""
     sides = [(sign, np.isfinite(offsets_px) & (rims.outward[:, 0] == sign)) for sign in (-1, 1)]
     return abs(float(np.mean([s * np.median(offsets_px[side]) for s, side in sides if side.any()])))
 

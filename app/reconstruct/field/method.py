@@ -18,7 +18,7 @@ from ...model.field import FieldScan, ModuleResult, Patch, Shot
 from ...model.progress import Progress, silent
 from ...model.result import Options
 from ...model.rigid import Rigid
-from .band import RowBand, find_band
+from .band import BandFinder, RowBand
 from .cells import map_row
 from .checks import RimCheck, band_width_warnings, no_band
 from .poses import poses_of
@@ -58,11 +58,14 @@ def reconstruct(scan: FieldScan, progress: Progress = silent) -> ModuleResult:
     poses = poses_of(scan, probes)
     placed = [(probe, pose) for at, probe in probes.items() if (pose := poses.of(at, probe))]
     if not placed:
-        raise InputError(scan.name, "too few targets are found in the frames", poses.remedy)
+        cause = "too few targets are found in the frames, or they are too close together"
+        raise InputError(scan.name, cause, poses.remedy)
     pixel_mm = max(pose.translation_mm[2] for _, pose in placed) / min(scan.lens.focal_px)
     rim_check = RimCheck(scan, pixel_mm)
     shift_rad = rim_check.shift_rad(placed, poses.remedy)
+    more_columns = rim_check.more_columns_warnings(placed, is_anchored=poses.key != "rail")
     grids = [RowGrid(scan.module, row, pixel_mm) for row in scan.module.rows]
+    finder = BandFinder(grids, scan.lens, placed)
 
     def search(frame: int) -> _Frame:
         picture = probes[frame] if frame in probes else _read(scan, frame)
@@ -70,7 +73,7 @@ def reconstruct(scan: FieldScan, progress: Progress = silent) -> ModuleResult:
             return _Frame("are missing or damaged")
         if (pose := poses.of(frame, picture)) is None:
             return _Frame("show too few targets")
-        bands = find_band(grids, picture, scan.lens, pose)
+        bands = finder.find(picture, pose)
         if bands and poses.are_recorded and not rim_check.fits(picture, pose):
             return _Frame(_MISPLACED)
         return _Frame(None, pose, bands)
@@ -82,7 +85,10 @@ def reconstruct(scan: FieldScan, progress: Progress = silent) -> ModuleResult:
     misplaced = _lost(scan, frames).get(_MISPLACED, [])
     if len(misplaced) > _MOST_MISPLACED * len(frames):
         cause = f"{len(misplaced)} frames {_MISPLACED}, from {misplaced[0]} to {misplaced[-1]}"
-        remedy = "Check that each frame has its own position. If the camera was knocked, scan again"
+        remedy = (
+            "Check that each frame has its own position, and that nothing hides the rims. If "
+            "the camera was knocked, scan again"
+        )
         raise InputError(scan.name, cause, remedy)
     progress("Mapping the facets", 0.9)
     banded = [(frame.pose, frame.bands) for frame in frames if frame.pose and frame.bands]
@@ -114,7 +120,7 @@ def reconstruct(scan: FieldScan, progress: Progress = silent) -> ModuleResult:
         shots=shots,
         pose_source=poses.key,
         warnings=(
-            *rim_check.more_columns_warnings(placed),
+            *more_columns,
             *account.warnings,
             *band_width_warnings(scan, [row.band_width for row in rows]),
             *(

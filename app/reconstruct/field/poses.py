@@ -13,13 +13,13 @@ from ...model.field import FieldScan, Rail
 from ...model.rigid import Rigid
 from .pose_steps import TURN_ABOUT_Y
 from .rail_pose import RailSolver
-from .target_pose import TargetPose, TargetSolver, centre_sd_px
+from .target_pose import TargetPose, centre_sd_px, solver_for
 
 _GIVEN_RAD = 1e-4
 """What given poses are trusted to at best."""
 _LEAST_CENTRE_SD_PX = 0.02
 _POOR_CENTRE_SD_PX = 0.15
-_RAIL_DOUBTED_RAD, _RAIL_REFUSED_RAD = 1.5e-3, 7e-3
+_RAIL_DOUBTED_RAD, _RAIL_REFUSED_RAD, _RAIL_NONSENSE_RAD = 1.5e-3, 7e-3, 0.06
 _RAIL_REMEDY = (
     "Check the lens calibration, distance_mm and [module]. If the rail was not parallel to the "
     "aperture, set rail_is_parallel = false under [camera]"
@@ -52,7 +52,7 @@ class Poses(Protocol):
 def poses_of(scan: FieldScan, probes: Mapping[int, Image]) -> Poses:
     if scan.poses:
         return _Given(scan.poses)
-    return _OnRail(scan, scan.rail, probes) if scan.rail else _FromTargets(scan)
+    return _OnRail(scan, scan.rail, probes) if scan.rail else _FromTargets(scan, probes)
 
 
 def _lens_rad(scan: FieldScan) -> float:
@@ -89,7 +89,7 @@ class _OnRail:
         pictures, at_mm = list(probes.values()), rail.x_mm[list(probes)]
         solver = RailSolver(scan.module, scan.lens, pictures, at_mm)
         pose = solver.solve(rail.distance_mm, rail.is_parallel)
-        if pose is None:
+        if pose is None or pose.doubt_rad > _RAIL_NONSENSE_RAD:
             raise InputError(
                 scan.name, "the module's rims are not found in the frames", self.remedy
             )
@@ -119,12 +119,13 @@ class _OnRail:
 class _FromTargets:
     key, are_recorded = "targets", False
     remedy = (
-        f"Check that at least {FEWEST_TARGETS} are in view and far apart, and that [[targets]], "
-        "[camera] and [module] are this scan's"
+        f"Check that at least {FEWEST_TARGETS} targets are in view, spread over both ends, and "
+        "that [[targets]], [camera] and [module] are this scan's"
     )
 
-    def __init__(self, scan: FieldScan) -> None:
-        self._scan, self._solver = scan, TargetSolver(scan.targets, scan.lens)
+    def __init__(self, scan: FieldScan, probes: Mapping[int, Image]) -> None:
+        self._scan = scan
+        self._solver = solver_for(scan.targets, scan.lens, list(probes.values())[::2])
         self._solved: dict[int, TargetPose] = {}
 
     def of(self, frame: int, picture: Image) -> Rigid | None:

@@ -15,7 +15,7 @@ from .rectify import in_picture, sampled
 POINTS_PER_RIM = 6
 _STEP_PX = 0.5
 _ALONG_PX = (-4.0, -2.0, 0.0, 2.0, 4.0)
-_LEAST_FALL = 0.08
+_LEAST_FALL = 0.06
 """Over one pixel, as a share of the glass's brightness."""
 
 

@@ -22,7 +22,8 @@ _GUESS_TOLERANCE = 0.035
 """As a share of the targets' extent: what a tilt of some degrees does to the pattern."""
 _WORST_PX = 1.0
 _GOOD_PX = 0.3
-_UPRIGHT_RAD = 0.6
+_SWAY_RAD = 0.9
+_CLEARLY_BETTER = 0.1
 _LOOSEST_TURN_RAD = 0.012
 """For one pixel of error. Targets that are nearly in line fix the pose no better."""
 
@@ -37,7 +38,9 @@ class TargetPose:
 
 
 class TargetSolver:
-    def __init__(self, targets: Sequence[Target], lens: Lens) -> None:
+    def __init__(self, targets: Sequence[Target], lens: Lens, heading: complex = 1) -> None:
+        """`heading` is the picture's turn from the usual way up, as a unit complex number."""
+        self._heading = heading
         self._lens, self._focal_px = lens, float(np.mean(lens.focal_px))
         self._points_mm = np.array([target.position_mm for target in targets])
         self._radii_mm = np.array([target.diameter_mm / 2 for target in targets])
@@ -50,7 +53,7 @@ class TargetSolver:
             if len(found.used) >= min(blobs, len(self._points_mm)) and _rms_px(found) < _GOOD_PX:
                 return found
             solved.append(found)
-        return max(solved, key=lambda found: len(found.used) - 2 * _rms_px(found), default=None)
+        return max(solved, key=_merit, default=None)
 
     def _attempts(self, picture: Image) -> Iterator[tuple[TargetPose, int]]:
         """Poses that fit, the likeliest first, each with the number of blobs that were seen."""
@@ -63,8 +66,7 @@ class TargetSolver:
                     if found := self._refined(picture, guess, targets, plane[blobs]):
                         is_solved = True
                         yield found, len(plane)
-                        # So many targets do not fit by chance, whatever the other blobs are.
-                        if len(found.used) >= _SURE_TARGETS and _rms_px(found) < _GOOD_PX:
+                        if _is_sure(found):
                             return
             if is_solved:
                 return
@@ -93,11 +95,8 @@ class TargetSolver:
             apart = np.abs(expected[..., None] - blobs) / (_GUESS_TOLERANCE * extent[:, None, None])
         apart = np.nan_to_num(apart, nan=np.inf)
         nearest = apart.min(axis=2)
-        is_upright = np.abs(np.angle(turn)) < _UPRIGHT_RAD
-        # A pattern is nearly the same after half a turn; the stated way up is tried first.
-        scores = (
-            (nearest < 1).sum(axis=1) - 0.1 * nearest.clip(0, 1).mean(axis=1) + 0.5 * is_upright
-        )
+        nearest[~(np.abs(np.angle(turn / self._heading)) < _SWAY_RAD)] = np.inf
+        scores = (nearest < 1).sum(axis=1) - 0.1 * nearest.clip(0, 1).mean(axis=1)
         guesses: dict[bytes, tuple[Rigid, Ints, Ints]] = {}
         for at in np.argsort(-scores, kind="stable")[: pairs * _GUESSES]:
             (targets,) = np.nonzero(nearest[at] < 1)
@@ -150,6 +149,32 @@ class TargetSolver:
             worst = (misses_px**2 / np.maximum(freedom, 1e-3)).sum(axis=1).argmax()
             targets, plane = np.delete(targets, worst), np.delete(plane, worst, axis=0)
         return None
+
+
+def solver_for(targets: Sequence[Target], lens: Lens, pictures: Sequence[Image]) -> TargetSolver:
+    """A flight keeps its heading. That is settled once, since a pattern may be nearly the same
+    after half a turn, and a frame taken for its opposite would swap the module's ends."""
+    best, best_merit = TargetSolver(targets, lens), -np.inf
+    for heading in (1, -1, 1j, -1j):
+        solver = TargetSolver(targets, lens, heading)
+        solved = list(filter(None, map(solver.solve, pictures)))
+        if any(
+            _is_sure(pose) and len(pose.used) == len(targets) and heading == 1 for pose in solved
+        ):
+            return solver
+        merit = sum(map(_merit, solved)) / len(pictures)
+        if merit > best_merit + _CLEARLY_BETTER:
+            best, best_merit = solver, merit
+    return best
+
+
+def _merit(pose: TargetPose) -> float:
+    return len(pose.used) - 2 * _rms_px(pose)
+
+
+def _is_sure(pose: TargetPose) -> bool:
+    """So many targets do not fit by chance."""
+    return len(pose.used) >= _SURE_TARGETS and _rms_px(pose) < _GOOD_PX
 
 
 def centre_sd_px(poses: Sequence[TargetPose]) -> float:
