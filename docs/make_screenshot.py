@@ -1,4 +1,4 @@
-"""Make the README's picture from the built-in simulated scan.
+"""Make the README's pictures from simulated scans.
 
 uv run python -m docs.make_screenshot
 """
@@ -15,3 +15,16 @@ with chromium() as browser, running_app() as address:
     app.page.mouse.move(0, 0)
     app.page.wait_for_timeout(1000)
     app.page.screenshot(path=Path(__file__).with_name("app.png"))
+
+    app.page.set_viewport_size({"width": 1600, "height": 800})
+    app.page.get_by_role("button", name="Simulate…").click()
+    app.page.get_by_role("button", name="A module, in the field").click()
+    app.part("simulate_module").click()
+    app.page.get_by_role("option", name="LS3 module", exact=True).click()
+    app.part("simulate_dialog_go").click()
+    app.wait_for_result("Simulated LS3 module")
+    with app.redrawn():
+        app.page.locator("[data-facet='outer-5']").click()
+    app.press("Overview")
+    app.page.mouse.move(0, 0)
+    app.page.screenshot(path=Path(__file__).with_name("module.png"))

@@ -2,6 +2,8 @@
 
 from datetime import date
 
+import cv2
+import numpy as np
 from matplotlib.figure import Figure
 
 from .. import __version__
@@ -15,6 +17,7 @@ from .plots import PAPER_INK, plot_png
 from .summary import short_text, title_text
 from .templates import data_url, render
 
+_DPI = 130
 _WIDTH_IN, _MARGINS_IN = 8.6, (0.95, 0.85, 0.45, 0.28)
 """Left, right, bottom and top."""
 
@@ -60,23 +63,30 @@ def _map_png(analysis: ModuleAnalysis, kind: MapKind, angle_deg: float, is_after
     width_in = _WIDTH_IN - left - right
     map_in = min(max(width_in * (x_high - x_low) / (y_high - y_low), 1.2), 3.4)
     height_in = map_in + bottom + top
-    axes = Figure(figsize=(_WIDTH_IN, height_in), dpi=130).add_axes(
+    axes = Figure(figsize=(_WIDTH_IN, height_in), dpi=_DPI).add_axes(
         (left / _WIDTH_IN, bottom / height_in, width_in / _WIDTH_IN, map_in / height_in)
     )
+    # One picture for all facets, a pixel to a pixel: Matplotlib is slow to resample many.
+    size_px = np.multiply((map_in, width_in), _DPI).round().astype(int)
+    picture = np.full((*size_px, 3), 255, np.uint8)
     for finding in analysis.findings:
         moves_mm = finding.correction.moves_mm if is_after and finding.correction else None
         colours = facet_colours(finding.fit, kind, kind.limits, angle_deg, moves_mm)
         (low_mm, high_mm), facet = finding.facet.row.x_mm, finding.facet
-        axes.imshow(
-            colours, extent=(*facet.y_mm, high_mm, low_mm), aspect="auto", interpolation="nearest"
-        )
+        rows = np.interp(facet.row.x_mm, module.x_mm, (0, size_px[0])).round().astype(int)
+        columns = np.interp(facet.y_mm, module.y_mm, (0, size_px[1])).round().astype(int)
+        if (part := picture[slice(*rows), slice(*columns)]).size:
+            part[:] = cv2.resize(
+                np.asarray(colours), part.shape[1::-1], interpolation=cv2.INTER_NEAREST
+            )
         if not finding.correction:
             box = {"facecolor": "white", "edgecolor": "none", "pad": 1.5}
             place = facet.centre_y_mm, (low_mm + high_mm) / 2
             axes.text(*place, "not measured", ha="center", va="center", size=6, bbox=box)
-    axes.set(
-        xlim=(y_low, y_high), ylim=(x_high, x_low), xlabel="y (mm), from the front; +x is down"
+    axes.imshow(
+        picture, extent=(y_low, y_high, x_high, x_low), aspect="auto", interpolation="nearest"
     )
+    axes.set_xlabel("y (mm), from the front; +x is down")
     centres_mm = [sum(row.x_mm) / 2 for row in module.rows]
     axes.set_yticks(centres_mm, [row.name[:12] for row in module.rows], parse_math=False)
     columns = module.facets[: module.columns]

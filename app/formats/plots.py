@@ -21,5 +21,11 @@ def plot_png(axes: Axes, ink: str) -> bytes:
             spine.set(color=ink, linewidth=0.6)
     picture, figure = io.BytesIO(), axes.figure
     assert isinstance(figure, Figure)
-    figure.savefig(picture, format="png", transparent=True, metadata={"Software": None})
+    figure.savefig(
+        picture,
+        format="png",
+        transparent=True,
+        metadata={"Software": None},
+        pil_kwargs={"compress_level": 3},
+    )
     return picture.getvalue()

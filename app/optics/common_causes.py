@@ -65,7 +65,11 @@ def common_cause(fits: Sequence[FacetFit]) -> CommonCause | None:
     for kind, patterns, words in _patterns(x_mm, depth_mm, is_fresnel):
         sizes, _, rank, _ = np.linalg.lstsq(patterns, miss_rad)
         explained_rad, concerned = patterns @ sizes, patterns.any(axis=1)
-        if rank < len(sizes) or concerned.sum() < _FEWEST_FACETS:
+        if (
+            rank < len(sizes)
+            or concerned.sum() < _FEWEST_FACETS
+            or (kind == "wing" and sizes[0] < 0)
+        ):
             continue
         left = float(np.square(miss_rad - explained_rad).sum())
         variance = max(left / (len(fits) - rank), _LEAST_SCATTER_RAD**2)
@@ -103,9 +107,10 @@ def _patterns(
             receiver + "{:+.0f} mm in x and {:+.0f} mm in z",
         )
     for sign, side in () if is_fresnel else ((1, "+x"), (-1, "−x")):
-        # Turned about the vertex, or bent more and more toward the rim. Positive closes it.
+        # Turned about the vertex, or bent more and more toward the rim.
         own = sign * x_mm > 0
         turned = own * sign * 1e-3 * (x_mm**2 / (x_mm**2 + depth_mm**2) - 2)
-        words = f"a bent wing on the {side} side ({{:+.1f}} mrad toward the receiver)"
         for shape in (1.0, np.abs(x_mm) / np.abs(x_mm).max()):
-            yield "wing", (turned * shape)[:, None], words
+            for closing, way in ((1, "toward"), (-1, "away from")):
+                words = f"a bent wing on the {side} side ({{:.1f}} mrad {way} the receiver)"
+                yield "wing", (closing * turned * shape)[:, None], words

@@ -152,6 +152,8 @@ class ModuleScene:
         """The largest first, as labels that would overlap give way to earlier ones."""
         module, found = self.result.module, []
         for finding, correction in self.analysis.corrected:
+            if finding.verdict == "replace":
+                continue
             row = finding.facet.row
             scale = summary.move_scale(module, row)
             for (x_mm, y_mm), move_mm in zip(

@@ -17,7 +17,7 @@ from ..scene.module_scene import ModuleScene
 from ..simulate.field_frames import Conditions
 from ..simulate.field_scan import RIGS, FieldRig
 from ..simulate.module_shape import ModuleFaults
-from .widgets import FIELD, checkbox
+from .widgets import FIELD, checkbox, marked
 from .workspace import Workspace
 
 _FIELDS = {
@@ -69,6 +69,7 @@ class SimulateModule:
                         items=(f"simulate_{key}s", items),
                         label=label,
                         **FIELD,
+                        **marked(f"simulate_{key}"),
                     )
             with html.Div(classes="ts-fields"):
                 for key, (label, default) in _FIELDS.items():

@@ -77,7 +77,7 @@ def test_joints_and_dull_patches_are_left_out():
         ({"receiver_offset_mm": (12.0, 0.0)}, r"a receiver displaced by \+1[1-3] mm in x"),
         ({"receiver_offset_mm": (0.0, -12.0)}, r"a receiver displaced by −1[1-4] mm in z"),
         ({"tracking_mrad": 5.0}, r"a tracking offset of \+(4\.[5-9]|5\.[0-5])"),
-        ({"wing_mrad": 3.0}, r"a bent wing on the \+x side \(\+(2\.[5-9]|3\.[0-5])"),
+        ({"wing_mrad": 3.0}, r"a bent wing on the \+x side \((2\.[5-9]|3\.[0-5]) mrad toward"),
     ],
 )
 def test_an_error_of_the_whole_module_is_named(fault, words):
