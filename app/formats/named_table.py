@@ -27,7 +27,7 @@ class NamedTable:
         (_, header), *self._rows = (
             (number, cells) for number, cells in rows if any(cells) and cells[0][:1] != "#"
         )
-        self._columns = [name.lower() for name in header]
+        self._columns = [re.sub(r"[\s(\[_]+", "_", name.lower().rstrip(")]")) for name in header]
         if not self._rows:
             raise InputError(path, "has no rows under its header", "Add them")
         for number, cells in self._rows:

@@ -39,11 +39,19 @@ def check_spacing(receiver: Receiver, subject: str | Path) -> None:
 
 
 def _names(table: NamedTable) -> list[str]:
-    return [printable(name)[:40] for name in table.texts("support")]
+    return [printable(" ".join(name.split()))[:40] for name in table.texts("support")]
+
+
+def _places_mm(table: NamedTable) -> Floats:
+    """A row out of order is more likely a slip, or a total, than a support."""
+    y_mm = table.numbers("y_mm")
+    if np.diff(y_mm).min(initial=0) < 0 < np.diff(y_mm).max(initial=0):
+        raise InputError(table.path, "has a y_mm out of order", "List the supports from end to end")
+    return y_mm
 
 
 def _offsets(table: NamedTable) -> Receiver:
-    y_mm, dx_mm = table.numbers("y_mm"), table.numbers("dx_mm")
+    y_mm, dx_mm = _places_mm(table), table.numbers("dx_mm")
     dz_mm = table.numbers("dz_mm", may_be_empty=True) if table.has("dz_mm") else y_mm * np.nan
     supports = (
         Support(name, y, dx, None if np.isnan(dz) else dz)
@@ -70,7 +78,7 @@ def _sightings(table: NamedTable) -> Receiver:
         remedy = "Leave its reading empty, and give one for every other support"
         raise InputError(table.path, "does not tell which support is the rigid one", remedy)
     rigid = int(unread[0]) if len(unread) else 0
-    return from_sightings(_names(table), table.numbers("y_mm"), steps_mm, rigid)
+    return from_sightings(_names(table), _places_mm(table), steps_mm, rigid)
 
 
 def _coordinates(table: NamedTable) -> Receiver:

@@ -17,7 +17,7 @@ def read(folder, text):
 
 def test_sightings_add_up_from_the_rigid_support(tmp_path):
     found = read(
-        tmp_path, "Support;Y_mm;Reading_mm\nD;6000;0,5\nA;-6000;-1\nB;-2000;\nC;2000;1,8\n"
+        tmp_path, "Support;Y (mm);Reading mm\nD;6000;0,5\nC;2000;1,8\nB;-2000;\nA;-6000;-1\n"
     )
     assert [(s.name, s.dx_mm, s.dz_mm) for s in found] == [
         ("A", -1, None), ("B", 0, None), ("C", 1.8, None), ("D", 2.3, None),
@@ -65,6 +65,7 @@ STATION = "support,part,x_mm,y_mm,z_mm\nA,receiver,0,0,2000\nB,receiver,0,12000,
         ("support,y_mm,reading_mm\nA,0,\nB,4000,\nC,8000,1\n", "which support is the rigid one"),
         ("support,y_mm,reading_mm\nA,0,\nB,4000,1,5\n", "decimal commas"),
         ("support,y_mm,reading_mm\nA,0,\nB,4000,900\n", "not credible"),
+        ("support,y_mm,reading_mm\nA,-900,\nB,900,1\nTotal,0,1\n", "out of order"),
         ("support,y_mm\nA,0\n", "no column reading_mm"),
         (STATION + ",torque tube,0,0,0\n,torque tube,0,12000,0\n", "how the torque tube sags"),
         (
