@@ -158,9 +158,7 @@ def solver_for(targets: Sequence[Target], lens: Lens, pictures: Sequence[Image])
     for heading in (1, -1, 1j, -1j):
         solver = TargetSolver(targets, lens, heading)
         solved = list(filter(None, map(solver.solve, pictures)))
-        if any(
-            _is_sure(pose) and len(pose.used) == len(targets) and heading == 1 for pose in solved
-        ):
+        if heading == 1 and any(_is_sure(pose) and _rms_px(pose) < _GOOD_PX / 2 for pose in solved):
             return solver
         merit = sum(map(_merit, solved)) / len(pictures)
         if merit > best_merit + _CLEARLY_BETTER:
