@@ -1,6 +1,6 @@
 """A frame's pose from the targets on the module."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass
 from itertools import permutations
 
@@ -17,7 +17,8 @@ from .pose_steps import on_plane, seen_from
 _PAIRS = (2, 16)
 """Of blobs to start from: the widest are nearly always enough."""
 _GUESSES = 6
-_SURE_TARGETS = 7
+_AMPLE_TARGETS = 5
+"""So many do not fit by chance, whatever the other blobs are."""
 _GUESS_TOLERANCE = 0.035
 """As a share of the targets' extent: what a tilt of some degrees does to the pattern."""
 _WORST_PX = 1.0
@@ -48,28 +49,20 @@ class TargetSolver:
 
     def solve(self, picture: Image) -> TargetPose | None:
         """Each frame stands alone, so a jolt or a lost frame harms no other."""
-        solved = []
-        for found, blobs in self._attempts(picture):
-            if len(found.used) >= min(blobs, len(self._points_mm)) and _rms_px(found) < _GOOD_PX:
-                return found
-            solved.append(found)
-        return max(solved, key=_merit, default=None)
-
-    def _attempts(self, picture: Image) -> Iterator[tuple[TargetPose, int]]:
-        """Poses that fit, the likeliest first, each with the number of blobs that were seen."""
         for threshold in THRESHOLDS:
             plane = on_plane(self._lens.rays(candidates_px(picture, threshold)))
             plane = plane[np.isfinite(plane).all(axis=1)]
-            is_solved = False
+            solved = []
             for pairs in _PAIRS if len(plane) >= FEWEST_TARGETS else ():
                 for guess, targets, blobs in self._guesses(plane, pairs):
                     if found := self._refined(picture, guess, targets, plane[blobs]):
-                        is_solved = True
-                        yield found, len(plane)
-                        if _is_sure(found):
-                            return
-            if is_solved:
-                return
+                        is_ample = len(found.used) >= min(len(plane), _AMPLE_TARGETS)
+                        if is_ample and _rms_px(found) < _GOOD_PX:
+                            return found
+                        solved.append(found)
+                if solved:
+                    return max(solved, key=_merit)
+        return None
 
     def _guesses(self, plane: Floats, pairs: int) -> list[tuple[Rigid, Ints, Ints]]:
         """Poses that look straight down, with the targets and the blobs that they pair.
@@ -158,7 +151,7 @@ def solver_for(targets: Sequence[Target], lens: Lens, pictures: Sequence[Image])
     for heading in (1, -1, 1j, -1j):
         solver = TargetSolver(targets, lens, heading)
         solved = list(filter(None, map(solver.solve, pictures)))
-        if heading == 1 and any(_is_sure(pose) and _rms_px(pose) < _GOOD_PX / 2 for pose in solved):
+        if heading == 1 and sum(_rms_px(pose) < _GOOD_PX / 2 for pose in solved) == len(pictures):
             return solver
         merit = sum(map(_merit, solved)) / len(pictures)
         if merit > best_merit + _CLEARLY_BETTER:
@@ -168,11 +161,6 @@ def solver_for(targets: Sequence[Target], lens: Lens, pictures: Sequence[Image])
 
 def _merit(pose: TargetPose) -> float:
     return len(pose.used) - 2 * _rms_px(pose)
-
-
-def _is_sure(pose: TargetPose) -> bool:
-    """So many targets do not fit by chance."""
-    return len(pose.used) >= _SURE_TARGETS and _rms_px(pose) < _GOOD_PX
 
 
 def centre_sd_px(poses: Sequence[TargetPose]) -> float:
