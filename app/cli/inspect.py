@@ -84,7 +84,7 @@ def inspect(
     options = reading_options(panel, settings, z_value_mm, hash_inputs=out is not None)
     greatest, least = _limits(max_slope, max_slope_y, max_height, min_intercept, own_shape)
     for_module = more.ModuleOptions(receiver, receiver_offset, ends, shims, thread, from_behind)
-    for_module.read()
+    with_module_options = for_module.read()
     if out:
         check_output_folder(out, path)
     if round_robin:
@@ -102,7 +102,7 @@ def inspect(
             raise InputError(path, "holds a module, and no single panel", remedy)
         threshold = limits.intercept or result.least_intercept
         result = replace(result, angles_deg=angles_deg, least_intercept=threshold)
-        outcome: str | None = report_module(for_module.applied_to(result), out, as_json)
+        outcome: str | None = report_module(with_module_options(result), out, as_json)
     else:
         from .inspect_panel import report_panel
 

@@ -1,12 +1,14 @@
 """The options of `inspect` that concern a module."""
 
+from collections.abc import Callable
 from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
-from ..formats.typed import typed_crew, typed_receiver_offset
+from ..formats.typed import receiver_shift_mm, typed_crew
+from ..model.crew import Crew
 from ..model.errors import InputError
 
 if TYPE_CHECKING:
@@ -52,25 +54,27 @@ class ModuleOptions:
             f"--{key.replace('_', '-')}" for key, value in vars(self).items() if value is not None
         ]
 
-    def applied_to(self, result: "ModuleResult") -> "ModuleResult":
-        """What is not given stays as a stored result or the scan has it."""
-        return replace(result, **self.read(result))
-
-    def read(self, result: "ModuleResult | None" = None) -> dict[str, Any]:
-        """Without a result, this only checks them."""
+    def read(self) -> Callable[["ModuleResult"], "ModuleResult"]:
+        """Refuses bad options before the work, and gives what applies them after it. What is not
+        given stays as a stored result or the scan has it."""
         from ..formats.receiver_table import read_receiver
-        from ..model.crew import Crew
+        from ..model.receiver import shifted_receiver
 
         if self.receiver and self.receiver_offset:
             raise InputError("--receiver and --receiver-offset", "exclude each other", "Give one")
         if self.shims and self.thread:
             raise InputError("--shims and --thread", "exclude each other", "Give one")
-        crew = typed_crew(result.crew if result else Crew(), self.ends, self.shims, self.thread)
-        if self.from_behind is not None:
-            crew = replace(crew, from_behind=self.from_behind)
-        changes: dict[str, Any] = {"crew": crew}
+        self._changed(Crew())
+        receiver = None
         if self.receiver:
-            changes["receiver"] = read_receiver(self.receiver)
+            receiver = read_receiver(self.receiver)
         elif self.receiver_offset is not None:
-            changes["receiver"] = typed_receiver_offset(self.receiver_offset, "--receiver-offset")
-        return changes
+            shift_mm = receiver_shift_mm(self.receiver_offset, "--receiver-offset")
+            receiver = shifted_receiver(*shift_mm)
+        return lambda result: replace(
+            result, crew=self._changed(result.crew), receiver=receiver or result.receiver
+        )
+
+    def _changed(self, crew: Crew) -> Crew:
+        crew = typed_crew(crew, self.ends, self.shims, self.thread)
+        return crew if self.from_behind is None else replace(crew, from_behind=self.from_behind)

@@ -5,7 +5,7 @@ from typing import Annotated, Any
 
 import typer
 
-from ..formats.typed import typed_pair
+from ..formats.typed import receiver_shift_mm
 from ..model.errors import InputError
 
 _MODULE_HELP = "ls3, ls3-half, six-point, fresnel, or a TOML file with a module table."
@@ -66,7 +66,7 @@ def field(
     from .progress import progress_bar
 
     design = find_module(module or ("ls3" if rig == "drone" else "ls3-half"))
-    offset_mm = typed_pair(receiver_offset, "--receiver-offset", "Give x and z in mm, as in 5,-3")
+    offset_mm = receiver_shift_mm(receiver_offset, "--receiver-offset")
     faults = ModuleFaults(canting, waviness, offset_mm, tracking, wing, seed)
     for path in apply or ():
         result = read_result(path)

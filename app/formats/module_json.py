@@ -4,10 +4,10 @@ from typing import Any
 
 from ..model.field import METHOD, Patch, Shot
 from ..model.receiver import LIMIT_MM, Receiver
-from ..optics.facet_moves import turn_per_move_rad
 from ..optics.module_analysis import Finding, ModuleAnalysis
 from ..optics.work_order import jobs
 from .field_folder import POSE_COLUMNS
+from .module_summary import move_scale
 from .summary_json import keyed_by_angle
 
 
@@ -86,7 +86,7 @@ def _rows(analysis: ModuleAnalysis) -> list[dict[str, Any]]:
             "uncertainty_mrad": found and float(found.uncertainty_mm[0] * per_mm),
         }
         for row in analysis.module.rows
-        for found, per_mm in [(by_row.get(row), 1e3 * turn_per_move_rad(row))]
+        for found, per_mm in [(by_row.get(row), move_scale(analysis.module, row))]
     ]
 
 

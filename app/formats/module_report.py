@@ -1,12 +1,9 @@
 """A module's `report.html`, for the engineer: one file that needs nothing else."""
 
-from datetime import date
-
 import cv2
 import numpy as np
 from matplotlib.figure import Figure
 
-from .. import __version__
 from ..model.maps import COVERAGE, INTERCEPT, SLOPE_X, MapKind
 from ..optics.intercept import SUN_HALF_ANGLE_RAD
 from ..optics.module_analysis import ModuleAnalysis
@@ -14,8 +11,8 @@ from . import module_summary as summary
 from .map_picture import add_colour_bar
 from .module_colours import facet_colours, patch_swatches
 from .plots import PAPER_INK, plot_png
-from .summary import short_text, title_text
-from .templates import data_url, render
+from .summary import angle_text, title_text
+from .templates import data_url, render_stamped
 
 _DPI = 130
 _WIDTH_IN, _MARGINS_IN = 8.6, (0.95, 0.85, 0.45, 0.28)
@@ -32,18 +29,16 @@ def module_report_html(analysis: ModuleAnalysis) -> str:
         )
         for note in ("as found", "after the moves")
     ]
-    return render(
+    return render_stamped(
         "module_report.html",
         result=result,
         name=result.name,
         inputs=result.inputs,
-        version=__version__,
-        today=date.today().isoformat(),
         warnings=analysis.warnings,
         headline=summary.headline(analysis),
         totals=summary.module_rows(analysis),
         slope=summary.slope_text(analysis),
-        angles=[f"{short_text(angle)}°" for angle in result.angles_deg],
+        angles=list(map(angle_text, result.angles_deg)),
         facets=[summary.facet_row(module, finding) for finding in analysis.findings],
         moves_heading=summary.moves_heading(module),
         sign_note=summary.sign_note(analysis),

@@ -1,6 +1,7 @@
 """A module's figures as the text that people read, in the terminal, the app and the reports."""
 
 from collections import Counter
+from collections.abc import Mapping, Sequence
 from typing import Any
 
 import numpy as np
@@ -11,7 +12,7 @@ from ..model.module import Facet, Module, Row
 from ..model.receiver import LIMIT_MM, Receiver
 from ..optics.facet_moves import turn_per_move_rad
 from ..optics.module_analysis import DEFAULT_SHARE, VERDICTS, ByAngle, Finding, ModuleAnalysis
-from .summary import number_text, short_text
+from .summary import angle_text, number_text
 
 UP_AND_DOWN = "Up and down are for the module pointing at the horizon, with its +x half down."
 
@@ -56,13 +57,17 @@ def headline(analysis: ModuleAnalysis) -> str:
     return f"{len(analysis.findings)} facets: {counts}"
 
 
-def module_rows(analysis: ModuleAnalysis) -> list[list[str]]:
-    """The module's intercept factors, under a row of headings."""
-    tables = (("Now", analysis.intercept), ("After the moves", analysis.intercept_after))
+def intercept_table(angles_deg: Sequence[float], tables: Mapping[str, ByAngle]) -> list[list[str]]:
+    """A row of headings, and a labelled row for each table that is not empty."""
     return [
-        ["Intercept factor", *(f"{short_text(angle)}°" for angle in analysis.result.angles_deg)],
-        *([label, *_shares(table)] for label, table in tables if table),
+        ["Intercept factor", *map(angle_text, angles_deg)],
+        *([label, *_shares(table)] for label, table in tables.items() if table),
     ]
+
+
+def module_rows(analysis: ModuleAnalysis) -> list[list[str]]:
+    tables = {"Now": analysis.intercept, "After the moves": analysis.intercept_after}
+    return intercept_table(analysis.result.angles_deg, tables)
 
 
 def slope_text(analysis: ModuleAnalysis) -> str:
@@ -75,7 +80,7 @@ def slope_text(analysis: ModuleAnalysis) -> str:
 
 def threshold_text(analysis: ModuleAnalysis) -> str:
     least = ", ".join(
-        f"{share:g} at {short_text(a)}°" for a, share in analysis.result.least_intercept
+        f"{share:g} at {angle_text(a)}" for a, share in analysis.result.least_intercept
     )
     return least or f"{DEFAULT_SHARE:.0%} of a perfect facet's at 0°"
 
@@ -125,12 +130,11 @@ def support_rows(receiver: Receiver) -> list[dict[str, Any]]:
     rows = []
     for support in receiver:
         dx_mm, dz_mm = round(support.dx_mm, 1), round(support.dz_mm or 0.0, 1)
-        moves = [f"{abs(dx_mm):.1f} mm toward {'−x (up)' if dx_mm > 0 else '+x (down)'}"] * bool(
-            dx_mm
-        )
-        moves += [
-            f"{abs(dz_mm):.1f} mm {'toward' if dz_mm > 0 else 'away from'} the vertex"
-        ] * bool(dz_mm)
+        moves = []
+        if dx_mm:
+            moves.append(f"{abs(dx_mm):.1f} mm toward {'−x (up)' if dx_mm > 0 else '+x (down)'}")
+        if dz_mm:
+            moves.append(f"{abs(dz_mm):.1f} mm {'toward' if dz_mm > 0 else 'away from'} the vertex")
         rows.append(
             {
                 "name": support.name,

@@ -1,8 +1,5 @@
 """`report.html`: one file that needs nothing else."""
 
-from datetime import date
-
-from .. import __version__
 from ..model.maps import COVERAGE, INTERCEPT, SLOPE_X, Cell, MapKind, in_aspect
 from ..model.result import Result
 from ..optics.figures import Spreads, figures
@@ -24,7 +21,7 @@ from .summary import (
     value_text,
     verdict_texts,
 )
-from .templates import data_url, render
+from .templates import data_url, render_stamped
 
 
 def report_html(result: Result, maps: PanelMaps) -> str:
@@ -56,13 +53,11 @@ def report_html(result: Result, maps: PanelMaps) -> str:
         card(INTERCEPT, f"mean {value_text(INTERCEPT, found.intercept[angle_deg])}", angle_deg)
         for angle_deg in sorted(found.intercept, key=abs, reverse=True)
     ]
-    return render(
+    return render_stamped(
         "report.html",
         result=result,
         name=result.name,
         inputs=result.inputs,
-        version=__version__,
-        today=date.today().isoformat(),
         spreads=spread_rows(found),
         intercepts=intercept_rows(found),
         coverage=coverage_text(found),

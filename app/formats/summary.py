@@ -18,6 +18,10 @@ def short_text(value: float, sign: bool = False) -> str:
     return f"{value:{'+' if sign and value else ''}zg}".replace("-", "−")
 
 
+def angle_text(angle_deg: float) -> str:
+    return f"{short_text(angle_deg)}°"
+
+
 def title_text(kind: MapKind, sun_angle_deg: float) -> str:
     return f"{kind.title} at {sun_angle_deg:zg}°" if kind is INTERCEPT else kind.title
 
@@ -62,7 +66,7 @@ def intercept_rows(figures: Figures) -> list[dict[str, Any]]:
     parts, uncertainties = figures.parts, figures.uncertainties
     return [
         {
-            "angle": f"{short_text(angle)}°",
+            "angle": angle_text(angle),
             "value": value_text(INTERCEPT, mean),
             "interval": uncertainties and interval_text(uncertainties.intercept[angle]),
             "shape": parts and value_text(INTERCEPT, parts.shape_intercept[angle]),
@@ -115,7 +119,7 @@ def verdict_texts(verdict: Verdict | None, limits: Limits) -> dict[str, Any] | N
             {
                 "label": f"{check.kind.label}, RMS ({check.kind.unit})"
                 if check.angle_deg is None
-                else f"Intercept at {short_text(check.angle_deg)}°",
+                else f"Intercept at {angle_text(check.angle_deg)}",
                 "value": "not given"
                 if check.value is None
                 else number_text(check.value, check.kind.decimals + (check.angle_deg is None)),

@@ -1,16 +1,23 @@
 """Templates in `assets/templates`. Everything put into them is escaped."""
 
 import base64
+from datetime import date
 from functools import cache
 from typing import Any
 
 import jinja2
 
+from .. import __version__
 from .assets import asset_folder
 
 
 def render(template: str, **values: Any) -> str:
     return _environment().get_template(template).render(values)
+
+
+def render_stamped(template: str, **values: Any) -> str:
+    """For a page whose foot says which version wrote it, and when."""
+    return render(template, version=__version__, today=date.today().isoformat(), **values)
 
 
 def data_url(content: bytes, media_type: str) -> str:

@@ -3,13 +3,9 @@
 import math
 import re
 from dataclasses import replace
-from typing import TYPE_CHECKING
 
 from ..model.crew import Crew
 from ..model.errors import InputError, printable
-
-if TYPE_CHECKING:
-    from ..model.receiver import Receiver
 
 
 def typed_number(text: str, subject: str) -> float:
@@ -40,7 +36,7 @@ def corner_counts(text: str, subject: str) -> tuple[int, int]:
     return int(match[1]), int(match[2])
 
 
-def typed_pair(text: str, subject: str, remedy: str) -> tuple[float, float]:
+def _pair(text: str, subject: str, remedy: str) -> tuple[float, float]:
     numbers = comma_separated(text, subject, remedy)
     if len(numbers) != 2:
         raise InputError(subject, f"{text!r} is not two numbers", remedy)
@@ -48,15 +44,11 @@ def typed_pair(text: str, subject: str, remedy: str) -> tuple[float, float]:
 
 
 def camera_offset_mm(text: str, subject: str) -> tuple[float, float]:
-    return typed_pair(
-        text, subject, "Give camera 2's x and z less camera 1's in mm, as in 0.5,-0.3"
-    )
+    return _pair(text, subject, "Give camera 2's x and z less camera 1's in mm, as in 0.5,-0.3")
 
 
-def typed_receiver_offset(text: str, subject: str) -> "Receiver":
-    from ..model.receiver import shifted_receiver
-
-    return shifted_receiver(*typed_pair(text, subject, "Give x and z in mm, as in 5,-3"))
+def receiver_shift_mm(text: str, subject: str) -> tuple[float, float]:
+    return _pair(text, subject, "Give x and z in mm, as in 5,-3")
 
 
 def typed_crew(crew: Crew, ends: str | None, shims: str | None, thread: str | None) -> Crew:

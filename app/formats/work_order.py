@@ -3,18 +3,16 @@
 import hashlib
 import math
 from dataclasses import dataclass
-from datetime import date
 from typing import Any
 
-from .. import __version__
 from ..model.crew import Crew
 from ..model.module import Facet
 from ..optics.module_analysis import ModuleAnalysis
 from ..optics.work_order import TURN_STEP, Job, jobs, shim_stack_mm
 from . import module_summary as summary
 from .named_table import csv_text
-from .summary import short_text
-from .templates import render
+from .summary import angle_text
+from .templates import render_stamped
 
 _COLUMNS = ("order", "facet", "action", "x_mm", "y_mm", "move_mm", "turns", "gain", "instruction")
 
@@ -55,7 +53,7 @@ def work_order_html(analysis: ModuleAnalysis) -> str:
     total = analysis.mean([{0.0: gains.get(finding, 0.0)} for finding, _ in analysis.corrected])
     # Ticks belong to this very order: another scan or another rounding starts with none.
     contents = repr([result.name, [card["steps"] for card in cards], [job.gain for job in work]])
-    return render(
+    return render_stamped(
         "work_order.html",
         result=result,
         cards=cards,
@@ -69,11 +67,9 @@ def work_order_html(analysis: ModuleAnalysis) -> str:
         },
         threshold=summary.threshold_text(analysis),
         gain=summary.gain_text(total.get(0.0, 0.0)),
-        angles=", ".join(f"{short_text(angle)}°" for angle in result.angles_deg),
+        angles=", ".join(map(angle_text, result.angles_deg)),
         name_in_css="".join(f"\\{ord(char):06x}" for char in result.name[:60]),
         key=hashlib.sha256(contents.encode()).hexdigest()[:16],
-        version=__version__,
-        today=date.today().isoformat(),
     )
 
 

@@ -6,7 +6,7 @@ from functools import cached_property
 
 import numpy as np
 
-from .arrays import Floats
+from .arrays import Floats, normal_from_slopes
 from .panel import Span
 
 _CELL_MM = 20.0
@@ -54,6 +54,9 @@ class Row:
     def points_mm(self, x_mm: Floats, y_mm: Floats) -> Floats:
         """On the ideal mirror. The two arguments broadcast."""
         return np.stack(np.broadcast_arrays(x_mm, y_mm, self.profile(x_mm)[0]), axis=-1)
+
+    def normals(self, x_mm: Floats) -> Floats:
+        return normal_from_slopes(self.profile(x_mm)[1], np.zeros_like(x_mm))
 
     def path_mm(self, origin_mm: Floats, directions: Floats) -> Floats:
         """How far rays from above travel to the ideal mirror, taken as endless; NaN for a miss."""

@@ -133,7 +133,6 @@ def _filled(miss_rad: Floats, aim: Floats) -> Floats:
 def design_intercept(module: Module, row: Row) -> float:
     """That of a perfect facet with the sun at 0°: under 1 for a flat or a far Fresnel row."""
     x_mm = row.cells_x_mm
-    normal = normal_from_slopes(row.profile(x_mm)[1], np.zeros_like(x_mm))
     point_mm, radius_mm = row.points_mm(x_mm, np.zeros(())), module.receiver_diameter_mm / 2
-    ray = reflect_at(point_mm, normal, sunlight_module(0.0), module.focus_mm, radius_mm)
+    ray = reflect_at(point_mm, row.normals(x_mm), sunlight_module(0.0), module.focus_mm, radius_mm)
     return float(ray.intercept.mean())

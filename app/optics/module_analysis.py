@@ -9,7 +9,6 @@ from ..model.arrays import Floats
 from ..model.errors import listed
 from ..model.field import ModuleResult, Patch
 from ..model.module import Facet, Module, Row
-from ..model.receiver import LIMIT_MM
 from .common_causes import CommonCause, common_cause
 from .facet_fit import FacetFit, design_intercept
 from .facet_moves import turn_per_move_rad
@@ -117,10 +116,9 @@ class ModuleAnalysis:
         cautions = []
         if self.common_cause:
             cautions.append(self.common_cause.warning(self.result.pose_source))
-        worst_mm = max((support.offset_mm for support in self.result.receiver), default=0.0)
-        if round(worst_mm, 1) > LIMIT_MM:
+        if off_mm := [each.offset_mm for each in self.result.receiver if not each.is_within_limit]:
             cautions.append(
-                f"The receiver is up to {worst_mm:.1f} mm from the focal line. Align it first: "
+                f"The receiver is up to {max(off_mm):.1f} mm from the focal line. Align it first: "
                 "the moves and the figures after them are for a receiver that is in place."
             )
         loosest_mm = max((c.uncertainty_mm.max() for _, c in self.corrected), default=0.0)

@@ -1,7 +1,7 @@
 """The work that pays: moves as a crew can make them, and what they gain."""
 
 from dataclasses import dataclass
-from functools import cache
+from functools import cache, lru_cache
 from itertools import combinations_with_replacement, groupby
 
 import numpy as np
@@ -34,6 +34,7 @@ class Job:
         return self.after - self.before
 
 
+@lru_cache(maxsize=1)  # the page, the CSV and the JSON each ask
 def jobs(analysis: ModuleAnalysis) -> list[Job]:
     """The biggest gain first."""
     is_fresnel, result = analysis.module.is_fresnel, analysis.result

@@ -4,13 +4,14 @@ import cv2
 import numpy as np
 
 from ..formats.templates import data_url, render
-from ..model.arrays import Floats, dot, reflect
+from ..model.arrays import Floats, unit
 from ..model.errors import InputError, UnreadableFrameError
 from ..model.field import ModuleResult, Shot
 from ..model.module import Module, Row
 from ..model.panel import Span
+from ..optics.intercept import reflect_at
 from ..optics.receiver_image import receiver_image_mm, solar_spot_mm
-from .module_parts import normal_at, size_mm
+from .module_parts import size_mm
 from .shapes import box, merged, moved, polylines, rod
 from .stage import Look, Part, stroke
 
@@ -34,7 +35,8 @@ def camera_and_rays(module: Module, shot: Shot) -> dict[str, Part]:
         ]
     )
     parts = {"camera": Part(moved(body, shot.module_from_camera), Look(PATH_COLOUR, ambient=0.45))}
-    for colour, bands in _bands(module, camera_mm).items():
+    by_colour = _bands(module, camera_mm)
+    for colour, bands in by_colour.items():
         if bands:
             lines_mm = np.array([_around(module, row, span) for row, span in bands])
             lines_mm[..., 2] += unit_mm / 12
@@ -42,7 +44,7 @@ def camera_and_rays(module: Module, shot: Shot) -> dict[str, Part]:
     y_mm = np.linspace(*module.y_mm, 2 * _RAYS_ALONG + 1)[1::2]
     rays = [
         _reflected(module, row, x_mm, y_mm, camera_mm)
-        for row, span in _bands(module, camera_mm)[IMAGE_COLOUR]
+        for row, span in by_colour[IMAGE_COLOUR]
         for x_mm in span
     ]
     if rays:
@@ -118,10 +120,7 @@ def _around(module: Module, row: Row, span_mm: Span) -> Floats:
 def _reflected(module: Module, row: Row, x_mm: float, y_mm: Floats, camera_mm: Floats) -> Floats:
     """Paths from the camera by way of the mirror to the tube, indexed [ray, corner]."""
     mirror_mm = row.points_mm(np.array(x_mm), y_mm)
-    normal = normal_at(row, mirror_mm[:, 0])
-    ray = reflect(mirror_mm - camera_mm, normal)
-    across = ray * (1.0, 0.0, 1.0)
-    tube_mm = (
-        mirror_mm + ray * (dot(module.focus_mm - mirror_mm, across) / dot(across, across))[:, None]
-    )
+    normal, sight = row.normals(mirror_mm[:, 0]), unit(mirror_mm - camera_mm)
+    ray = reflect_at(mirror_mm, normal, sight, module.focus_mm, module.receiver_diameter_mm / 2)
+    tube_mm = mirror_mm + ray.reflected * ray.path_mm[:, None]
     return np.stack(np.broadcast_arrays(camera_mm, mirror_mm, tube_mm), axis=1)

@@ -6,8 +6,8 @@ import cv2
 import numpy as np
 import pyvista as pv
 
-from ..model.arrays import Floats, Image, normal_from_slopes
-from ..model.module import Facet, Module, Row
+from ..model.arrays import Floats, Image
+from ..model.module import Facet, Module
 from .bench import STEEL
 from .shapes import arrow_head, ball, box, merged, polylines, rod, sheet
 from .stage import Look, Part, stroke
@@ -23,17 +23,13 @@ def size_mm(module: Module) -> float:
     return float(max(np.ptp(module.y_mm), np.ptp(module.x_mm))) / 100
 
 
-def normal_at(row: Row, x_mm: Floats) -> Floats:
-    return normal_from_slopes(row.profile(x_mm)[1], np.zeros_like(x_mm))
-
-
 def glass(facet: Facet, shape: tuple[int, ...]) -> pv.PolyData:
     x_mm, y_mm = (
         np.linspace(*span, n) for span, n in zip((facet.row.x_mm, facet.y_mm), shape, strict=True)
     )
     points_mm = facet.row.points_mm(x_mm[:, None], y_mm)
     mesh = sheet(points_mm, np.ones(shape, bool))
-    normals = normal_at(facet.row, points_mm[..., 0])
+    normals = facet.row.normals(points_mm[..., 0])
     mesh.point_data.active_normals = np.asarray(normals.reshape(-1, 3), "f")
     return mesh
 
@@ -93,16 +89,12 @@ def structure(module: Module) -> dict[str, Part]:
     }
 
 
-def arrow_length_mm(module: Module, moves_mm: Floats) -> Floats:
-    return np.asarray(size_mm(module) * (2.0 + 0.5 * np.minimum(np.abs(moves_mm), 8)))
-
-
 def arrows(module: Module, moves: Sequence[tuple[Floats, Floats, float]]) -> dict[str, Part]:
     """Each is (point, normal, move). All stand on the mirror's face, pointing the way to go."""
     unit_mm = size_mm(module)
     meshes: dict[str, list[pv.PolyData]] = {TOWARD_COLOUR: [], AWAY_COLOUR: []}
     for foot_mm, normal, move_mm in moves:
-        top_mm = foot_mm + normal * arrow_length_mm(module, np.array(move_mm))
+        top_mm = foot_mm + normal * (unit_mm * (2.0 + 0.5 * min(abs(move_mm), 8)))
         tail_mm, tip_mm = (foot_mm, top_mm) if move_mm > 0 else (top_mm, foot_mm)
         way, head_mm = normal * np.sign(move_mm), 1.7 * unit_mm
         shaft = rod(tail_mm, tip_mm - 0.9 * head_mm * way, 0.18 * unit_mm, 6)

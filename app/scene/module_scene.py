@@ -161,7 +161,7 @@ class ModuleScene:
             ):
                 if abs(size := scale * move_mm) < _SMALLEST_SHOWN:
                     continue
-                foot_mm, normal = row.points_mm(x_mm, y_mm), parts.normal_at(row, x_mm)
+                foot_mm, normal = row.points_mm(x_mm, y_mm), row.normals(x_mm)
                 way = "toward" if move_mm > 0 else "away"
                 text = f"{abs(size):.1f} {summary.move_unit(module)}\n{way}"
                 label = Label(_label_place_mm(finding.facet, x_mm, y_mm), text, way)

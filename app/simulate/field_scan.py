@@ -84,7 +84,7 @@ def simulate_field(
         _DISTORTION if is_drone else (),
     )
     length_mm, width_mm = float(np.ptp(module.y_mm)), float(np.ptp(module.x_mm))
-    top_mm = max(float(row.profile(np.array(row.x_mm))[0].max()) for row in module.rows)
+    top_mm = _highest_rim_mm(module)
     distance_mm = (
         max(length_mm * (1.25 if is_drone else 1.05), width_mm * 2.6, 3 * module.focal_mm) + top_mm
     )
@@ -148,7 +148,7 @@ def _flight(
 def _targets(module: Module, diameter_mm: float) -> tuple[Target, ...]:
     """At each end: on the receiver, at the corners, and between. No two ends are alike."""
     low_mm, high_mm = module.x_mm
-    outer_mm = max(float(row.profile(np.array(row.x_mm))[0].max()) for row in module.rows)
+    outer_mm = _highest_rim_mm(module)
     places = []
     for y_mm, sign, shares in zip(module.y_mm, (-1, 1), ((0.3, 0.7), (0.38, 0.64)), strict=True):
         y_mm += sign * 1.3 * diameter_mm
@@ -161,6 +161,10 @@ def _targets(module: Module, diameter_mm: float) -> tuple[Target, ...]:
         Target(str(number), (round(x), round(y), round(z)), round(diameter_mm))
         for number, (x, y, z) in enumerate(places, start=1)
     )
+
+
+def _highest_rim_mm(module: Module) -> float:
+    return max(float(row.profile(np.array(row.x_mm))[0].max()) for row in module.rows)
 
 
 def _check(faults: ModuleFaults, rig: FieldRig, conditions: Conditions) -> None:

@@ -5,7 +5,6 @@ from dataclasses import dataclass, field, replace
 from functools import cached_property
 
 import numpy as np
-from scipy.interpolate import CubicSpline
 
 from ..model.arrays import Floats, normal_from_slopes
 from ..model.module import Facet, Module
@@ -109,6 +108,8 @@ class TrueFacet:
         rise_per_turn = (1j * (bolts - bolts[0]) * bolt_normals.conj()).real
         turn_rad = raised_mm[-1] / rise_per_turn[-1]
         if len(lines_mm) == 3:
+            from scipy.interpolate import CubicSpline  # here, or the app would start later
+
             order = np.argsort(lines_mm)
             bend = CubicSpline(lines_mm[order], (0, 1, 0), bc_type="natural")
             within_mm = x_mm.clip(lines_mm.min(), lines_mm.max())

@@ -28,7 +28,7 @@ from .colour_ranges import (
     range_slider,
     range_text,
 )
-from .widgets import checkbox, marked, slider, sun_slider
+from .widgets import checkbox, choices, marked, slider, sun_slider
 
 DISPLAY_KEYS = (
     *("map_key", "aspect", "sun_angle", "exaggeration", "frame", "cell"),
@@ -60,14 +60,8 @@ class Controls:
     def build(self) -> None:
         with html.Section(v_if="controls"):
             html.Div("Map", classes="ts-heading")
-            with html.Div(classes="ts-choices"):
-                for key, kind in MAP_KINDS.items():
-                    html.Button(
-                        kind.label,
-                        click=f"map_key = '{key}'",
-                        disabled=(f"!controls.has.{key}",),
-                        raw_attrs=[f""":aria-pressed="map_key === '{key}'" """],
-                    )
+            labels = {key: kind.label for key, kind in MAP_KINDS.items()}
+            choices("map_key", labels, has="controls.has")
             build_aspect_buttons()
             for key, kind in RANGED.items():
                 range_slider(kind, "{{ controls.range }}", v_if=f"controls.ranged === '{key}'")

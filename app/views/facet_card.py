@@ -7,7 +7,7 @@ from trame.widgets import html
 from trame.widgets import vuetify3 as vuetify
 
 from ..formats import module_summary as summary
-from ..formats.summary import number_text, short_text
+from ..formats.summary import number_text
 from ..model.field import Patch
 from ..model.maps import INTERCEPT
 from ..optics.module_analysis import VERDICTS, Finding
@@ -123,13 +123,11 @@ def _moves(scene: ModuleScene, finding: Finding, tried_mm: Moves | None) -> dict
             angle: finding.fit.mean_intercept(angle, np.array(tried_mm))
             for angle in result.angles_deg
         }
-    rows = [[label, *map(summary.share_text, table.values())] for label, table in tables.items()]
     names = summary.point_names(result.module, facet, result.crew)
     sizes = scale * np.array([found.moves_mm, found.uncertainty_mm, tried_mm or 0 * found.moves_mm])
     return {
         "intercepts": [
-            ["Intercept factor", *(f"{short_text(angle)}°" for angle in result.angles_deg)],
-            *rows,
+            *summary.intercept_table(result.angles_deg, tables),
             # The row keeps its place, or the sliders would jump from under the pointer.
             *([] if tried_mm else [["With your moves", *"–" * len(result.angles_deg)]]),
         ],

@@ -62,11 +62,11 @@ class FiguresPanel:
                 html.Td("{{ row.limit }}", classes="ts-quiet")
                 html.Td("{{ row.outcome }}{{ row.close ? ', close' : '' }}")
 
-    def fit_to(self, scene: PanelScene) -> None:
+    def fit_to(self, scene: PanelScene, title: str) -> None:
         result = scene.result
         found = figures(result, scene.maps)
         self._state.summary = {
-            "title": self._state.opened[self._state.current]["title"],
+            "title": title,
             "panel": result.panel.title,
             "simulated": result.simulated,
             "coverage": coverage_text(found),

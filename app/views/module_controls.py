@@ -7,11 +7,14 @@ from trame.widgets import html
 
 from ..model.maps import COVERAGE, INTERCEPT, MAP_KINDS, SLOPE_X
 from ..scene.module_scene import ModuleDisplay, ModuleScene, Moves
-from .colour_ranges import chosen_range, range_slider, range_text
+from .colour_ranges import RANGE_KEYS, chosen_range, range_slider, range_text
 from .widgets import checkbox, choices, sun_slider
 
-MODULE_KEYS = ("module_map", "sides", "show_arrows", "show_camera", "sun_angle", "frame")
 _KINDS = (SLOPE_X, INTERCEPT, COVERAGE)
+MODULE_KEYS = (
+    *("module_map", "sides", "show_arrows", "show_camera", "sun_angle", "frame"),
+    *(RANGE_KEYS[kind.key] for kind in _KINDS),
+)
 _SIDES = {"now": "Now", "after": "After", "both": "Side by side"}
 
 

@@ -76,7 +76,7 @@ class PanelView:
 
     def _on_limits(self) -> None:
         if self._scene:
-            self._figures.fit_to(self._scene)
+            self._figures.fit_to(self._scene, self._workspace.title)
 
     def _on_view(self, view: str, picture: dict[str, float]) -> None:
         self._picture = Picture(**picture)
@@ -103,7 +103,7 @@ class PanelView:
         if scene is not self._scene:
             self._scene = scene
             self._player.fit_to(len(scene.result.lab.rig.cart_mm) if scene.result.lab else 0)
-            self._figures.fit_to(scene)
+            self._figures.fit_to(scene, self._workspace.title)
             self._controls.fit_to(scene)
             self._picture = Picture(self._picture.aspect)
             self._prepare_view("overview" if scene.result.lab else "panel")

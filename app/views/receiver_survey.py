@@ -15,7 +15,7 @@ from ..optics.receiver_alignment import from_sightings
 _TUBE_LENGTH_MM = 4060.0
 
 
-@dataclass
+@dataclass(frozen=True, eq=False)
 class Survey:
     y_mm: list[float]
     rigid: int = 0

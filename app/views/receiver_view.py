@@ -47,7 +47,7 @@ class ReceiverView:
         self._surveyed: int | None = None
         """The open result that the survey belongs to."""
         self._view: str | None = "overview"
-        self._entered: tuple[int, int] | None = None
+        self._entered: tuple[int, Survey] | None = None
 
     def build_side(self) -> None:
         receiver_panels.build_supports(
@@ -90,8 +90,8 @@ class ReceiverView:
         drawn.draw(self._viewport.stage)
         state.legend = sighting_legend(drawn)
         state.survey = self._described(at) | {"module": self._workspace.title if scene else None}
-        if not survey.loaded and self._entered != (at, id(survey)):
-            self._entered = (at, id(survey))
+        if not survey.loaded and self._entered != (at, survey):
+            self._entered = (at, survey)
             state.support_y = f"{survey.y_mm[at]:g}"
             state.support_reading = (
                 f"{survey.readings_mm[at]:g}" if at in survey.readings_mm else ""

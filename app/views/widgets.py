@@ -54,11 +54,13 @@ def checkbox(key: str, label: str, **settings: Any) -> None:
     )
 
 
-def choices(key: str, labels: Mapping[str, str], classes: str = "") -> None:
+def choices(key: str, labels: Mapping[str, str], classes: str = "", has: str | None = None) -> None:
+    """`has` is a JavaScript object that tells, by value, which can be chosen."""
     with html.Div(classes=f"ts-choices {classes}"):
         for value, label in labels.items():
             pressed = f""":aria-pressed="{key} === '{value}'" """
-            html.Button(label, click=f"{key} = '{value}'", raw_attrs=[pressed])
+            lacking = {"disabled": (f"!{has}.{value}",)} if has else {}
+            html.Button(label, click=f"{key} = '{value}'", raw_attrs=[pressed], **lacking)
 
 
 def icon_button(icon: str | tuple[str], label: str, click: Any) -> None:

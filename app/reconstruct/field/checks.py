@@ -32,12 +32,13 @@ class RimCheck:
     """Whether the facets' rims are where a pose puts them."""
 
     def __init__(self, scan: FieldScan, pixel_mm: float) -> None:
-        self._scan, self._pixel_mm = scan, pixel_mm
+        self._scan = scan
         self._rims = Rims.of(scan.module)
         (long,) = np.nonzero(self._rims.runs_along_y)
         self._few_rims = self._rims.select(long[:: max(len(long) // _QUICK_POINTS, 1) | 1])
         self._reach_px = max(_REACH_PX, 2.5 * _SHIFT_MM / pixel_mm)
         self._largest_shift_px = max(_SHIFT_PX, _SHIFT_MM / pixel_mm)
+        self._largest_scatter_px = max(_SCATTER_PX, _SCATTER_MM / pixel_mm)
 
     def shift_rad(self, shots: Sequence[tuple[Image, Rigid]], remedy: str) -> float:
         """How far across the trough the module is off in these frames. Refuses much."""
@@ -55,7 +56,7 @@ class RimCheck:
             # Blur draws all rims inward alike.
             inward_px = np.median(offsets_px[found & part]).clip(-_SCATTER_PX, 0)
             scatter_px = robust_sd(offsets_px[found & part] - inward_px)
-            if scatter_px > max(_SCATTER_PX, _SCATTER_MM / self._pixel_mm):
+            if scatter_px > self._largest_scatter_px:
                 raise misplaced(f"its rims are {scatter_px:.1f} px or more away")
         for column in range(1, self._scan.module.columns + 1):
             part = rims.runs_along_y & (rims.column == column)
@@ -77,7 +78,7 @@ class RimCheck:
         for column in (1, module.columns + 2):
             rims = longer.select(np.flatnonzero(~longer.runs_along_y & (longer.column == column)))
             offsets_px = np.array([self._sight(rims, *shot).offset_px for shot in shots])
-            if (np.abs(offsets_px) < max(_SCATTER_PX, _SCATTER_MM / self._pixel_mm)).mean() > 0.6:
+            if (np.abs(offsets_px) < self._largest_scatter_px).mean() > 0.6:
                 beyond = f"facets go on beyond the {module.columns} columns of scan.toml"
                 if (
                     not is_anchored

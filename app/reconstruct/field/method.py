@@ -82,7 +82,8 @@ def reconstruct(scan: FieldScan, progress: Progress = silent) -> ModuleResult:
     for frame in _in_threads(search, range(len(scan.images))):
         frames.append(frame)
         progress("Finding the receiver's image", 0.1 + 0.8 * len(frames) / len(scan.images))
-    misplaced = _lost(scan, frames).get(_MISPLACED, [])
+    lost_by_reason = _lost(scan, frames)
+    misplaced = lost_by_reason.get(_MISPLACED, [])
     if len(misplaced) > _MOST_MISPLACED * len(frames):
         cause = f"{len(misplaced)} frames {_MISPLACED}, from {misplaced[0]} to {misplaced[-1]}"
         remedy = (
@@ -125,7 +126,7 @@ def reconstruct(scan: FieldScan, progress: Progress = silent) -> ModuleResult:
             *band_width_warnings(scan, [row.band_width for row in rows]),
             *(
                 f"{len(lost)} of {len(frames)} frames {why}, and are left out: {listed(lost, 4)}."
-                for why, lost in _lost(scan, frames).items()
+                for why, lost in lost_by_reason.items()
             ),
         ),
         settings=(

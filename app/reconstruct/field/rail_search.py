@@ -10,7 +10,7 @@ from dataclasses import dataclass
 import cv2
 import numpy as np
 
-from ...model.arrays import Floats, Image
+from ...model.arrays import Floats, Image, Ints
 from ...model.camera import LOOKING_DOWN, Lens
 from ...model.module import Module
 from ...model.rigid import Rigid, rotation_about
@@ -143,8 +143,7 @@ def _angles_rad(rays: Floats, turn: Floats) -> Floats:
 def _histogram(values: Floats, weights: Floats, bin_size: float) -> Floats:
     """Over −2 to 2."""
     count = round(4 / bin_size)
-    bins = (values / bin_size + count / 2).clip(0, count - 1).astype(int)
-    return np.bincount(bins, weights, count).astype(float)
+    return np.bincount(_bins(values, bin_size, count), weights, count).astype(float)
 
 
 def _softened(counts: Floats) -> Floats:
@@ -154,5 +153,8 @@ def _softened(counts: Floats) -> Floats:
 
 
 def _looked_up(counts: Floats, values: Floats, bin_size: float) -> Floats:
-    bins = (values / bin_size + len(counts) / 2).clip(0, len(counts) - 1).astype(int)
-    return np.asarray(counts[bins])
+    return np.asarray(counts[_bins(values, bin_size, len(counts))])
+
+
+def _bins(values: Floats, bin_size: float, count: int) -> Ints:
+    return (values / bin_size + count / 2).clip(0, count - 1).astype(int)

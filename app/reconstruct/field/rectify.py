@@ -21,8 +21,8 @@ _SPARSE = (slice(None, None, 12), slice(None, None, 8))
 class RowGrid:
     """Samples indexed [x, line]: the lines are the cells' y in all columns, side by side.
 
-    A few nodes are projected through the lens and the rest interpolated, which is exact to a
-    hundredth of a pixel and a hundred times quicker.
+    A few nodes are projected through the lens and the rest interpolated: the projection is
+    smooth, and doing it for every sample would be most of a frame's cost.
     """
 
     def __init__(self, module: Module, row: Row, pixel_mm: float) -> None:
