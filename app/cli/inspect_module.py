@@ -10,13 +10,16 @@ from ..formats.outputs import write_together
 from ..model.field import ModuleResult
 from ..optics.module_analysis import ModuleAnalysis
 from .options import print_json
+from .progress import progress_bar
 
 
 def report_module(result: ModuleResult, out: Path | None, as_json: bool) -> str:
     """Returns pass, fail or undecided."""
     analysis = ModuleAnalysis(result)
     if out:
-        write_together(out, MODULE_OUTPUT_NAMES, partial(write_module_output, analysis))
+        with progress_bar() as progress:
+            progress("Writing the report", 1.0)
+            write_together(out, MODULE_OUTPUT_NAMES, partial(write_module_output, analysis))
     if as_json:
         print_json(module_json(analysis))
     else:

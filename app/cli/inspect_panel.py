@@ -11,6 +11,7 @@ from ..optics.figures import figures
 from ..optics.maps import PanelMaps
 from ..optics.verdict import verdict
 from .options import print_json
+from .progress import progress_bar
 
 
 def report_panel(
@@ -19,7 +20,9 @@ def report_panel(
     """Returns pass, fail or undecided; None without limits."""
     maps = PanelMaps(result.surface, result.panel)
     if out:
-        outputs.write_outputs(result, maps, out)
+        with progress_bar() as progress:
+            progress("Writing the report", 1.0)
+            outputs.write_outputs(result, maps, out)
     if round_robin:
         with written_whole(round_robin) as draft:
             outputs.write_output(outputs.ROUND_ROBIN_NAME, result, maps, draft)
