@@ -14,6 +14,7 @@ from .calibrate import calibrate
 from .inspect import inspect
 from .receiver import receiver
 from .simulate import simulate
+from .trace import trace
 from .view import view
 
 _BAD_INPUT = 2
@@ -22,6 +23,7 @@ commands = typer.Typer(add_completion=False, pretty_exceptions_enable=False)
 commands.command()(inspect)
 commands.command()(view)
 commands.command()(receiver)
+commands.command()(trace)
 commands.add_typer(calibrate, name="calibrate")
 commands.add_typer(simulate, name="simulate")
 

@@ -5,7 +5,7 @@ import numpy as np
 from matplotlib.figure import Figure
 
 from ..model.maps import COVERAGE, INTERCEPT, SLOPE_X, MapKind
-from ..optics.intercept import SUN_HALF_ANGLE_RAD
+from ..model.tracing import SUN_HALF_ANGLE_RAD
 from ..optics.module_analysis import ModuleAnalysis
 from . import module_summary as summary
 from .map_picture import add_colour_bar

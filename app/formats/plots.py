@@ -8,8 +8,11 @@ from matplotlib.figure import Figure
 PAPER_INK, SCREEN_INK = "#39424e", "#c3ccd9"
 
 
-def new_axes(left: float = 0.14, width: float = 0.67) -> Axes:
-    return Figure(figsize=(4.7, 3.9), dpi=170).add_axes((left, 0.125, width, 0.85))
+def new_axes(
+    left: float = 0.14, width: float = 0.67, size_in: tuple[float, float] = (4.7, 3.9)
+) -> Axes:
+    below, above = 0.4875 / size_in[1], 0.0975 / size_in[1]
+    return Figure(figsize=size_in, dpi=170).add_axes((left, below, width, 1 - below - above))
 
 
 def plot_png(axes: Axes, ink: str) -> bytes:

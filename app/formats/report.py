@@ -2,8 +2,8 @@
 
 from ..model.maps import COVERAGE, INTERCEPT, SLOPE_X, Cell, MapKind, in_aspect
 from ..model.result import Result
+from ..model.tracing import SUN_HALF_ANGLE_RAD
 from ..optics.figures import Spreads, figures
-from ..optics.intercept import SUN_HALF_ANGLE_RAD
 from ..optics.maps import PanelMaps
 from ..optics.verdict import verdict
 from .colours import swatches

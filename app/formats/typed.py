@@ -68,3 +68,13 @@ def typed_crew(crew: Crew, ends: str | None, shims: str | None, thread: str | No
     if thread is not None:
         crew = replace(crew, thread_mm=typed_number(thread, "The thread"))
     return crew
+
+
+def typed_count(text: str, subject: str) -> int:
+    """As 2000000, 2e6, or with its thousands parted."""
+    if re.fullmatch(r"\d{1,3}([,._ ]\d{3})+", text.strip()):
+        text = re.sub(r"\D", "", text)
+    number = typed_number(text, subject)
+    if not number.is_integer():
+        raise InputError(subject, f"{text!r} is not a whole number", "Type one, as in 1e7")
+    return int(number)

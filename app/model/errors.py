@@ -37,5 +37,10 @@ class InputError(Exception):
         return f"{self.subject}: {self.cause}. {self.remedy}."
 
 
+def check_range(name: str, value: float, limits: tuple[float, float]) -> None:
+    if not limits[0] <= value <= limits[1]:
+        raise InputError(name, f"{value:g} is out of range", "Give {:g} to {:g}".format(*limits))
+
+
 class UnreadableFrameError(Exception):
     """One frame is lost; the others may still make a measurement."""

@@ -34,6 +34,7 @@ SLOPE_Y = MapKind("slope_y", "Slope y", "Slope deviation in y", "mrad", 2, (-5.0
 HEIGHT = MapKind("height", "Height", "Height deviation", "mm", 3, (-2.0, 2.0))
 INTERCEPT = MapKind("intercept", "Intercept", "Intercept factor", decimals=4)
 COVERAGE = MapKind("coverage", "Coverage", "Coverage")
+FLUX = MapKind("flux", "Flux", "Flux on the tube", "suns", 1)
 DEVIATION_MAPS = (SLOPE_X, SLOPE_Y, HEIGHT)
 MAP_KINDS = {kind.key: kind for kind in (*DEVIATION_MAPS, INTERCEPT, COVERAGE)}
 

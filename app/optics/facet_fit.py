@@ -80,11 +80,11 @@ class FacetFit:
         return np.asarray(np.linalg.norm([*map(self.moves_for, causes), filled], axis=0))
 
     def slope_deviation_rad(self, moves_mm: Floats | None = None) -> Floats:
-        return np.asarray(np.arctan(self._moved(moves_mm)[1]) - np.arctan(self._slope))
+        return np.asarray(np.arctan(self.surface(moves_mm)[1]) - np.arctan(self._slope))
 
     def intercept(self, sun_angle_deg: float, moves_mm: Floats | None = None) -> Floats:
         """As found; or after moves, and then with the receiver put on the focal line."""
-        height_mm, slope_x, slope_y = self._moved(moves_mm)
+        height_mm, slope_x, slope_y = self.surface(moves_mm)
         point_mm = self.facet.cells_mm + height_mm[..., None] * (0.0, 0.0, 1.0)
         return reflect_at(
             point_mm,
@@ -97,7 +97,8 @@ class FacetFit:
     def mean_intercept(self, sun_angle_deg: float, moves_mm: Floats | None = None) -> float:
         return float(self.intercept(sun_angle_deg, moves_mm)[self.measured].mean())
 
-    def _moved(self, moves_mm: Floats | None) -> tuple[Floats, Floats, Floats]:
+    def surface(self, moves_mm: Floats | None) -> tuple[Floats, Floats, Floats]:
+        """The height above the design (mm) and the x and y slopes, as found or after moves."""
         height_mm, slope_x = self._shape
         if moves_mm is None:
             return height_mm, slope_x, self._slope_y

@@ -7,8 +7,7 @@ import numpy as np
 from ..model.arrays import Floats, normal_from_slopes, reflect
 from ..model.panel import Panel, Parabola
 from ..model.surface import Surface
-
-SUN_HALF_ANGLE_RAD = 4.7e-3
+from ..model.tracing import SUN_HALF_ANGLE_RAD
 
 
 @dataclass(frozen=True, eq=False)

@@ -9,7 +9,7 @@ import numpy as np
 from ..model.arrays import Bools, Floats
 from ..model.module import Module, Row
 from ..model.panel import Span
-from .intercept import SUN_HALF_ANGLE_RAD
+from ..model.tracing import SUN_HALF_ANGLE_RAD
 
 _ENVELOPE = 1.5
 """In radii: the tube is blurred, and may be a little out of place."""

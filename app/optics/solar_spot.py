@@ -5,7 +5,8 @@ import numpy as np
 
 from ..model.arrays import Bools, Floats, dot, unit
 from ..model.panel import Parabola
-from .intercept import SUN_HALF_ANGLE_RAD, Reflection
+from ..model.tracing import SUN_HALF_ANGLE_RAD
+from .intercept import Reflection
 
 _ACROSS = np.array([1.0, 0.0, 1.0])
 

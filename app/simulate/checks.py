@@ -10,8 +10,3 @@ def check_new_folder(folder: Path) -> None:
     with reading(folder):
         if folder.exists() and (not folder.is_dir() or any(folder.iterdir())):
             raise InputError(folder, "exists already", "Name a new or empty folder")
-
-
-def check_range(name: str, value: float, limits: tuple[float, float]) -> None:
-    if not limits[0] <= value <= limits[1]:
-        raise InputError(name, f"{value:g} is out of range", "Give {:g} to {:g}".format(*limits))

@@ -11,13 +11,13 @@ from ..formats.field_folder import POSE_COLUMNS, write_field_folder
 from ..formats.files import written_whole
 from ..model.arrays import Floats
 from ..model.camera import LOOKING_DOWN, Lens
-from ..model.errors import InputError
+from ..model.errors import InputError, check_range
 from ..model.field import FieldScan, Rail, Target
 from ..model.module import Module
 from ..model.progress import Progress
 from ..model.rigid import Rigid
 from ..optics.receiver_image import design_view_rad
-from .checks import check_new_folder, check_range
+from .checks import check_new_folder
 from .field_frames import Conditions, FieldCamera
 from .module_shape import ModuleFaults
 

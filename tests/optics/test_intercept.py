@@ -8,7 +8,8 @@ from hypothesis import strategies as st
 from troughscope.formats.panel_file import presets
 from troughscope.model.arrays import dot, unit
 from troughscope.model.surface import Surface
-from troughscope.optics.intercept import SUN_HALF_ANGLE_RAD, mean_intercept, reflect_sun
+from troughscope.model.tracing import SUN_HALF_ANGLE_RAD
+from troughscope.optics.intercept import mean_intercept, reflect_sun
 from troughscope.optics.solar_spot import lit_strips_mm, rim_rays
 
 OUTER = presets()["ls3-outer"]

@@ -1,0 +1,1 @@
+"""The Monte Carlo ray tracer. Only `kernel` and `run` import numba."""
