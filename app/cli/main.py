@@ -15,7 +15,7 @@ from .inspect import inspect
 from .receiver import receiver
 from .simulate import simulate
 from .trace import trace
-from .view import view
+from .view import learn, view
 
 _BAD_INPUT = 2
 
@@ -24,6 +24,7 @@ commands.command()(inspect)
 commands.command()(view)
 commands.command()(receiver)
 commands.command()(trace)
+commands.command()(learn)
 commands.add_typer(calibrate, name="calibrate")
 commands.add_typer(simulate, name="simulate")
 

@@ -1,4 +1,4 @@
-"""`troughscope view`."""
+"""`troughscope view` and `troughscope learn`."""
 
 from pathlib import Path
 from typing import Annotated
@@ -7,18 +7,19 @@ import typer
 
 from .options import PanelOption, SettingsOption, ZValueOption, reading_options
 
+_PortOption = Annotated[
+    int, typer.Option(min=0, max=65535, metavar="N", help="0 takes any free port.")
+]
+_NoBrowserOption = Annotated[bool, typer.Option("--no-browser", help="Only print the address.")]
+
 
 def view(
     paths: Annotated[
         list[Path] | None,
         typer.Argument(help="Scans, surface files or results. With none, a simulated scan."),
     ] = None,
-    port: Annotated[
-        int, typer.Option(min=0, max=65535, metavar="N", help="0 takes any free port.")
-    ] = 0,
-    no_browser: Annotated[
-        bool, typer.Option("--no-browser", help="Only print the address.")
-    ] = False,
+    port: _PortOption = 0,
+    no_browser: _NoBrowserOption = False,
     panel: PanelOption = None,
     settings: SettingsOption = None,
     z_value_mm: ZValueOption = None,
@@ -41,3 +42,18 @@ def view(
         from ..views.server import serve
 
     serve(results, port, open_browser=not no_browser)
+
+
+def learn(
+    step: Annotated[int, typer.Option(metavar="N", help="The step to start at.")] = 1,
+    port: _PortOption = 0,
+    no_browser: _NoBrowserOption = False,
+) -> None:
+    """Open the lessons on ray reversibility in the browser. They need no data."""
+    from ..formats.course_file import course
+    from ..model.errors import check_range
+
+    check_range("--step", step, (1, len(course().steps)))
+    from ..views.server import serve
+
+    serve([], port, open_browser=not no_browser, lesson=step - 1)

@@ -35,7 +35,12 @@ def _flux_map(axes: Axes, trace: Trace, _ink: str) -> None:
     flux = trace.flux
     extent = (flux.y_edges_mm[0] / 1e3, flux.y_edges_mm[-1] / 1e3, -180, 180)
     axes.imshow(
-        flux.suns, colour_scale(FLUX), aspect="auto", origin="lower", extent=extent, vmin=0.0
+        flux.suns,
+        colour_scale(FLUX),
+        aspect="auto",
+        origin="lower",
+        extent=extent,
+        clim=flux.limits,
     )
     axes.set(xlabel="along the tube, y (m)", ylabel=_ROUND_LABEL, yticks=_ROUND_TICKS)
     add_colour_bar(axes, FLUX, flux.limits, (1.04, 0.0, 0.045, 1.0))

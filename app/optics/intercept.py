@@ -22,11 +22,18 @@ class Reflection:
     """From the mirror to where the ray passes nearest the tube's axis."""
     miss_mm: Floats
     """Distance from that axis, positive where the ray passes on the side of greater x."""
+    tube_mm: Floats
+    """A point of its axis."""
     tube_radius_mm: float
 
     @property
     def spot_radius_mm(self) -> Floats:
         return self.path_mm * SUN_HALF_ANGLE_RAD
+
+    @property
+    def nearest_mm(self) -> Floats:
+        """Where each ray passes nearest the tube's axis."""
+        return self.point_mm + self.path_mm[..., None] * self.reflected
 
     @property
     def intercept(self) -> Floats:
@@ -66,6 +73,7 @@ def reflect_at(
         reflected=reflected,
         path_mm=(to_x * ray_x + to_z * ray_z) / across**2,
         miss_mm=(to_z * ray_x - to_x * ray_z) / across,
+        tube_mm=tube_mm,
         tube_radius_mm=tube_radius_mm,
     )
 
@@ -82,10 +90,10 @@ def share_on_tube(miss_mm: Floats, spot_radius_mm: Floats, tube_radius_mm: float
     with np.errstate(divide="ignore", invalid="ignore"):
         near_edge = (-tube_radius_mm - miss_mm) / spot_radius_mm
         far_edge = (tube_radius_mm - miss_mm) / spot_radius_mm
-    return _disc_share_below(far_edge) - _disc_share_below(near_edge)
+    return disc_share_below(far_edge) - disc_share_below(near_edge)
 
 
-def _disc_share_below(chord: Floats) -> Floats:
+def disc_share_below(chord: Floats) -> Floats:
     """The share of a unit disc's area on the negative side of a chord at this distance."""
     chord = np.clip(chord, -1.0, 1.0)
     return np.asarray(0.5 + (np.arcsin(chord) + chord * np.sqrt(1 - chord**2)) / np.pi)

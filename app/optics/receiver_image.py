@@ -63,11 +63,17 @@ def solar_spot_mm(row: Row, camera_mm: Floats) -> Span | None:
     return _where_negative(x_mm, np.abs(view_angle_rad(row, x_mm, camera_mm)) - SUN_HALF_ANGLE_RAD)
 
 
+def negative_spans_mm(x_mm: Floats, excess: Floats) -> list[Span]:
+    """Each stretch in which a sampled quantity is under zero."""
+    (changes,) = np.nonzero(np.diff(excess < 0, prepend=False, append=False))
+    spans_mm = []
+    for first, after in changes.reshape(-1, 2):
+        pairs = [first, max(first - 1, 0)], [after - 1, min(after, len(x_mm) - 1)]
+        low_mm, high_mm = (float(np.interp(0, excess[pair], x_mm[pair])) for pair in pairs)
+        spans_mm.append((low_mm, high_mm))
+    return spans_mm
+
+
 def _where_negative(x_mm: Floats, excess: Floats) -> Span | None:
-    (inside,) = np.nonzero(excess < 0)
-    if not len(inside):
-        return None
-    first, last = inside[0], inside[-1]
-    pairs = [first, max(first - 1, 0)], [last, min(last + 1, len(x_mm) - 1)]
-    low_mm, high_mm = (float(np.interp(0, excess[pair], x_mm[pair])) for pair in pairs)
-    return low_mm, high_mm
+    spans_mm = negative_spans_mm(x_mm, excess)
+    return (spans_mm[0][0], spans_mm[-1][1]) if spans_mm else None

@@ -35,8 +35,8 @@ def section_svg(kind: MapKind, along_mm: Floats, values: Floats, state: Ints, ch
         "section.svg",
         box=(_LEFT, _RIGHT, _TOP, _BOTTOM),
         colour=SECTION_COLOUR,
-        measured=_path(points, state == Cell.MEASURED),
-        known=_path(points, state != Cell.NO_DATA),
+        measured=svg_path(points, state == Cell.MEASURED),
+        known=svg_path(points, state != Cell.NO_DATA),
         chosen=points[chosen] if state[chosen] != Cell.NO_DATA else None,
         x_ticks=zip(x_px(x_ticks), map(_tick_text, x_ticks), strict=True),
         y_ticks=zip(y_px(y_ticks), map(_tick_text, y_ticks), strict=True),
@@ -65,7 +65,8 @@ def _tick_text(value: float) -> str:
     return short_text(round(value, 9))
 
 
-def _path(points: Floats, drawn: Bools) -> str:
+def svg_path(points: Floats, drawn: Bools | None = None) -> str:
+    drawn = np.ones(len(points), bool) if drawn is None else drawn
     continues = np.concatenate([[False], drawn[:-1]])
     return "".join(
         f"{'L' if joined else 'M'}{x:.1f} {y:.1f}"

@@ -122,5 +122,4 @@ def _reflected(module: Module, row: Row, x_mm: float, y_mm: Floats, camera_mm: F
     mirror_mm = row.points_mm(np.array(x_mm), y_mm)
     normal, sight = row.normals(mirror_mm[:, 0]), unit(mirror_mm - camera_mm)
     ray = reflect_at(mirror_mm, normal, sight, module.focus_mm, module.receiver_diameter_mm / 2)
-    tube_mm = mirror_mm + ray.reflected * ray.path_mm[:, None]
-    return np.stack(np.broadcast_arrays(camera_mm, mirror_mm, tube_mm), axis=1)
+    return np.stack(np.broadcast_arrays(camera_mm, mirror_mm, ray.nearest_mm), axis=1)

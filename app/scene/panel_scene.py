@@ -86,7 +86,7 @@ class PanelScene:
             # From the mirror's side, a little off the beam so that it does not hide its own spot.
             toward = -unit(ray.reflected[0] * (1.0, 0.0, 1.0)) + np.array([0.0, -0.25, 0.0])
             around_mm = _ROUND_SPOT_MM * np.vstack([np.eye(3), -np.eye(3)])
-            return framing(sunlight.nearest_to_tube_mm(ray) + around_mm, toward, picture)
+            return framing(ray.nearest_mm[0] + around_mm, toward, picture)
         layers = ["map", "axes"]
         if name not in ("panel", "top"):
             layers += ["supports", "gantry", "receiver", "sun"]
@@ -128,4 +128,4 @@ class PanelScene:
             stage.show("receiver", key, lambda: sunlight.receiver(panel, parabola, ray))
             if ray and (cell := display.cell):
                 drawn_at_mm = relief.points_mm[cell]
-                stage.show("sun", key, lambda: sunlight.sun_ray(parabola, ray, drawn_at_mm))
+                stage.show("sun", key, lambda: sunlight.sun_ray(ray, drawn_at_mm))

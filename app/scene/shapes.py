@@ -31,6 +31,11 @@ def segments(starts_mm: ArrayLike, ends_mm: ArrayLike) -> pv.PolyData:
     return polylines(np.stack(ends, axis=1))
 
 
+def long_lines(starts_mm: Floats, ends_mm: Floats, pieces: int = 40) -> pv.PolyData:
+    """In pieces, as some renderers drop a whole line whose one end is behind the observer."""
+    return polylines(np.linspace(starts_mm, ends_mm, pieces, axis=1))
+
+
 def sheet(grid_mm: Floats, present: Bools) -> pv.PolyData:
     """Quadrilaterals over points indexed [i, j], wherever all four corners are present."""
     index = np.arange(present.size).reshape(present.shape)

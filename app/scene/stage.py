@@ -81,6 +81,10 @@ class Stage:
             del self._keys[layer]
             self._fill(layer, {})
 
+    def clear(self) -> None:
+        with self.redrawing():
+            pass
+
     def show(self, layer: str, key: Hashable, build: Callable[[], Mapping[str, Part]]) -> None:
         """Show a layer, building it only if `key` differs from the last time."""
         self._wanted.add(layer)

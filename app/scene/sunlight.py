@@ -6,7 +6,7 @@ from ..model.arrays import Floats, unit
 from ..model.panel import Panel, Parabola
 from ..optics.intercept import Reflection
 from ..optics.solar_spot import lit_strips_mm, rim_rays
-from .shapes import arrow_head, merged, polylines, rod, sheet
+from .shapes import arrow_head, long_lines, merged, rod, sheet
 from .stage import Look, Part, stroke
 
 SUN_COLOUR = "#ffb703"
@@ -25,7 +25,7 @@ def receiver(panel: Panel, parabola: Parabola, ray: Reflection | None) -> dict[s
     """The tube over the panel, continued as far as the ray needs it."""
     along_mm = list(panel.extent_y_mm)
     if ray is not None:
-        reached_mm = float(nearest_to_tube_mm(ray)[1])
+        reached_mm = float(ray.nearest_mm[0][1])
         along_mm += [reached_mm - 2 * _PAST_TUBE_MM, reached_mm + 2 * _PAST_TUBE_MM]
     x_mm, _, z_mm = parabola.focus_panel_mm
     ends_mm = (x_mm, min(along_mm), z_mm), (x_mm, max(along_mm), z_mm)
@@ -33,23 +33,12 @@ def receiver(panel: Panel, parabola: Parabola, ray: Reflection | None) -> dict[s
     return {"tube": Part(tube, Look(TUBE_COLOUR, ambient=0.35))}
 
 
-def nearest_to_tube_mm(ray: Reflection) -> Floats:
-    return np.asarray(ray.point_mm[0] + ray.path_mm[0] * ray.reflected[0])
-
-
-def sun_ray(parabola: Parabola, ray: Reflection, drawn_at_mm: Floats) -> dict[str, Part]:
+def sun_ray(ray: Reflection, drawn_at_mm: Floats) -> dict[str, Part]:
     """The light leaves the point as drawn, in relief, but lands where the true mirror sends it."""
-    strips_mm = lit_strips_mm(ray, parabola, _SPOT_STRIPS)
-    outward = unit((strips_mm - parabola.focus_panel_mm) * (1.0, 0.0, 1.0))
-    lit = np.isfinite(strips_mm[..., 1])
-    spot_mm = np.where(lit[..., None], strips_mm + _OFF_TUBE_MM * outward, nearest_to_tube_mm(ray))
-
-    ends_mm, hits = rim_rays(ray, parabola, _RIM_RAYS)
+    ends_mm, hits = rim_rays(ray, _RIM_RAYS)
     ends_mm[~hits] += _PAST_TUBE_MM * unit(ends_mm - drawn_at_mm)[~hits]
-    # In pieces, as some renderers drop a whole line whose one end is behind the observer.
-    cone_mm = np.linspace(drawn_at_mm, ends_mm, 40, axis=1)
     sun_mm = drawn_at_mm - _SUN_RAY_MM * ray.sunlight
-    onward = unit(nearest_to_tube_mm(ray) - drawn_at_mm)
+    onward = unit(ray.nearest_mm[0] - drawn_at_mm)
     beam = [
         rod(sun_mm, drawn_at_mm, 2.5, sides=8),
         arrow_head(drawn_at_mm - _ARROW_AT_MM * ray.sunlight, ray.sunlight, 70.0),
@@ -57,7 +46,15 @@ def sun_ray(parabola: Parabola, ray: Reflection, drawn_at_mm: Floats) -> dict[st
     ]
     return {
         "beam": Part(merged(beam), Look(SUN_COLOUR, ambient=0.8)),
-        "caught": Part(polylines(cone_mm[hits]), stroke(SUN_COLOUR, 0.9)),
-        "missed": Part(polylines(cone_mm[~hits]), stroke(MISS_COLOUR)),
-        "spot": Part(sheet(spot_mm, lit), Look(SPOT_COLOUR, ambient=1.0)),
+        "caught": Part(long_lines(drawn_at_mm, ends_mm[hits]), stroke(SUN_COLOUR, 0.9)),
+        "missed": Part(long_lines(drawn_at_mm, ends_mm[~hits]), stroke(MISS_COLOUR)),
+        "spot": spot_on_tube(ray),
     }
+
+
+def spot_on_tube(ray: Reflection, colour: str = SPOT_COLOUR) -> Part:
+    strips_mm = lit_strips_mm(ray, _SPOT_STRIPS)
+    outward = unit((strips_mm - ray.tube_mm) * (1.0, 0.0, 1.0))
+    lit = np.isfinite(strips_mm[..., 1])
+    spot_mm = np.where(lit[..., None], strips_mm + _OFF_TUBE_MM * outward, ray.nearest_mm[0])
+    return Part(sheet(spot_mm, lit), Look(colour, ambient=1.0))

@@ -10,7 +10,6 @@ from ..model.arrays import Floats, unit
 _VIEW_ANGLE_DEG = 30.0
 _MARGIN = 1.17
 _CARD_PX = 304.0
-_PHOTO_SHARE = 0.42
 
 
 @dataclass(frozen=True)
@@ -23,13 +22,14 @@ class Picture:
 
 @dataclass(frozen=True)
 class Window:
-    """The part of the browser's window beside the side panel. The sizes are those in app.css."""
+    """The part of the browser's window beside the side panel."""
 
     width_px: float = 1128.0
     height_px: float = 900.0
 
-    def picture(self, card: bool, photo: bool) -> Picture:
-        height_px = self.height_px * (1 - _PHOTO_SHARE * photo)
+    def picture(self, card: bool, strip_share: float) -> Picture:
+        """A strip under the view takes this share of the height."""
+        height_px = self.height_px * (1 - strip_share)
         return Picture(self.width_px / height_px, card * _CARD_PX / height_px)
 
 

@@ -1,4 +1,4 @@
-"""The files of `inspect --out`, for a result that is open, and those of a calibration."""
+"""The files that the commands write, for an open result, a ray trace or a calibration."""
 
 import asyncio
 import re
@@ -11,9 +11,11 @@ from aiohttp import web
 from ..formats.calibration_report import calibration_report_html
 from ..formats.module_outputs import MODULE_OUTPUT_NAMES, write_module_output
 from ..formats.outputs import OUTPUT_NAMES, ROUND_ROBIN_NAME, write_output
+from ..formats.trace_outputs import TRACE_OUTPUT_NAMES, trace_output_text
 from ..scene.module_scene import ModuleScene
 from .calibration_run import CalibrationRun
 from .calibration_steps import STEPS
+from .tracer_view import TracerView
 from .widgets import LARGEST_SUN_ANGLE_DEG
 from .workspace import Scene, Workspace
 
@@ -21,15 +23,24 @@ SETTINGS_NAME = "calibrated.txt"
 
 
 class Downloads:
-    def __init__(self, workspace: Workspace, calibration: CalibrationRun) -> None:
-        self._workspace, self._calibration = workspace, calibration
+    def __init__(
+        self, workspace: Workspace, calibration: CalibrationRun, tracer: TracerView
+    ) -> None:
+        self._workspace, self._calibration, self._tracer = workspace, calibration, tracer
 
     def routes(self) -> list[web.RouteDef]:
         return [
             web.get(r"/_download/{index:\d{1,6}}/{name}", self._send),
+            web.get("/_trace/{name}", self._send_trace),
             web.get(f"/_calibration/{SETTINGS_NAME}", self._send_settings),
             web.get(r"/_calibration/{index:\d}/report.html", self._send_calibration_report),
         ]
+
+    async def _send_trace(self, request: web.Request) -> web.Response:
+        name, trace = request.match_info["name"], self._tracer.trace
+        if trace is None or name not in TRACE_OUTPUT_NAMES:
+            raise web.HTTPNotFound
+        return _attachment((await asyncio.to_thread(trace_output_text, trace, name)).encode(), name)
 
     async def _send_settings(self, _: web.Request) -> web.Response:
         if (text := self._calibration.settings_text()) is None:

@@ -7,8 +7,19 @@ from trame.widgets import html
 from ..formats.colours import scale_stops, swatches
 from ..formats.module_colours import patch_swatches
 from ..formats.summary import short_text, title_text, with_unit
-from ..model.maps import COVERAGE, HEIGHT, Cell
-from ..scene import bench, field_view, instrument, module_parts, relief, sighting_scene, sunlight
+from ..model.maps import COVERAGE, FLUX, HEIGHT, Cell, MapKind
+from ..optics.tracer.trace import Trace
+from ..scene import (
+    bench,
+    field_view,
+    instrument,
+    module_parts,
+    relief,
+    sighting_scene,
+    sunlight,
+    tracer_scene,
+)
+from ..scene.lesson_scene import LessonScene
 from ..scene.module_scene import ModuleDisplay
 from ..scene.panel_scene import Display, PanelScene
 from ..scene.sighting_scene import SightingScene
@@ -28,6 +39,7 @@ def build_legend() -> None:
         ):
             html.Span(classes="ts-swatch", style=("{background: colour}",))
             html.Span("{{ label }}")
+        html.Div("{{ legend.note }}", v_if="legend.note", classes="ts-quiet")
     with (
         html.Div(v_if="legend", classes="ts-key ts-quiet"),
         html.Div(v_for="[label, colour] in legend.lines"),
@@ -42,11 +54,18 @@ def panel_legend(scene: PanelScene, display: Display) -> dict[str, Any]:
         ("Filled in: greyed" if tinted and cell is Cell.FILLED else cell.label, colour)
         for cell, colour in swatches(display.kind).items()
     ]
-    return {**_scale(display), "swatches": greys, "lines": _lines(scene, display)}
+    return {
+        **_scale(display.kind, display.limits, display.sun_angle_deg),
+        "swatches": greys,
+        "lines": _lines(scene, display),
+    }
 
 
 def module_legend(display: ModuleDisplay) -> dict[str, Any]:
-    legend, lines = _scale(display), [("Receiver tube", module_parts.TUBE_COLOUR)]
+    legend, lines = (
+        _scale(display.kind, display.limits, display.sun_angle_deg),
+        [("Receiver tube", module_parts.TUBE_COLOUR)],
+    )
     if display.sides == ("after",):
         legend["title"] += ", after the moves"
     elif display.tried_mm:
@@ -74,11 +93,35 @@ def sighting_legend(scene: SightingScene) -> dict[str, Any]:
     return {"title": None, "lines": lines}
 
 
-def _scale(display: Display | ModuleDisplay) -> dict[str, Any]:
-    kind, (low, high) = display.kind, display.limits
+def lesson_legend(scene: LessonScene) -> dict[str, Any]:
+    lines = [("The light's path", scene.light_colour)]
+    if not scene.has_sources:
+        lines.append(("Where the dark image should be", field_view.IMAGE_COLOUR))
+        lines.append(("Solar spot", sunlight.SUN_COLOUR))
+    return {
+        "title": None,
+        "lines": [*lines, ("The facet that you change", module_parts.CHOSEN_COLOUR)],
+    }
+
+
+def tracer_legend(trace: Trace, view: str) -> dict[str, Any]:
+    rays = [("Sunlight", tracer_scene.ARRIVING_COLOUR), *tracer_scene.ray_kinds(trace).values()]
+    scale = tracer_scene.tube_scale(trace.mirror, view)
+    note = f"The tube is drawn {scale} times as thick." if scale > 1 else None
+    return {
+        **_scale(FLUX, trace.flux.limits),
+        "note": note,
+        "lines": [] if view == "tube" else rays,
+    }
+
+
+def _scale(
+    kind: MapKind, limits: tuple[float, float], sun_angle_deg: float = 0.0
+) -> dict[str, Any]:
+    low, high = limits
     scale = f"linear-gradient(90deg, {', '.join(scale_stops(kind))})"
     return {
-        "title": with_unit(title_text(kind, display.sun_angle_deg), kind),
+        "title": with_unit(title_text(kind, sun_angle_deg), kind),
         "scale": None if kind is COVERAGE else scale,
         "ticks": [short_text(tick, kind.signed) for tick in (low, (low + high) / 2, high)],
     }

@@ -21,6 +21,7 @@ from .viewport import Viewport
 from .workspace import Workspace
 
 _VIEWS = {"overview": "Overview", "front": "Front", "end": "End", "camera": "Camera path"}
+_PHOTO_SHARE = 0.42  # as in app.css
 
 
 class ModuleView:
@@ -93,8 +94,8 @@ class ModuleView:
         layout = (display.sides, display.shot is None)
         if layout != self._framed:
             self._framed = layout
-            picture = self._viewport.window.picture(
-                display.chosen is not None, display.shot is not None
+            picture = self._viewport.picture(
+                display.chosen is not None, _PHOTO_SHARE * (display.shot is not None)
             )
             self._viewport.look_from(scene.viewpoint(self._view, display, picture))
 

@@ -12,12 +12,14 @@ from ..scene.viewpoints import Window
 from . import shell
 from .browse_dialog import BrowseDialog
 from .calibration_page import CalibrationPage
+from .lesson_view import LessonView
 from .module_view import ModuleView
 from .open_dialog import OpenDialog
 from .panel_view import PanelView
 from .player import Player
 from .receiver_view import ReceiverView
 from .simulate_dialog import SimulateDialog
+from .tracer_view import TracerView
 from .viewport import Viewport, viewpoint_of
 from .widgets import FIELD, marked
 from .workspace import Workspace
@@ -41,23 +43,26 @@ class Subject(Protocol):
 
 
 class Page:
-    def __init__(self, server: Any) -> None:
+    def __init__(self, server: Any, lesson: int | None) -> None:
+        """With a `lesson`, counted from 0, the app opens there."""
         self._state = server.state
-        self._state.update({"subject": None, "aligning": False})
+        self._state.update({"subject": None, "page": "result" if lesson is None else "lessons"})
         self.workspace = Workspace(server)
         self._viewport = Viewport(server, self._refresh)
         self._browse = BrowseDialog(server)
         player = Player(server, self._viewport.drawn)
+        self.tracer = TracerView(server, self.workspace, self._viewport)
         self._subjects: dict[str, Subject] = {
             "panel": PanelView(server, self.workspace, self._viewport, player),
             "module": ModuleView(server, self.workspace, self._viewport, player),
             "receiver": ReceiverView(server, self.workspace, self._viewport, self._browse),
+            "tracer": self.tracer,
+            "lessons": LessonView(server, self._viewport, lesson or 0),
         }
         self.calibration = CalibrationPage(server, self.workspace, self._browse)
-        self._is_sized = False
         self._build(server)
         watched = {key for subject in self._subjects.values() for key in subject.watched}
-        self._state.change("current", "aligning", *sorted(watched))(self._on_change)
+        self._state.change("current", "page", *sorted(watched))(self.redraw)
         server.trigger("pick")(self._pick)
         server.trigger("resized")(self._resized)
 
@@ -71,7 +76,7 @@ class Page:
             with html.Aside(classes="ts-side"):
                 shell.masthead()
                 with html.Div(classes="ts-scroll"):
-                    with html.Div(v_if="subject && !aligning", classes="ts-current"):
+                    with html.Div(v_if="subject && page === 'result'", classes="ts-current"):
                         vuetify.VSelect(
                             v_model=("current",),
                             items=("opened",),
@@ -79,6 +84,7 @@ class Page:
                             **FIELD,
                             **marked("current"),
                         )
+                    shell.nothing_open()
                     of_subject("side")
                 of_subject("foot")
             with html.Main(classes="ts-main"):
@@ -96,15 +102,13 @@ class Page:
             SimulateDialog(server, self.workspace).build()
         shell.load_assets(server)
 
-    def _on_change(self, **_: Any) -> None:
-        if self.workspace.scene:
+    def redraw(self, **_: Any) -> None:
+        if self.workspace.scene or self._state.page != "result" or self._state.subject:
             self._viewport.redraw()
 
     def _resized(self, width_px: float, height_px: float) -> None:
-        is_first, self._viewport.window = not self._is_sized, Window(width_px, height_px)
-        self._is_sized = True
-        if is_first and self._state.subject == "module":  # it was framed for a guess
-            self._subjects["module"].leave()
+        if self._viewport.resize(Window(width_px, height_px)) and self._state.subject:
+            self._subjects[self._state.subject].leave()
             self._viewport.redraw()
 
     def _pick(self, right: float, up: float, camera: dict[str, Any]) -> None:
@@ -114,12 +118,14 @@ class Page:
 
     def _refresh(self) -> None:
         state, scene = self._state, self.workspace.scene
-        if scene is None:
-            return
-        name = "module" if isinstance(scene, ModuleScene) else "panel"
-        name = "receiver" if state.aligning else name
+        name = state.page
+        if name == "result":
+            name = scene and ("module" if isinstance(scene, ModuleScene) else "panel")
         if state.subject not in (None, name):
             self._subjects[state.subject].leave()
             state.playing = False
         state.subject = name
-        self._subjects[name].refresh()
+        if name:
+            self._subjects[name].refresh()
+        else:
+            self._viewport.stage.clear()

@@ -97,7 +97,7 @@ class ReceiverView:
                 f"{survey.readings_mm[at]:g}" if at in survey.readings_mm else ""
             )
         if self._view:
-            picture = self._viewport.window.picture(card=True, photo=False)
+            picture = self._viewport.picture(card=True)
             self._viewport.look_from(drawn.viewpoint(self._view, picture))
             self._view = None
 
@@ -168,7 +168,7 @@ class ReceiverView:
         if scene := self._trough():
             try:
                 self._workspace.revise(replace(scene.result, receiver=self._survey.receiver))
-                self._state.aligning = False
+                self._state.page = "result"
             except InputError as error:
                 self._state.problem = str(error)
 

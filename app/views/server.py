@@ -19,20 +19,30 @@ from .page import Page
 _LOOPBACK = "127.0.0.1"
 
 
-def serve(results: Sequence[Result | ModuleResult], port: int, open_browser: bool) -> None:
-    """Show these results until interrupted."""
+def serve(
+    results: Sequence[Result | ModuleResult],
+    port: int,
+    open_browser: bool,
+    lesson: int | None = None,
+) -> None:
+    """Show these results, or a lesson, until interrupted."""
     os.environ["TRAME_ARGS"] = ""  # or trame takes our command line, and a --host, for its own
     os.environ["WSLINK_WS_COMPRESS"] = "0"  # on loopback it only costs time
     server = get_server("troughscope", client_type="vue3")
-    page = Page(server)
+    page = Page(server, lesson)
 
     def on_bind(web_server: Any) -> None:
         web_server.app.middlewares.insert(0, own_pages_only)
-        web_server.app.add_routes(Downloads(page.workspace, page.calibration.run).routes())
+        web_server.app.add_routes(
+            Downloads(page.workspace, page.calibration.run, page.tracer).routes()
+        )
 
     def on_ready(**_: Any) -> None:
         address = f"http://{_LOOPBACK}:{server.port}/"
-        page.workspace.add(results)
+        if results:
+            page.workspace.add(results)
+        else:
+            page.redraw()
         print(f"Troughscope is at {address} (Ctrl-C stops it)", flush=True)
         if open_browser:
             threading.Thread(target=webbrowser.open, args=[address], daemon=True).start()

@@ -14,6 +14,7 @@ _COLOURS = {"primary": "#f0b429", "on-primary": "#1d1603", "surface": "#1b232f"}
 VUETIFY_CONFIG = {
     "theme": {"defaultTheme": "dark", "themes": {"dark": {"dark": True, "colors": _COLOURS}}}
 }
+_TABS = {"result": "Results", "tracer": "Ray tracer", "lessons": "Lessons"}
 _ICON = "_web/icon.svg"
 
 
@@ -21,8 +22,8 @@ def load_assets(server: Any) -> None:
     server.enable_module(
         {
             "serve": {"_web": str(asset_folder("web"))},
-            "styles": ["_web/app.css"],
-            "scripts": ["_web/labels.js", "_web/app.js"],
+            "styles": ["_web/app.css", "_web/lessons.css"],
+            "scripts": ["_web/labels.js", "_web/lessons.js", "_web/app.js"],
         }
     )
     server.state.update({"trame__title": "Troughscope", "trame__favicon": _ICON})
@@ -37,17 +38,27 @@ def brand() -> None:
 def masthead() -> None:
     with html.Section():
         brand()
-        with html.Div(v_if="aligning", classes="ts-choices"):
-            html.Button("Back to the result", click="aligning = false")
-        with html.Div(v_else=True, classes="ts-choices"):
+        with html.Nav(classes="ts-tabs"):
+            for page, label in _TABS.items():
+                shown = f""":aria-current="(page === 'receiver' ? 'result' : page) === '{page}'" """
+                html.Button(label, click=f"page = '{page}'", raw_attrs=[shown])
+        with html.Div(v_if="page === 'receiver'", classes="ts-choices mt-2"):
+            html.Button("Back to the result", click="page = 'result'")
+        with html.Div(v_if="page === 'result'", classes="ts-choices mt-2"):
             html.Button("Open…", click="open_dialog = true")
             html.Button("Simulate…", click="simulate_dialog = true")
             html.Button(
                 "Limits…",
                 click="subject === 'module' ? (crew_dialog = true) : (limits_dialog = true)",
+                disabled=("!subject",),
             )
             html.Button("Calibrate", click="calibrating = true")
-            html.Button("Receiver", click="aligning = true")
+            html.Button("Receiver", click="page = 'receiver'")
+
+
+def nothing_open() -> None:
+    with html.Section(v_if="page === 'result' && current === null", classes="ts-quiet"):
+        html.P("Nothing is open yet. Open a scan, a surface file or a result, or simulate a scan.")
 
 
 def small_button(label: str, lead: bool = False, **settings: Any) -> None:

@@ -11,7 +11,7 @@ from trame.app import asynchronous
 from trame.widgets import html
 
 from ..scene.stage import Stage
-from ..scene.viewpoints import Viewpoint, Window
+from ..scene.viewpoints import Picture, Viewpoint, Window
 from .scene_link import SceneLink
 from .workspace import own_fault
 
@@ -28,7 +28,9 @@ _MOUSE = [
 class Viewport:
     def __init__(self, server: Any, refresh: Callable[[], None]) -> None:
         """`refresh` brings the stage and the page's state up to date, just before each picture."""
-        self.stage, self.window = Stage(), Window()
+        self.stage = Stage()
+        self._window: Window | None = None
+        self._has_guessed = False
         self._server, self._state, self._refresh = server, server.state, refresh
         self._state.update(
             {"staged": False, "viewpoint": None, "pictures": 0, "drawing": False, "mouse": _MOUSE}
@@ -56,6 +58,15 @@ class Viewport:
         self._stale = self._state.drawing = True
         if self._sender is None or self._sender.done():
             self._sender = asynchronous.create_task(self._send())
+
+    def picture(self, card: bool, strip_share: float = 0.0) -> Picture:
+        self._has_guessed |= self._window is None
+        return (self._window or Window()).picture(card, strip_share)
+
+    def resize(self, window: Window) -> bool:
+        """Whether the scene was framed before the window's size was known."""
+        self._window, has_guessed, self._has_guessed = window, self._has_guessed, False
+        return has_guessed
 
     def look_from(self, viewpoint: Viewpoint) -> None:
         """The browser takes this up with the next picture; so does a tab that is opened later."""

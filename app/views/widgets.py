@@ -35,6 +35,16 @@ def slider(key: str, label: str, reading: str, **settings: Any) -> None:
         bare_slider(key, name=label, **settings)
 
 
+def line_slider(label: str, unit: str, value: str, assign: str, **settings: Any) -> None:
+    """On one line. `value` and `assign` are JavaScript; the second has the new value as $event."""
+    with html.Div(classes="ts-line", v_if=settings.pop("v_if", "true")):
+        html.Span(label)
+        vuetify.VSlider(
+            model_value=(value,), update_modelValue=assign, name=label, **SLIDER, **settings
+        )
+        html.Span(f"{{{{ String(+({value}).toFixed(2)).replace('-', '−') }}}}{unit}")
+
+
 def sun_slider(on_change: str, label: str) -> None:
     reach = LARGEST_SUN_ANGLE_DEG
     slider(

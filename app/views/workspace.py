@@ -78,21 +78,15 @@ class Workspace:
 
     def run(self, work: Callable[[Progress], _Outcome], finish: Callable[[_Outcome], None]) -> None:
         """Do `work` beside the page, with its progress shown, and hand its outcome to `finish`."""
-        asynchronous.create_task(self._run(work, finish))
+        asynchronous.create_task(self.attend(work, finish))
 
-    def close(self) -> None:
-        self._closed = True
-
-    def _scene_of(self, result: Result | ModuleResult) -> Scene:
-        if isinstance(result, ModuleResult):
-            # The names of the ends are each module's own; the tools are the crew's.
-            crew = replace(self.crew or result.crew, end_names=result.crew.end_names)
-            return ModuleScene(replace(result, crew=crew))
-        return PanelScene(replace(result, limits=self.limits or result.limits))
-
-    async def _run(
-        self, work: Callable[[Progress], _Outcome], finish: Callable[[_Outcome], None]
+    async def attend(
+        self,
+        work: Callable[[Progress], _Outcome],
+        finish: Callable[[_Outcome], None],
+        quiet_s: float = 0.0,
     ) -> None:
+        """As `run`, to be awaited. Work that is over in `quiet_s` shows no progress."""
         latest = {"stage": "Starting", "percent": 0}
 
         def progress(stage: str, share: float) -> None:
@@ -103,6 +97,7 @@ class Workspace:
         async with self._turn:
             running = asyncio.get_running_loop().run_in_executor(self._worker, work, progress)
             problem = None
+            await asyncio.wait([running], timeout=quiet_s)
             while not running.done():
                 with self._state:
                     self._state.update({"work": dict(latest), "problem": None})
@@ -116,3 +111,13 @@ class Workspace:
                 problem = own_fault(error)
             with self._state:
                 self._state.update({"work": None, "problem": problem})
+
+    def close(self) -> None:
+        self._closed = True
+
+    def _scene_of(self, result: Result | ModuleResult) -> Scene:
+        if isinstance(result, ModuleResult):
+            # The names of the ends are each module's own; the tools are the crew's.
+            crew = replace(self.crew or result.crew, end_names=result.crew.end_names)
+            return ModuleScene(replace(result, crew=crew))
+        return PanelScene(replace(result, limits=self.limits or result.limits))

@@ -1,6 +1,7 @@
 // Keeps the stage's labels over their points, as the view has no text of its own.
 (() => {
   const FOLLOW_FRAMES = 6;
+  const POINT_RISE_PX = 22; // so that the name of a point does not hide it
   let shown = [];
   let framesToGo = 0;
 
@@ -9,19 +10,27 @@
   const cross = (a, b) => [0, 1, 2].map((at) => a[(at + 1) % 3] * b[(at + 2) % 3] - a[(at + 2) % 3] * b[(at + 1) % 3]);
   const unit = (a) => a.map((value) => value / Math.sqrt(dot(a, a)));
 
-  const place = () => {
+  // A function from a point of the scene to its pixel and its depth, for the camera as it is now.
+  const projection = () => {
     const camera = window.trame.refs.view.getCamera();
     const { offsetWidth: width, offsetHeight: height } = document.querySelector(".ts-labels");
     const forward = unit(minus(camera.focalPoint, camera.position));
     const across = unit(cross(forward, camera.viewUp));
     const up = cross(across, forward);
-    const taken = [];
-    for (const { element, at, size } of shown) {
+    return (at) => {
       const away = minus(at, camera.position);
       const depth = dot(away, forward);
       const half = camera.parallelProjection ? camera.parallelScale : depth * Math.tan(camera.viewAngle * Math.PI / 360);
-      const x = width / 2 + dot(away, across) / half * height / 2 - size[0] / 2;
-      const y = height / 2 - dot(away, up) / half * height / 2 - size[1] / 2;
+      return [width / 2 + dot(away, across) / half * height / 2, height / 2 - dot(away, up) / half * height / 2, depth];
+    };
+  };
+
+  const place = () => {
+    const project = projection();
+    const taken = [];
+    for (const { element, at, size, rise } of shown) {
+      const [middleX, middleY, depth] = project(at);
+      const [x, y] = [middleX - size[0] / 2, middleY - size[1] / 2 - rise];
       const box = [x, y, x + size[0], y + size[1]];
       const fits = depth > 0 && !taken.some((t) => box[0] < t[2] && t[0] < box[2] && box[1] < t[3] && t[1] < box[3]);
       if (fits) taken.push(box);
@@ -56,6 +65,7 @@
         element,
         at: [...labels[at].at],
         size: [element.offsetWidth, element.offsetHeight],
+        rise: labels[at].kind === "point" ? POINT_RISE_PX : 0,
       }));
     }
     if (shown.length) place();
@@ -63,5 +73,5 @@
 
   const onInput = (event) => (event.buttons || event.type !== "pointermove") && shown.length && follow();
   for (const type of ["pointermove", "pointerup", "wheel", "keyup"]) document.addEventListener(type, onInput, true);
-  window.troughscopeLabels = { show };
+  window.troughscopeLabels = { show, projection };
 })();

@@ -73,8 +73,8 @@ def test_filled_points_do_not_count_and_a_flat_mirror_has_no_intercept():
 @pytest.mark.parametrize(("tilt_rad", "angle_rad"), [(0, 0), (0.002, 0.6), (-0.005, -1.1)])
 def test_the_solar_spots_outline_is_on_the_tube_and_on_the_cone(tilt_rad, angle_rad):
     ray = reflect_sun(point(700, tilt_rad), PARABOLA, angle_rad)
-    strips = lit_strips_mm(ray, PARABOLA, 200).reshape(-1, 3)
-    ends, hits = rim_rays(ray, PARABOLA, 32)
+    strips = lit_strips_mm(ray, 200).reshape(-1, 3)
+    ends, hits = rim_rays(ray, 32)
     outline = np.vstack([strips[np.isfinite(strips[:, 1])], ends[hits]])
     assert len(outline) > 40
     assert np.hypot(*(outline - PARABOLA.focus_panel_mm)[:, ::2].T) == pytest.approx(35)

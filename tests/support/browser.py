@@ -36,8 +36,10 @@ def chromium():
         browser.close()
 
 
-def running_app(*paths):
-    return running_server([sys.executable, "-m", "troughscope", "view", "--no-browser", *paths])
+def running_app(*arguments, command="view"):
+    return running_server(
+        [sys.executable, "-m", "troughscope", command, "--no-browser", *arguments]
+    )
 
 
 @contextmanager

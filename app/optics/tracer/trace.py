@@ -37,7 +37,9 @@ class FluxMap:
 
     @property
     def limits(self) -> tuple[float, float]:
-        return 0.0, float(self.suns.max())
+        """Round ends for a colour scale."""
+        step = 10 ** math.floor(math.log10(self.suns.max())) / 5
+        return 0.0, step * math.ceil(self.suns.max() / step)
 
     @property
     def round_suns(self) -> Floats:

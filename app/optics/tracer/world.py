@@ -91,11 +91,15 @@ class Stand:
         stray_mm = 4 * self.sigma_rad * self.paths_mm[1] * (1 + self._y_per_path**2)
         return float(lit_mm.min() - stray_mm), float(lit_mm.max() + stray_mm)
 
+    def row_turn_rad(self, tracking_mrad: float) -> float:
+        """Of each Fresnel row about its axle, from x toward z."""
+        return -math.radians(self.setup.across_deg) / 2 - tracking_mrad * 1e-3
+
     def world(self, tracking_mrad: float) -> World:
         mirror, setup = self.mirror, self.setup
         if mirror.fresnel_rows:
             sun_rad = math.radians(setup.across_deg)
-            patches, walls_mm = self._rows_turned(-sun_rad / 2 - tracking_mrad * 1e-3)
+            patches, walls_mm = self._rows_turned(self.row_turn_rad(tracking_mrad))
         else:
             sun_rad, patches, walls_mm = -tracking_mrad * 1e-3, self._patches, np.zeros((0, 4))
         sunlight = rotation_about(1, sun_rad) @ sunlight_module(math.radians(setup.angle_deg))
@@ -126,7 +130,7 @@ class Stand:
         return float(paths_mm.min()), float(paths_mm.max())
 
     def _rows_turned(self, turn_rad: float) -> tuple[Patches, Floats]:
-        """Each about its axle, from x toward z. Points are complex numbers here: x + iz."""
+        """Points are complex numbers here: x + iz."""
         rows, patches = self.mirror.fresnel_rows, self._patches.copy()
         turn, axles_mm = np.exp(1j * turn_rad), np.array([row.held_x_mm for row in rows])
         own_mm = axles_mm[patches["row"].astype(int)]

@@ -1,0 +1,1 @@
+"""The optics of the lessons, put together from those that measure real modules."""
