@@ -27,6 +27,10 @@ _CHANGE_MS = f"""async label => {{
 }}"""
 
 
+def bare_viewer():
+    return running_server([sys.executable, "-m", "benchmarks.bare_viewer"])
+
+
 def timed(browser, start):
     """Seconds from the command to the first picture, and for each change of map."""
     started = time.perf_counter()
@@ -47,7 +51,7 @@ def timed(browser, start):
 def main():
     servers = {
         "ours": running_app,
-        "baseline": lambda: running_server([sys.executable, "-m", "benchmarks.bare_viewer"]),
+        "baseline": bare_viewer,
     }
     first_s, change_s = ({name: [] for name in servers} for _ in range(2))
     with chromium() as browser:

@@ -14,22 +14,13 @@ import cv2
 
 from benchmarks.accuracy import DATA
 from benchmarks.lab_speed import inspect_seconds_and_mb
-from tests.support.browser import PAINTED, AppPage, chromium, running_app
+from tests.support.browser import AppPage, chromium, running_app
 from tests.support.modules import in_weather, on_rail
 from troughscope.formats.field_folder import read_field_folder, write_field_folder
 from troughscope.model.progress import silent
 
 MOVE_TARGET_S = 0.5
 SCANS = DATA / "field-scans"
-_MOVE_MS = f"""async () => {{
-    const data = document.querySelector('.ts-canvas').dataset;
-    const [pictures, started] = [data.pictures, performance.now()];
-    const thumb = document.querySelector('[data-part="try_0"] [role=slider]');
-    thumb.dispatchEvent(new KeyboardEvent('keydown', {{ key: 'PageUp', bubbles: true }}));
-    while (data.pictures === pictures) await new Promise(done => setTimeout(done, 4));
-    await {PAINTED};
-    return performance.now() - started;
-}}"""
 
 
 def decoding_seconds(folder):
@@ -69,10 +60,7 @@ def moves_by_hand(browser, scan):
         app = AppPage(browser, address)
         with app.redrawn():
             app.page.locator("[data-facet='outer-6']").click()
-        times_s = []
-        for _ in range(5):
-            app.page.wait_for_timeout(700)
-            times_s.append(app.page.evaluate(_MOVE_MS) / 1e3)
+        times_s = [app.seconds_to_follow("try_0") for _ in range(5)]
         app.page.close()
     first_s, median_s = times_s[0], statistics.median(times_s)
     print(f"{scan.name}: a move by hand {median_s:.2f} s, with a change of map {first_s:.2f} s")

@@ -13,7 +13,7 @@ _AGREEING = 0.02
 
 
 def lesson_figures(seen: Observation, shows: Sequence[str], spots: list[Spot]) -> dict[str, Any]:
-    """`rows` of a table, the local intercept factor read both ways, and `notes`."""
+    """The light's `way`, a table's `rows`, the local intercept factor both ways, and `notes`."""
     notes = []
     if "sources" in shows:
         rows = _spot_rows(seen, spots[0]) if spots else [["No dot is in sight"]]
@@ -21,19 +21,21 @@ def lesson_figures(seen: Observation, shows: Sequence[str], spots: list[Spot]) -
         rows = _band_rows(seen, shows)
     if "shift" in shows and seen.runs_off:
         notes.append("The band runs off this facet. Δ is read as if the glass went on.")
-    if "backward" in shows and abs(seen.forward_intercept - seen.backward_intercept) > _AGREEING:
+    if "intercept" in shows and abs(seen.forward_intercept - seen.backward_intercept) > _AGREEING:
         notes.append(
             "The two differ: the picture reads the glass on both sides of P, and the dent bends it "
             "there. From nearer, the spot covers less glass."
         )
     if "score" in shows:
         turn_mrad = 1e3 * turn_per_move_rad(seen.glass.facet.row)
-        notes.append(f"In this row, 1 mm at both bolts tilts a facet by {turn_mrad:.1f} mrad.")
+        notes.append(f"Here, 1 mm at both bolts is {turn_mrad:.1f} mrad.")
+    end = "tube" if seen.arrival[1] else "sky"
     return {
+        "way": f"{end} → mirror → eye" if seen.arrangement.is_reversed else f"sun → mirror → {end}",
         "rows": rows,
-        "forward": f"{seen.forward_intercept:.2f}",
+        "forward": f"{seen.forward_intercept:.3f}",
         "hits": f"{seen.sun_rays.hits.sum()} of {SUN_RAYS} rays hit",
-        "backward": f"{seen.backward_intercept:.2f}",
+        "backward": f"{seen.backward_intercept:.3f}",
         "notes": notes,
     }
 
@@ -51,18 +53,16 @@ def score_texts(score: Score) -> dict[str, str]:
 
 
 def _band_rows(seen: Observation, shows: Sequence[str]) -> list[list[str]]:
-    rows = [
-        ["Magnification M", f"{seen.magnification:.2f}"],
-        ["Path FP", f"{seen.path_mm:.0f} mm"],
-    ]
-    if "shift" in shows:
-        rows.insert(0, ["Image shift Δ", f"{number_text(seen.shift_mm, 0, sign=True)} mm"])
-        rows.append(["δ = Δ / (2 M FP)", f"{_mrad_text(seen.read_deviation_rad)} mrad"])
-    else:
-        rows.append(["Solar spot's radius s", f"{seen.ray.spot_radius_mm[0]:.1f} mm"])
-    if "exact" in shows:
-        rows.append(["Exact δ at P", f"{_mrad_text(seen.exact_deviation_rad)} mrad"])
-    return rows
+    rows = (
+        ("band", "The band's width", f"{seen.image_mm[1] - seen.image_mm[0]:.0f} mm"),
+        ("shift", "Image shift Δ", f"{number_text(seen.shift_mm, 0, sign=True)} mm"),
+        ("shift", "Magnification M", f"{seen.magnification:.2f}"),
+        (None, "Path FP", f"{seen.path_mm:.0f} mm"),
+        ("shift", "δ = Δ / (2 M FP)", f"{_mrad_text(seen.read_deviation_rad)} mrad"),
+        ("exact", "Exact δ at P", f"{_mrad_text(seen.exact_deviation_rad)} mrad"),
+        ("intercept", "Solar spot's radius s", f"{seen.ray.spot_radius_mm[0]:.1f} mm"),
+    )
+    return [[label, text] for part, label, text in rows if part in (None, *shows)]
 
 
 def _spot_rows(seen: Observation, spot: Spot) -> list[list[str]]:

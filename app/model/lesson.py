@@ -47,7 +47,7 @@ class Step:
     controls: tuple[str, ...]
     """Names of the fields of `Arrangement` and `FacetError`."""
     shows: tuple[str, ...]
-    """Of forward, backward, shift, exact, example, sources and score."""
+    """Of band, shift, exact, example, intercept, sources and score."""
     start: Arrangement
 
 

@@ -4,11 +4,9 @@ both x runs down the page on one scale, so that each line leads from one into th
 from typing import Any
 
 import numpy as np
-from contourpy import FillType, contour_generator
 
 from ..formats.templates import render
 from ..model.arrays import Floats, unit
-from ..optics.intercept import Reflection
 from ..optics.lessons.observation import Observation
 from ..optics.solar_spot import lit_strips_mm, rim_rays
 from .diagrams import svg_path
@@ -23,7 +21,7 @@ _AXIS_PX, _MIDDLE_PX, _VERTEX_PX = 40.0, 332.0, 700.0
 _BREAK_MM, _EYE_PX = 2500.0, 1035.0
 """Beyond this z the section is shortened, to bring the observer into it."""
 _LABEL_PITCH_PX = 14.0
-_LENS_PX_PER_MM = 0.62
+_LENS_PX_PER_MM = 0.54
 _DISC_PX = 38.0
 _COLOURS = {
     "sky": SKY_COLOUR,
@@ -38,7 +36,13 @@ _COLOURS = {
 }
 
 
-def sight_svg(scene: LessonScene) -> str:
+def drawings(scene: LessonScene, with_discs: bool) -> dict[str, str]:
+    seen = scene.observation
+    discs = {"forward": _forward_svg(seen), "backward": _backward_svg(seen)} if with_discs else {}
+    return {"sight": _sight_svg(scene), **discs}
+
+
+def _sight_svg(scene: LessonScene) -> str:
     seen = scene.observation
     return render(
         "sight.svg",
@@ -52,20 +56,20 @@ def sight_svg(scene: LessonScene) -> str:
     )
 
 
-def forward_svg(seen: Observation) -> str:
+def _forward_svg(seen: Observation) -> str:
     """The sun's rays from P as they arrive at the tube."""
     rays, scale = seen.sun_rays, _DISC_PX / float(seen.ray.spot_radius_mm[0])
     middle_mm = float(seen.ray.miss_mm[0])
     dots_px = scale * np.column_stack([rays.along_mm, rays.miss_mm - middle_mm])
     hit, missed = (
-        "".join(f"M{x:.1f} {y:.1f}h0" for x, y in dots_px[chosen].tolist())
+        "".join(f"M{x:.1f} {y:.1f}h1.3" for x, y in dots_px[chosen].tolist())
         for chosen in (rays.hits, ~rays.hits)
     )
     edges_px = scale * (np.array([[-1, 1]]) * seen.ray.tube_radius_mm - middle_mm)
     return _disc_svg(edges_px, hit=hit, missed=missed)
 
 
-def backward_svg(seen: Observation) -> str:
+def _backward_svg(seen: Observation) -> str:
     """The observer's picture round P."""
     outside_mm = np.array(seen.dark_mm) - np.clip(seen.dark_mm, *seen.spot_mm)
     edges = seen.dark_in_spot + 2 * outside_mm / np.ptp(seen.spot_mm)
@@ -139,7 +143,9 @@ def _picture(scene: LessonScene) -> dict[str, Any]:
         "whole": box_px((0.0, seen.module.x_mm[1]), seen.module.y_mm),
         "facets": [box_px(facet.row.x_mm, facet.y_mm) for facet in facets],
         "chosen": facets.index(seen.glass.facet),
-        "dark": "" if scene.has_sources else "".join(map(_dark_outlines, seen.picture.values())),
+        "dark": ""
+        if scene.has_sources
+        else "".join(svg_path(_in_picture_px(each)) for each in seen.dark_outlines_mm),
         "dots": [_in_picture_px(spot.point_mm).round(1).tolist() for spot in scene.spots],
         "point": _in_picture_px(seen.point_mm).round(1).tolist(),
         "spot_radii": [
@@ -147,17 +153,6 @@ def _picture(scene: LessonScene) -> dict[str, Any]:
             for each in (-seen.sunlight[2], 1)
         ],
     }
-
-
-def _dark_outlines(sights: Reflection) -> str:
-    across_px, down_px = np.moveaxis(_in_picture_px(sights.point_mm), -1, 0)
-    contours = contour_generator(across_px, down_px, sights.miss_mm, fill_type=FillType.OuterOffset)
-    filled: Any = contours.filled(-sights.tube_radius_mm, sights.tube_radius_mm)
-    return "".join(
-        svg_path(outline_px)
-        for points_px, starts in zip(*filled, strict=True)
-        for outline_px in np.split(points_px, starts[1:-1])
-    )
 
 
 def _section(scene: LessonScene) -> dict[str, Any]:
@@ -180,6 +175,7 @@ def _section(scene: LessonScene) -> dict[str, Any]:
             for cut in cuts
         ),
         "light": _ray(seen, scene.path_mm),
+        "arrow": place(seen.eye_mm + (at_mm - seen.eye_mm) * 0.4),
         "normal": arc(at_mm + np.outer((0, 450), normal)),
         "point": place(at_mm),
         "eye": place(seen.eye_mm),

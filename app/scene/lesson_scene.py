@@ -13,7 +13,7 @@ from ..optics.lessons.point_sources import Spot, sources_mm, spots
 from . import module_parts as parts
 from . import sunlight
 from .field_view import IMAGE_COLOUR
-from .shapes import arrow_head, ball, long_lines, merged, polylines, rod, sheet
+from .shapes import arrow_head, ball, filled_outlines, long_lines, merged, polylines, rod
 from .stage import Label, Look, Part, Stage, stroke
 from .sunlight import SUN_COLOUR
 from .viewpoints import Picture, Viewpoint, framing
@@ -21,7 +21,7 @@ from .viewpoints import Picture, Viewpoint, framing
 SKY_COLOUR, DARK_COLOUR, EYE_COLOUR = "#5b8cc4", "#10151d", "#9fe3ff"
 SOURCE_COLOUR = "#fff3b0"
 _BEHIND_EYE_MM = 1700.0
-_PAST_TUBE_MM = 700.0
+_PAST_TUBE_MM = 280.0
 _OFF_GLASS_MM = np.array([0.0, 0.0, 8.0])
 _UP = np.array([-1.0, 0.0, 0.0])  # as in the field, where the module faces the horizon
 
@@ -84,7 +84,10 @@ class LessonScene:
             return framing(half_mm, np.array([-0.2, -0.3, 1.0]), picture, up=_UP)
         reach_mm = self.sun_mm - 500 * seen.sunlight + np.outer((-1, 1), (600, 0, 0))
         return framing(
-            np.vstack([corners_mm, reach_mm]), np.array([-0.3, -1.0, 0.62]), picture, up=_UP
+            np.vstack([corners_mm, corners_mm * (0, 1, 0) - (0, 0, 900), reach_mm]),
+            np.array([-0.3, -1.0, 0.62]),
+            picture,
+            up=_UP,
         )
 
     def point_seen_mm(self, origin_mm: Floats, direction: Floats) -> Floats | None:
@@ -107,14 +110,14 @@ class LessonScene:
     def _tube_key(self) -> tuple[float, ...]:
         """Its x, z and first y. It goes on to where the light lands, as in a row of modules."""
         seen = self.observation
-        lit_mm = np.floor(seen.arrival[0][1] / 1000) * 1000 - 300
+        lit_mm = np.floor(seen.arrival[0][1] / 1000) * 1000 - 600
         return seen.tube_mm[0], seen.tube_mm[2], min(seen.module.y_mm[0] - 60, lit_mm)
 
     def _tube(self) -> dict[str, Part]:
         (x_mm, z_mm, first_mm), module = self._tube_key, self.observation.module
         ends_mm = (x_mm, first_mm, z_mm), (x_mm, module.y_mm[1] + 60, z_mm)
         tube = rod(*ends_mm, module.receiver_diameter_mm / 2, sides=36)
-        return {"tube": Part(tube, Look(sunlight.TUBE_COLOUR, ambient=0.5))}
+        return {"tube": Part(tube, Look("#8793a5", ambient=0.5))}
 
     def _eye_and_sun(self) -> dict[str, Part]:
         eye = Part(_EYE, Look(EYE_COLOUR, ambient=0.6), self.observation.eye_mm)
@@ -160,7 +163,7 @@ class LessonScene:
         points_mm = np.vstack([sources_mm(seen), np.reshape(dots_mm, (-1, 3)) + 3 * _OFF_GLASS_MM])
         return {
             "dots": Part(pv.PolyData(points_mm), stroke(SOURCE_COLOUR, size_px=5.0)),
-            "rays": Part(polylines(np.reshape(rays_mm, (-1, 3, 3))), stroke(EYE_COLOUR, 0.25)),
+            "rays": Part(polylines(np.reshape(rays_mm, (-1, 3, 3))), stroke(EYE_COLOUR, 0.55)),
         }
 
 
@@ -183,14 +186,7 @@ def _module(module: Module) -> dict[str, Part]:
 
 def _dark_band(seen: Observation) -> pv.PolyData:
     """On the glass as designed, which is how it is drawn."""
-    sheets = []
-    for facet, sights in seen.picture.items():
-        off = sights.miss_mm / sights.tube_radius_mm
-        if off.min() < 1 and off.max() > -1:
-            points_mm = facet.row.points_mm(sights.point_mm[..., 0], sights.point_mm[..., 1])
-            sheets.append(sheet(points_mm + _OFF_GLASS_MM, np.ones(off.shape, bool)))
-            sheets[-1].point_data["beside"] = np.abs(off).ravel()
-    if not sheets:
-        return pv.PolyData()
-    band = merged(sheets).clip_scalar(scalars="beside", value=1.0)
-    return pv.PolyData(band.points, band.faces)
+    band = filled_outlines(seen.dark_outlines_mm)
+    if band.n_cells:
+        band.points = seen.glass.facet.row.points_mm(*band.points.T[:2]) + _OFF_GLASS_MM
+    return band

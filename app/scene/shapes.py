@@ -1,6 +1,6 @@
 """Small meshes to build scenes from."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from typing import cast
 
 import numpy as np
@@ -45,6 +45,19 @@ def sheet(grid_mm: Floats, present: Bools) -> pv.PolyData:
         return pv.PolyData()
     faces = np.column_stack([np.full(len(quads), 4), quads])
     return pv.PolyData(grid_mm.reshape(-1, 3).astype(np.float32), faces.ravel())
+
+
+def filled_outlines(outlines_mm: Sequence[Floats]) -> pv.PolyData:
+    """Triangles at z = 0, within closed lines of (x, y) whose last point repeats the first."""
+    if not outlines_mm:
+        return pv.PolyData()
+    counts = [len(outline_mm) - 1 for outline_mm in outlines_mm]
+    lines = [
+        (count + 1, *range(after - count, after), after - count)
+        for count, after in zip(counts, np.cumsum(counts), strict=True)
+    ]
+    points_mm = np.pad(np.vstack([each[:-1] for each in outlines_mm]), ((0, 0), (0, 1)))
+    return pv.PolyData(points_mm, lines=np.concatenate(lines)).triangulate_contours()
 
 
 def box(centre_mm: ArrayLike, size_mm: ArrayLike) -> pv.PolyData:

@@ -94,14 +94,11 @@ def sighting_legend(scene: SightingScene) -> dict[str, Any]:
 
 
 def lesson_legend(scene: LessonScene) -> dict[str, Any]:
-    lines = [("The light's path", scene.light_colour)]
+    lines = [("Light to the observer", scene.light_colour)] if scene.is_reversed else []
     if not scene.has_sources:
-        lines.append(("Where the dark image should be", field_view.IMAGE_COLOUR))
-        lines.append(("Solar spot", sunlight.SUN_COLOUR))
-    return {
-        "title": None,
-        "lines": [*lines, ("The facet that you change", module_parts.CHOSEN_COLOUR)],
-    }
+        lines.append(("Sunlight, and its spot", sunlight.SUN_COLOUR))
+        lines.append(("Where the dark band should be", field_view.IMAGE_COLOUR))
+    return {"title": None, "lines": [*lines, ("The chosen facet", module_parts.CHOSEN_COLOUR)]}
 
 
 def tracer_legend(trace: Trace, view: str) -> dict[str, Any]:

@@ -36,7 +36,7 @@ def build_step(steps: Sequence[Step], go_to: Callable[[int], None]) -> None:
                     raw_attrs=[f':aria-pressed="lesson.step === {at}"'],
                 )
         html.H2("{{ lesson.title }}")
-        html.P("{{ paragraph }}", v_for="paragraph in lesson.text")
+        html.P(v_for="text in lesson.text", v_html="text.replace(/_(min|max)/g, '<sub>$1</sub>')")
         html.P("{{ lesson.task }}", classes="ts-warning")
 
 
@@ -92,7 +92,7 @@ def _build_switch() -> None:
             hide_details=True,
         )
         html.Span(
-            "{{ arranged.is_reversed ? 'tube → mirror → eye' : 'sun → mirror → tube' }}",
+            "{{ lesson.way }}",
             classes="ts-quiet",
             style=("{color: lesson.colour}",),
         )
@@ -126,15 +126,15 @@ def build_card() -> None:
             html.Td(
                 "{{ text }}", v_for="text in row", classes=("{'ts-lead': row[0].includes('δ')}",)
             )
-        with html.Div(v_if="lesson.forward_disc"):
+        with html.Div(v_if="lesson.shows.includes('intercept')"):
             html.Div("Local intercept factor at P", classes="ts-heading mt-3")
             with html.Div(classes="ts-discs"):
                 for way, title, detail in (
                     ("forward", "On the tube", "{{ lesson.hits }}"),
                     ("backward", "In the picture", "of the spot is dark"),
                 ):
-                    with html.Figure(v_if=f"lesson.{way}_disc"):
-                        html.Div(v_html=f"lesson.{way}_disc")
+                    with html.Figure():
+                        _build_drawing(way)
                         with html.Div(classes="ts-spread"):
                             html.Span(title)
                             html.B(f"{{{{ lesson.{way} }}}}", **marked(way))
@@ -157,5 +157,10 @@ def build_pulses() -> None:
 
 def build_sight() -> None:
     with html.Div(classes="ts-sight", **marked("sight")):
-        html.Div(v_html="lesson.sight")
+        _build_drawing("sight")
         html.I(classes="ts-flat-pulse", style=("{color: lesson.colour}",))
+
+
+def _build_drawing(name: str) -> None:
+    """lessons.js fills it in from the state's `drawings`."""
+    html.Div(raw_attrs=[f'data-drawing-of="{name}"'])

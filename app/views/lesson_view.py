@@ -13,7 +13,7 @@ from ..model.arrays import Floats
 from ..model.lesson import Arrangement, Step
 from ..optics.lessons.exercise import Exercise
 from ..optics.lessons.observation import Observation
-from ..scene import lesson_drawings as drawings
+from ..scene.lesson_drawings import drawings
 from ..scene.lesson_scene import LessonScene
 from . import lesson_panels, shell
 from .legend import build_legend, lesson_legend
@@ -30,7 +30,7 @@ class LessonView:
 
     def __init__(self, server: Any, viewport: Viewport, first_step: int) -> None:
         self._state, self._viewport, self._course = server.state, viewport, course()
-        self._state.update({"lesson": None, "lesson_score": None})
+        self._state.update({"lesson": None, "drawings": {}, "lesson_score": None})
         self._exercise = self._new_exercise()
         self._scene: LessonScene | None = None
         self._framed: tuple[Any, ...] | None = None
@@ -49,7 +49,8 @@ class LessonView:
         lesson_panels.build_pulses()
         with shell.view_buttons(simulated="true"):
             for name, label in _VIEWS.items():
-                shell.view_button(label, self._on_view, name)
+                shown = "!lesson.shows.includes('sources')" if name == "tube" else "true"
+                shell.view_button(label, self._on_view, name, v_if=shown)
         build_legend()
         lesson_panels.build_card()
 
@@ -76,14 +77,12 @@ class LessonView:
         self._scene = scene = LessonScene(seen, has_sources="sources" in step.shows)
         scene.draw(self._viewport.stage)
         state.legend = lesson_legend(scene)
+        state.drawings = drawings(scene, with_discs="intercept" in step.shows)
         state.lesson = {
             "step": self._at,
             **{key: getattr(step, key) for key in ("title", "text", "task", "controls", "shows")},
             **lesson_figures(seen, step.shows, scene.spots),
             "facet": seen.glass.facet.name,
-            "sight": drawings.sight_svg(scene),
-            "forward_disc": "forward" in step.shows and drawings.forward_svg(seen),
-            "backward_disc": "backward" in step.shows and drawings.backward_svg(seen),
             "path": scene.path_mm.round(1).tolist(),
             "colour": scene.light_colour,
         }

@@ -86,8 +86,8 @@ def view_buttons(simulated: str) -> Iterator[None]:
         html.Span("Simulated data", v_if=simulated, classes="ts-tag")
 
 
-def view_button(label: str, on_view: Callable[[str], None], name: str) -> None:
-    html.Button(label, click=(on_view, f"['{name}']"))
+def view_button(label: str, on_view: Callable[[str], None], name: str, **settings: Any) -> None:
+    html.Button(label, click=(on_view, f"['{name}']"), **settings)
 
 
 def hint(text: str, v_if: str) -> None:

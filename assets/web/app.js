@@ -46,6 +46,7 @@
       new ResizeObserver(tell).observe(main);
     }
     window.troughscopeLabels.show(labels);
+    window.troughscopeLessons.draw();
     canvas.dataset.loaded = "true";
     window.trame.trigger("scene_loaded");
   };

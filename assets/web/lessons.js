@@ -1,4 +1,4 @@
-// The lessons in the browser: pulses that run along the light's path, and clicks on the picture.
+// The lessons in the browser: the pulses of light, the flat drawings, and clicks on the picture.
 (() => {
   const PULSES = 4;
   const RUN_MS = 2600;
@@ -17,12 +17,11 @@
   const pulse = () => {
     const holder = document.querySelector(".ts-pulses");
     const canvas = document.querySelector(".ts-canvas")?.dataset;
-    if (!holder || !canvas.loaded || document.hidden) return;
-    const isStill = canvas.drawing === "true" || stillness.matches;
-    if (holder.hidden !== isStill) holder.hidden = isStill;
-    if (isStill) return;
-    const [path, project] = [JSON.parse(holder.dataset.path), window.troughscopeLabels.projection()];
     const flat = document.querySelector("[data-light]");
+    if (!holder || !flat || document.hidden) return;
+    if (holder.hidden !== stillness.matches) holder.hidden = stillness.matches;
+    if (holder.hidden || canvas.drawing === "true") return;
+    const [path, project] = [JSON.parse(holder.dataset.path), window.troughscopeLabels.projection()];
     while (holder.children.length < PULSES) holder.append(document.createElement("i"));
     const shareOf = (at) => (performance.now() / RUN_MS + at / PULSES) % 1;
     [...holder.children].forEach((dot, at) => {
@@ -35,6 +34,14 @@
     dot.style.transform = `translate(${x - left}px, ${y - top}px)`;
   };
   setInterval(pulse, FRAME_MS);
+
+  // Together with the 3D picture, so that the two always match and the page is painted once.
+  const draw = () => {
+    for (const holder of document.querySelectorAll("[data-drawing-of]")) {
+      holder.innerHTML = window.trame.state.get("drawings")[holder.dataset.drawingOf] ?? "";
+    }
+  };
+  window.troughscopeLessons = { draw };
 
   let isDragging = false;
   const observe = (event) => {

@@ -13,6 +13,15 @@ import numpy as np
 from playwright.sync_api import sync_playwright
 
 PAINTED = "new Promise(done => requestAnimationFrame(() => requestAnimationFrame(done)))"
+_FOLLOW_MS = f"""async ([part, key]) => {{
+    const data = document.querySelector('.ts-canvas').dataset;
+    const [pictures, started] = [data.pictures, performance.now()];
+    const thumb = document.querySelector(`[data-part="${{part}}"] [role=slider]`);
+    thumb.dispatchEvent(new KeyboardEvent('keydown', {{ key, bubbles: true }}));
+    while (data.pictures === pictures) await new Promise(done => setTimeout(done, 4));
+    await {PAINTED};
+    return performance.now() - started;
+}}"""
 _QUIET_FLAGS = [
     "--disable-background-networking",
     "--disable-component-update",
@@ -94,6 +103,11 @@ class AppPage:
         track = self.part(name).locator(".v-slider-track").bounding_box()
         with self.redrawn():
             self.page.mouse.click(track["x"] + share * track["width"], track["y"] + 2)
+
+    def seconds_to_follow(self, slider, key="PageUp"):
+        """From a key on a slider until the new picture is painted, starting at rest."""
+        self.page.wait_for_timeout(700)
+        return self.page.evaluate(_FOLLOW_MS, [slider, key]) / 1e3
 
     def wait_for_result(self, name):
         self.part("figures").get_by_title(name, exact=True).wait_for()

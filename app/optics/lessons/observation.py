@@ -6,8 +6,10 @@ The names are those of Montecchi et al. 2010, section 3.1.
 import math
 from dataclasses import dataclass, replace
 from functools import cached_property
+from typing import Any
 
 import numpy as np
+from contourpy import FillType, contour_generator
 
 from ...model.arrays import Bools, Floats, unit
 from ...model.lesson import Arrangement, FacetError
@@ -68,17 +70,20 @@ class Observation:
         return self._reflect(points_mm, normals, unit(points_mm - self.eye_mm))
 
     @cached_property
-    def picture(self) -> dict[Facet, Reflection]:
-        """The lines of sight to each facet, from rim to rim, indexed [x, y]."""
-
-        def steps_mm(span_mm: Span) -> Floats:
-            return np.linspace(*span_mm, round(np.ptp(span_mm) / _PICTURE_STEP_MM))
-
-        return {
-            facet: self.seen(glass, steps_mm(facet.row.x_mm)[:, None], steps_mm(facet.y_mm))
-            for glass in self.glasses
-            for facet in [glass.facet]
-        }
+    def dark_outlines_mm(self) -> list[Floats]:
+        """The receiver's image on all the glass, as closed lines of (x, y). A hole has its own."""
+        outlines_mm = []
+        for glass in self.glasses:
+            x_mm, y_mm = (
+                np.linspace(*span_mm, round(np.ptp(span_mm) / _PICTURE_STEP_MM))
+                for span_mm in (glass.facet.row.x_mm, glass.facet.y_mm)
+            )
+            miss_mm = self.seen(glass, x_mm, y_mm[:, None]).miss_mm
+            contours = contour_generator(x_mm, y_mm, miss_mm, fill_type=FillType.OuterOffset)
+            filled: Any = contours.filled(-self.ray.tube_radius_mm, self.ray.tube_radius_mm)
+            for points_mm, starts in zip(*filled, strict=True):
+                outlines_mm += np.split(points_mm, starts[1:-1])
+        return outlines_mm
 
     @cached_property
     def image_mm(self) -> Span:
