@@ -10,7 +10,8 @@ from .summary import angle_text, number_text, short_text
 INTERCEPT_NOTE = (
     "The intercept factor is the mean over the measured glass, for an endless tube and no shading. "
     "The other figures weigh the glass by the sunlight that it gets, and each loss is a share of "
-    "the light that is left. Reflectance, the glass envelope and absorptance are left out."
+    "the light that is left. Reflectance, the glass envelope and absorptance are left out. "
+    f"Within the tracking tolerance, the intercept factor keeps {KEPT_SHARE:.0%} of its best."
 )
 FLUX_NOTE = "In suns: times the direct normal irradiance, the light straight on the tube included."
 
@@ -35,7 +36,7 @@ def figure_rows(trace: Trace) -> list[tuple[str, str]]:
     ]
     if tolerance_mrad := trace.tracking.tolerance_mrad:
         low, high = (number_text(each, 1, sign=True) for each in tolerance_mrad)
-        rows.append((f"Tracking, for {KEPT_SHARE:.0%} of the best", f"{low} to {high} mrad"))
+        rows.append(("Tracking tolerance", f"{low} to {high} mrad"))
     return rows
 
 

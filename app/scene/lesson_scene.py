@@ -75,7 +75,7 @@ class LessonScene:
             toward = unit(
                 np.array([0.0, -0.5, 0.0]) - seen.ray.reflected[0] * (1, 0, 1) + 0.25 * _UP
             )
-            around_mm = 130.0 * np.vstack([np.eye(3), -np.eye(3)])
+            around_mm = 80.0 * np.vstack([np.eye(3), -np.eye(3)])
             return framing(seen.arrival[0] + around_mm, toward, picture, up=_UP)
         rims_mm = module.rows[0].points_mm(np.array(module.x_mm)[:, None], np.array(module.y_mm))
         corners_mm = rims_mm.reshape(-1, 3)

@@ -8,7 +8,7 @@ from ..optics.tracer.mirror import Mirror
 from ..optics.tracer.trace import Trace
 from ..optics.tracer.world import Fate
 from . import module_parts
-from .shapes import merged, segments, sheet
+from .shapes import merged, polylines, segments, sheet
 from .stage import Label, Look, Part, Stage, stroke
 from .sunlight import MISS_COLOUR, SUN_COLOUR
 from .viewpoints import Picture, Viewpoint, framing
@@ -22,7 +22,7 @@ _RAY_KINDS = {
 }
 _VIEWS = {
     # name: (direction toward the observer, parallel projection)
-    "overview": ((0.75, -1.0, 0.5), False),
+    "overview": ((0.9, -1.0, 0.3), False),
     "end": ((0.0, -1.0, 0.0), True),
     "tube": ((0.35, -0.5, -1.0), False),
 }
@@ -47,7 +47,7 @@ def draw(stage: Stage, trace: Trace, view: str) -> None:
     with stage.redrawing():
         stage.show("flux", (trace, view), lambda: {"tube": _tube(trace, view)})
         if view != "tube":
-            stage.show("traced glass", trace, lambda: {"glass": _glass(trace)})
+            stage.show("traced glass", trace, lambda: _glass(trace))
             stage.show("traced rays", trace, lambda: _rays(trace))
         if view != "end":
             ends_mm = trace.stand.tube_mm(trace.flux.y_edges_mm[[0, -1]])
@@ -76,14 +76,19 @@ def _tube(trace: Trace, view: str) -> Part:
     return Part(mesh, Look(None, ambient=1.0))
 
 
-def _glass(trace: Trace) -> Part:
+def _glass(trace: Trace) -> dict[str, Part]:
+    """From the end, only its rims can be seen."""
     meshes = []
     for facet in trace.mirror.facets:
         meshes.append(mesh := module_parts.glass(facet, (24, 2)))
         if trace.mirror.fresnel_rows:
             turn_deg = np.degrees(trace.stand.row_turn_rad(trace.setup.tracking_mrad))
             mesh.rotate_y(-turn_deg, point=(facet.row.held_x_mm, 0, 0), inplace=True)
-    return Part(merged(meshes), Look("#3f5a7d", ambient=0.55))
+    rims_mm = np.concatenate([mesh.points.reshape(-1, 2, 3).swapaxes(0, 1) for mesh in meshes])
+    return {
+        "glass": Part(merged(meshes), Look("#4a6b96", ambient=0.6)),
+        "rims": Part(polylines(rims_mm), stroke("#8fb4e0", size_px=2.0)),
+    }
 
 
 def _rays(trace: Trace) -> dict[str, Part]:

@@ -21,10 +21,10 @@ from .workspace import Workspace
 _TROUGH = "trough"
 _SIZES = {
     # key: (label, that of LS3)
-    "trace_focal": ("Focal length (mm)", "1710"),
-    "trace_aperture": ("Aperture (mm)", "5760"),
-    "trace_diameter": ("Tube's diameter (mm)", "70"),
-    "trace_length": ("Length (mm)", f"{Trough.length_mm:g}"),
+    "trace_focal": ("Focal length", "1710"),
+    "trace_aperture": ("Aperture", "5760"),
+    "trace_diameter": ("Tube's diameter", "70"),
+    "trace_length": ("Length", f"{Trough.length_mm:g}"),
 }
 _REACH_DEG = LARGEST_SUN_ANGLE_DEG
 _OF_SUN = {
@@ -100,7 +100,11 @@ class TracerControls:
                     # Taken when it is whole: the first digit alone would be refused.
                     taken = f"{key} = $event.target.value"
                     vuetify.VTextField(
-                        model_value=(key,), label=label, raw_attrs=[f'@change="{taken}"'], **FIELD
+                        model_value=(key,),
+                        label=label,
+                        suffix="mm",
+                        raw_attrs=[f'@change="{taken}"'],
+                        **FIELD,
                     )
         with html.Section():
             html.Div("Sun", classes="ts-heading")

@@ -159,6 +159,10 @@ def test_a_port_in_use_gets_one_message(scan_folder):
     assert_refused(run, f"Port {port}", "in use")
 
 
+def test_a_lesson_that_does_not_exist():
+    assert_refused(troughscope("learn", "--step", 8, "--no-browser"), "--step", "1 to 7")
+
+
 def test_help_and_inspect_load_no_library_that_they_do_not_need():
     def loaded(module):
         code = f"import sys, {module}; print(*sys.modules)"
@@ -169,3 +173,4 @@ def test_help_and_inspect_load_no_library_that_they_do_not_need():
     on_the_way = ("inspection", "reconstruct.lab.method", "formats.summary_json", "formats.outputs")
     on_the_way += ("reconstruct.field.method", "cli.inspect_module")
     assert not loaded(", ".join(f"troughscope.{name}" for name in on_the_way)) & heavy
+    assert "numba" not in loaded("troughscope.views.server")

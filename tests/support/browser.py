@@ -104,6 +104,11 @@ class AppPage:
         with self.redrawn():
             self.page.mouse.click(track["x"] + share * track["width"], track["y"] + 2)
 
+    def download(self, link):
+        with self.page.expect_download() as started:
+            self.page.get_by_role("link", name=link, exact=True).click()
+        return started.value.path().read_text(encoding="utf-8")
+
     def seconds_to_follow(self, slider, key="PageUp"):
         """From a key on a slider until the new picture is painted, starting at rest."""
         self.page.wait_for_timeout(700)

@@ -33,12 +33,6 @@ def losing_pixels(app):
     return int(((green > red + 50) & (green > 90) & (blue > 60)).sum())
 
 
-def download(app, name):
-    with app.page.expect_download() as started:
-        app.page.get_by_role("link", name=name, exact=True).click()
-    return started.value.path().read_text(encoding="utf-8")
-
-
 def test_arrows_are_labelled_and_a_click_under_one_chooses_its_facet(app):
     texts = labels(app, "toward").all_inner_texts()
     assert [round(float(re.fullmatch(r"(\S+) mm\ntoward", text)[1])) for text in texts] == [6, 5]
@@ -90,7 +84,7 @@ def test_the_crews_choices_reach_the_work_order(app):
         app.page.get_by_label(label).fill(text)
     with app.redrawn():
         app.part("crew_dialog_go").click()
-    assert "outer-6, outer bolt at the north end: 3 turns toward" in download(app, "Work order")
+    assert "outer-6, outer bolt at the north end: 3 turns toward" in app.download("Work order")
 
 
 def test_the_receiver_is_sighted_and_enters_the_analysis(app):
@@ -102,7 +96,7 @@ def test_the_receiver_is_sighted_and_enters_the_analysis(app):
     assert re.search(
         r"leave it .* Move the tube 3.5 mm toward -x \(up\) .* leave it", app.text("supports")
     )
-    assert download(app, "receiver.csv").splitlines()[3].endswith(",3.5,")
+    assert app.download("receiver.csv").splitlines()[3].endswith(",3.5,")
     app.press("Use for the facets")
     assert "The receiver is up to 3.5 mm from the focal line" in app.text("figures")
 

@@ -24,6 +24,7 @@ from .world import FLUX_BINS, Fate, Stand, World
 _BATCH_RAYS = 2000 * BLOCK_RAYS
 _CURVE_RAYS = 250_000
 _CURVE_POINTS = 41
+_SAMPLE_RAYS = 100
 
 
 @dataclass(eq=False)
@@ -101,11 +102,11 @@ def _in_order(batches: Iterable[tuple[World, int, int, int]]) -> Iterator[_Tally
 
 
 def _samples(block: NDArray[Any]) -> SampleRays:
+    first = {name: block[name][:_SAMPLE_RAYS].astype(float) for name in BLOCK.names or ()}
     at_mm, arriving, leaving = (
-        np.column_stack([block[f"{name}_{axis}"] for axis in "xyz"]).astype(float)
-        for name in ("at", "in", "out")
+        np.column_stack([first[f"{name}_{axis}"] for axis in "xyz"]) for name in ("at", "in", "out")
     )
-    return SampleRays(at_mm, arriving, leaving, block["path_mm"], block["fate"].astype(int))
+    return SampleRays(at_mm, arriving, leaving, first["path_mm"], first["fate"].astype(int))
 
 
 def _flux_map(total: _Tally, world: World, rays: int) -> FluxMap:
