@@ -68,7 +68,7 @@ def trace(
     as_json: JsonOption = False,
 ) -> None:
     """Trace the sun's rays: intercept factor, shading, end loss, flux map and tracking curve."""
-    from ..formats.outputs import write_together
+    from ..formats.outputs import check_output_folder, write_together
     from ..formats.trace_outputs import TRACE_OUTPUT_NAMES, write_trace_output
     from ..formats.trace_summary import trace_json
     from .progress import progress_bar
@@ -84,8 +84,8 @@ def trace(
         rays=typed_count(rays, "--rays"),
         seed=seed,
     )
-    if out and out.is_file():
-        raise InputError(out, "is a file", "Give --out a folder")
+    if out:
+        check_output_folder(out, path, TRACE_OUTPUT_NAMES)
     is_trough = focal is not None or aperture is not None
     if sum(map(bool, (path or panel, module, is_trough))) != 1:
         remedy = "Give one of PATH, --module, --panel, or --focal with --aperture and --receiver"

@@ -18,11 +18,13 @@ ROUND_ROBIN_NAME = "round-robin.dat"
 OUTPUT_NAMES = (RESULT_NAME, SURFACE_NAME, REPORT_NAME)
 
 
-def check_output_folder(folder: Path, given: Path) -> None:
+def check_output_folder(
+    folder: Path, given: Path | None, names: Sequence[str] = OUTPUT_NAMES
+) -> None:
     """Refuse before the work, not after it."""
     if folder.is_file():
         raise InputError(folder, "is a file", "Give --out a folder")
-    if given.resolve() in [(folder / name).resolve() for name in OUTPUT_NAMES]:
+    if given and given.resolve() in [(folder / name).resolve() for name in names]:
         raise InputError(given, "would be overwritten by the output", "Give --out another folder")
 
 

@@ -31,7 +31,7 @@ def figure_rows(trace: Trace) -> list[tuple[str, str]]:
         rows.append(("Blocking by other rows", f"{trace.loss(Fate.BLOCKED):.2%}"))
     rows += [
         ("End loss", "endless tube" if trace.end_loss is None else f"{trace.end_loss:.2%}"),
-        ("Light that reaches the tube", f"{trace.collected:.2%}"),
+        ("Light on the tube", f"{trace.collected:.2%}"),
         ("Peak flux", f"{trace.flux.suns.max():.1f} suns"),
     ]
     if tolerance_mrad := trace.tracking.tolerance_mrad:
@@ -45,7 +45,8 @@ def setup_rows(trace: Trace) -> list[tuple[str, str]]:
     length = "endless" if mirror.tube_length_mm is None else f"{mirror.tube_length_mm:.0f} mm long"
     across = f", {angle_text(setup.across_deg)} across" if mirror.fresnel_rows else ""
     return [
-        ("Sun", f"{_sun_text(setup.sun)}; {angle_text(setup.angle_deg)} along{across}"),
+        ("Sun", _sun_text(setup.sun)),
+        ("Sun's angle", f"{angle_text(setup.angle_deg)} along{across}"),
         ("Tube", f"{mirror.receiver_diameter_mm:g} mm wide, {length}"),
         ("Slope error", f"{setup.slope_error_mrad:g} mrad"),
         ("Specularity error", f"{setup.specularity_mrad:g} mrad"),

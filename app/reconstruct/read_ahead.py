@@ -2,10 +2,10 @@
 
 import os
 import time
-from collections import deque
 from collections.abc import Callable, Iterator, Sequence
-from concurrent.futures import Future, ThreadPoolExecutor
 from typing import TypeVar
+
+from ..model.threads import in_order
 
 _Item = TypeVar("_Item")
 _Read = TypeVar("_Read")
@@ -26,11 +26,4 @@ def read_ahead(read: Callable[[_Item], _Read], items: Sequence[_Item]) -> Iterat
         quickest_s = min(quickest_s, time.perf_counter() - start_s)
         yield content
     readers = 1 if quickest_s < _QUICK_READ_S else min(os.cpu_count() or 1, 4)
-    under_way: deque[Future[_Read]] = deque()
-    with ThreadPoolExecutor(readers) as pool:
-        for item in items[_TIMED_READS:]:
-            under_way.append(pool.submit(read, item))
-            if len(under_way) > readers + 1:
-                yield under_way.popleft().result()
-        for future in under_way:
-            yield future.result()
+    yield from in_order(read, items[_TIMED_READS:], readers)

@@ -22,7 +22,7 @@ _RAY_KINDS = {
 }
 _VIEWS = {
     # name: (direction toward the observer, parallel projection)
-    "overview": ((0.9, -1.0, 0.3), False),
+    "overview": ((0.9, -1.0, 0.45), False),
     "end": ((0.0, -1.0, 0.0), True),
     "tube": ((0.35, -0.5, -1.0), False),
 }

@@ -127,7 +127,7 @@ def build_card() -> None:
                 "{{ text }}", v_for="text in row", classes=("{'ts-lead': row[0].includes('δ')}",)
             )
         with html.Div(v_if="lesson.shows.includes('intercept')"):
-            html.Div("Local intercept factor at P", classes="ts-heading mt-3")
+            html.Div("Local intercept factor at P", classes="ts-heading ts-group mb-1")
             with html.Div(classes="ts-discs"):
                 for way, title, detail in (
                     ("forward", "On the tube", "{{ lesson.hits }}"),

@@ -75,7 +75,10 @@ class TracerView:
         ):
             html.Div("Intercept factor ± standard error", classes="ts-quiet")
             html.Div("{{ traced.intercept }}", classes="text-h5", **marked("traced_intercept"))
-            with html.Table(classes="ts-table my-1"), html.Tr(v_for="row in traced.rows"):
+            with (
+                html.Table(classes="ts-table text-no-wrap my-1"),
+                html.Tr(v_for="row in traced.rows"),
+            ):
                 html.Td("{{ text }}", v_for="text in row")
             html.P("{{ warning }}", v_for="warning in traced.warnings", classes="ts-warning")
             with html.Details(classes="ts-quiet mt-1"):

@@ -3,9 +3,7 @@
 import math
 import os
 import time
-from collections import deque
 from collections.abc import Iterable, Iterator
-from concurrent.futures import Future, ThreadPoolExecutor
 from dataclasses import dataclass, field
 from typing import Any
 
@@ -15,6 +13,7 @@ from numpy.typing import NDArray
 from ...model.arrays import Floats
 from ...model.errors import InputError
 from ...model.progress import Progress, silent
+from ...model.threads import in_order
 from ...model.tracing import Setup
 from .kernel import BLOCK, BLOCK_RAYS, trace_rays
 from .mirror import Mirror
@@ -68,7 +67,7 @@ def trace(mirror: Mirror, setup: Setup, progress: Progress = silent) -> Trace:
     started_s, total = time.perf_counter(), _Tally()
     firsts = range(0, setup.rays, _BATCH_RAYS)
     batches = ((world, setup.seed, first, min(_BATCH_RAYS, setup.rays - first)) for first in firsts)
-    for done, tally in enumerate(_in_order(batches), start=1):
+    for done, tally in enumerate(_tallies(batches), start=1):
         total.add(tally)
         progress("Tracing rays", 0.95 * done / len(firsts))
     rays_per_s = setup.rays / (time.perf_counter() - started_s)
@@ -88,17 +87,8 @@ def trace(mirror: Mirror, setup: Setup, progress: Progress = silent) -> Trace:
     )
 
 
-def _in_order(batches: Iterable[tuple[World, int, int, int]]) -> Iterator[_Tally]:
-    """Only a few are under way at a time, so memory does not grow with their number."""
-    cores = os.cpu_count() or 1
-    under_way: deque[Future[_Tally]] = deque()
-    with ThreadPoolExecutor(cores) as pool:
-        for batch in batches:
-            under_way.append(pool.submit(_Tally.of, *batch))
-            if len(under_way) > 2 * cores:
-                yield under_way.popleft().result()
-        for future in under_way:
-            yield future.result()
+def _tallies(batches: Iterable[tuple[World, int, int, int]]) -> Iterator[_Tally]:
+    return in_order(lambda batch: _Tally.of(*batch), batches, os.cpu_count() or 1)
 
 
 def _samples(block: NDArray[Any]) -> SampleRays:
@@ -133,4 +123,4 @@ def _tracking_curve(stand: Stand) -> TrackingCurve:
     step_mrad = float(f"{reach_mrad / half:.2g}")
     error_mrad = (np.arange(-half, half + 1) * step_mrad).round(6)
     batches = ((stand.world(error), setup.seed, 0, _CURVE_RAYS) for error in error_mrad)
-    return TrackingCurve(error_mrad, np.array([each.intercept for each in _in_order(batches)]))
+    return TrackingCurve(error_mrad, np.array([each.intercept for each in _tallies(batches)]))
