@@ -28,3 +28,11 @@ with chromium() as browser, running_app() as address:
     app.press("Overview")
     app.page.mouse.move(0, 0)
     app.page.screenshot(path=Path(__file__).with_name("module.png"))
+
+    app.page.set_viewport_size({"width": 1600, "height": 900})
+    app.press("Lessons")
+    app.press("5")
+    app.slide("tilt_mrad", 0.73)
+    app.page.mouse.move(0, 0)
+    app.page.wait_for_timeout(1000)
+    app.page.screenshot(path=Path(__file__).with_name("lessons.png"))

@@ -1,5 +1,4 @@
 import math
-import re
 import tracemalloc
 from dataclasses import replace
 
@@ -10,6 +9,7 @@ from hypothesis import strategies as st
 
 from tests.support.modules import analysed, sample, seen_as
 from tests.support.plain_tracer import plain_intercept
+from tests.support.samples import soltrace_table
 from troughscope.formats.module_file import module_presets
 from troughscope.formats.panel_file import presets
 from troughscope.inspection import inspect_path
@@ -47,12 +47,10 @@ def traced(mirror=LS3, **setup):
 
 
 def test_soltraces_table(shared):
-    text = (shared / "README.md").read_text(encoding="utf-8").split("## SolTrace")[1]
-    rows = re.findall(r"^\| (\d) \| (\S+) \| (\S+) \| (\S+) \|$", text, re.MULTILINE)
-    assert len(rows) == 4
-    for sigma, *expected in rows:
-        found = [traced(slope_error_mrad=float(sigma), angle_deg=a).intercept for a in (0, 35, 60)]
-        assert found == pytest.approx(list(map(float, expected)), abs=0.001)
+    table = soltrace_table(shared)
+    assert len(table) == 12
+    found = {at: traced(slope_error_mrad=at[0], angle_deg=at[1]).intercept for at in table}
+    assert found == pytest.approx(table, abs=0.001)
 
 
 def test_a_plain_tracer_agrees_on_another_trough():

@@ -1,6 +1,7 @@
 """Shapes, scans and files that several tests use."""
 
 import json
+import re
 import subprocess
 import sys
 from dataclasses import dataclass, field
@@ -70,6 +71,17 @@ def errors_against_truth_file(rows, truth_path):
 
 def row_rms(errors):
     return np.sqrt(np.mean(errors**2, axis=1))
+
+
+def soltrace_table(shared):
+    """The intercept factors of LS3, by slope error (mrad) and sun angle (degrees)."""
+    text = (shared / "README.md").read_text(encoding="utf-8").split("## SolTrace")[1]
+    rows = re.findall(r"^\| (\d) \| (\S+) \| (\S+) \| (\S+) \|$", text, re.MULTILINE)
+    return {
+        (float(sigma), angle_deg): float(intercept)
+        for sigma, *intercepts in rows
+        for angle_deg, intercept in zip((0, 35, 60), intercepts, strict=True)
+    }
 
 
 def troughscope(*arguments, cwd=None):
