@@ -34,6 +34,9 @@ def write_outputs(result: Result, maps: PanelMaps, folder: Path) -> None:
 
 def write_together(folder: Path, names: Sequence[str], write: Callable[[str, Path], None]) -> None:
     """All are drafted before any replaces an older one, so a failure mixes no two runs."""
+    for name in names:
+        if (folder / name).is_dir():
+            raise InputError(folder / name, "is a folder", "Move it, or write to another folder")
     with ExitStack() as stack:
         for name in names:
             write(name, stack.enter_context(written_whole(folder / name)))

@@ -51,7 +51,7 @@ def setup_rows(trace: Trace) -> list[tuple[str, str]]:
         ("Slope error", f"{setup.slope_error_mrad:g} mrad"),
         ("Specularity error", f"{setup.specularity_mrad:g} mrad"),
         ("Tracking error", f"{short_text(setup.tracking_mrad, sign=True)} mrad"),
-        ("Receiver's offset", "x {}, z {} mm".format(*map(short_text, setup.receiver_offset_mm))),
+        ("Tube moved by", "x {}, z {} mm".format(*map(short_text, setup.receiver_offset_mm))),
         ("Rays", f"{setup.rays:,}, seed {setup.seed}"),
     ]
 

@@ -39,7 +39,9 @@ class InputError(Exception):
 
 def check_range(name: str, value: float, limits: tuple[float, float]) -> None:
     if not limits[0] <= value <= limits[1]:
-        raise InputError(name, f"{value:g} is out of range", "Give {:g} to {:g}".format(*limits))
+        raise InputError(
+            name, f"{value:.13g} is out of range", "Give {:.13g} to {:.13g}".format(*limits)
+        )
 
 
 class UnreadableFrameError(Exception):

@@ -103,6 +103,8 @@ def lesson_legend(scene: LessonScene) -> dict[str, Any]:
 
 def tracer_legend(trace: Trace, view: str) -> dict[str, Any]:
     rays = [("Sunlight", tracer_scene.ARRIVING_COLOUR), *tracer_scene.ray_kinds(trace).values()]
+    if view == "end":  # the flux is seen edge-on
+        return {"title": None, "lines": rays}
     scale = tracer_scene.tube_scale(trace.mirror, view)
     note = f"The tube is drawn {scale} times as thick." if scale > 1 else None
     return {

@@ -85,6 +85,7 @@ class TracerControls:
         self._state.update({"trace_mirror": _TROUGH, "trace_sun": "pillbox", "trace_rays": "1e7"})
         self._state.update({"trace_mirrors": [], "trace_is_fresnel": False})
         self._offers: dict[str, _Offer] = {}
+        self._last_shown: object = None
 
     def build(self) -> None:
         with html.Section():
@@ -118,7 +119,7 @@ class TracerControls:
             choices("trace_rays", _RAYS)
 
     def offer_mirrors(self) -> None:
-        """The open results and the perfect designs, with the result that is shown chosen."""
+        """The open results and the perfect designs, with a newly shown result chosen."""
         state, offers = self._state, {}
         for at, scene in enumerate(self._workspace.scenes):
             title = state.opened[at]["title"]
@@ -140,8 +141,9 @@ class TracerControls:
                 )
         self._offers = offers
         state.trace_mirrors = [{"value": key, "title": each.title} for key, each in offers.items()]
-        if str(state.current) in offers:
+        if self._workspace.scene is not self._last_shown and str(state.current) in offers:
             state.trace_mirror = str(state.current)
+        self._last_shown = self._workspace.scene
 
     @property
     def wish(self) -> tuple[Any, ...]:

@@ -35,6 +35,13 @@ def test_a_measured_panel_and_its_files(shared, tmp_path):
     assert report.count("data:image/png") == 3
 
 
+def test_a_folder_in_a_files_place_leaves_nothing_half_written(tmp_path):
+    (tmp_path / "flux.csv").mkdir()
+    run = troughscope("trace", "--module", "ls3", "--rays", "1e5", "--out", tmp_path)
+    assert_refused(run, "flux.csv", "is a folder")
+    assert [path.name for path in tmp_path.iterdir()] == ["flux.csv"]
+
+
 def test_a_fresnel_field_in_the_terminal():
     run = troughscope(
         "trace", "--module", "fresnel", "--across", 60, "--sun", "Buie", "--rays", 2e3

@@ -84,6 +84,7 @@ def test_blocked_cells_give_light_but_no_figure_and_a_lost_facet_gives_neither()
     along = found.flux.suns.sum(axis=0)
     assert along[9:16].min() > 0.95 * along[18:25].mean() > 20 * along[-3]
     assert "inner-7, outer-7, which were not measured" in found.warnings[0]
+    assert found.mirror.tube_y_mm == pytest.approx(module.y_mm)
 
 
 def test_a_surveyed_receiver_is_where_it_was_found():
@@ -155,6 +156,16 @@ def test_the_map_of_an_endless_tube_holds_all_the_light(angle_deg):
     on_tube_mm2 = found.flux.suns.mean() * math.pi * 70 * length_mm
     assert on_tube_mm2 - direct_mm2 == pytest.approx(found.aperture_mm2[Fate.CAUGHT], rel=1e-3)
     assert found.end_loss is None
+
+
+def test_a_very_long_tube_has_the_flux_of_an_endless_one():
+    endless = ideal_panel(presets()["ls3-inner"])
+    peaks = [traced(m).flux.suns.max() for m in (endless, replace(endless, tube_length_mm=1e6))]
+    assert peaks[1] == pytest.approx(peaks[0], rel=0.01)
+
+
+def test_the_tolerance_does_not_depend_on_the_tracking_error_that_is_traced():
+    assert traced(tracking_mrad=150.0).tracking.tolerance_mrad == traced().tracking.tolerance_mrad
 
 
 def test_the_tracking_curve_is_that_of_separate_traces():

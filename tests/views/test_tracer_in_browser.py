@@ -69,6 +69,14 @@ def test_a_trough_has_the_figure_of_the_command(app):
     assert app.text("traced_intercept") in app.download("Report")
 
 
+def test_the_chosen_mirror_outlasts_a_look_at_another_tab(app):
+    before = intercept(app)
+    app.press("Results")
+    with traced(app):
+        app.page.get_by_role("button", name="Ray tracer").click()
+    assert intercept(app) == before
+
+
 def test_a_bad_size_takes_the_old_figures_away(app):
     type_size(app, "Aperture", "wide")
     assert "Aperture: 'wide' is not a number" in app.text("problem")

@@ -41,6 +41,8 @@ class Mirror:
     patches: Patches
     facets: tuple[Facet, ...]
     """The design of the glass that is traced."""
+    y_mm: Span
+    """Of all the glass, also what was not measured."""
     focal_mm: float
     receiver_diameter_mm: float
     tube_length_mm: float | None
@@ -58,10 +60,6 @@ class Mirror:
             check_range("Length (mm)", self.tube_length_mm, (100, 1_000_000))
 
     @property
-    def y_mm(self) -> Span:
-        return min(each.y_mm[0] for each in self.facets), max(each.y_mm[1] for each in self.facets)
-
-    @property
     def tube_y_mm(self) -> Span:
         middle_mm, half_mm = sum(self.y_mm) / 2, (self.tube_length_mm or math.inf) / 2
         return middle_mm - half_mm, middle_mm + half_mm
@@ -73,8 +71,8 @@ def ideal_trough(trough: Trough) -> Mirror:
         focal_mm, (-aperture_mm / 2, aperture_mm / 2), (-length_mm / 2, length_mm / 2)
     )
     name = f"Perfect trough, {aperture_mm:g} mm wide, f = {focal_mm:g} mm"
-    diameter_mm = trough.receiver_diameter_mm
-    return Mirror(name, _perfect(facet), (facet,), focal_mm, diameter_mm, length_mm, trough=trough)
+    sizes_mm = facet.y_mm, focal_mm, trough.receiver_diameter_mm, length_mm
+    return Mirror(name, _perfect(facet), (facet,), *sizes_mm, trough=trough)
 
 
 def ideal_module(module: Module) -> Mirror:
@@ -123,6 +121,7 @@ def _of_module(name: str, module: Module, patches: dict[Facet, Patches], **more:
         name,
         np.concatenate(list(patches.values())),
         tuple(patches),
+        module.y_mm,
         module.focal_mm,
         module.receiver_diameter_mm,
         float(np.ptp(module.y_mm)),
@@ -156,7 +155,7 @@ def _of_panel(name: str, panel: Panel, surface: Surface, **more: Any) -> Mirror:
     low_mm, high_mm = _in_module_mm(parabola, (rims_mm, np.zeros(2), panel.profile(rims_mm)[0]))[0]
     facet = _of_parabola(parabola.focal_mm, (low_mm, high_mm), panel.extent_y_mm)
     diameter_mm = parabola.receiver_diameter_mm
-    return Mirror(name, patches, (facet,), parabola.focal_mm, diameter_mm, None, **more)
+    return Mirror(name, patches, (facet,), facet.y_mm, parabola.focal_mm, diameter_mm, None, **more)
 
 
 def _in_module_mm(parabola: Parabola, columns_mm: Iterable[Floats]) -> Floats:

@@ -118,9 +118,8 @@ def _tracking_curve(stand: Stand) -> TrackingCurve:
     beside_mm = mirror.receiver_diameter_mm / 2 + math.hypot(*setup.receiver_offset_mm)
     blur_rad = 2 * stand.sigma_rad / math.cos(math.radians(setup.angle_deg))
     reach_mrad = 1.2e3 * (beside_mm / nearest_mm + blur_rad) / (2 if mirror.fresnel_rows else 1)
-    reach_mrad = min(max(reach_mrad, abs(setup.tracking_mrad)), 500)
     half = _CURVE_POINTS // 2
-    step_mrad = float(f"{reach_mrad / half:.2g}")
+    step_mrad = float(f"{min(reach_mrad, 500) / half:.2g}")
     error_mrad = (np.arange(-half, half + 1) * step_mrad).round(6)
     batches = ((stand.world(error), setup.seed, 0, _CURVE_RAYS) for error in error_mrad)
     return TrackingCurve(error_mrad, np.array([each.intercept for each in _tallies(batches)]))

@@ -84,12 +84,15 @@ class Stand:
 
     @property
     def map_y_mm(self) -> Span:
-        """What the flux map covers: the tube, or of an endless one the part that is lit."""
-        if self.mirror.tube_length_mm is not None:
-            return self.mirror.tube_y_mm
+        """The part of the tube that is lit, and of one with ends also that over the glass. More
+        would only make the flux map's bins coarser."""
         lit_mm = np.add.outer(self.mirror.y_mm, np.multiply(self.paths_mm, self._y_per_path))
         stray_mm = 4 * self.sigma_rad * self.paths_mm[1] * (1 + self._y_per_path**2)
-        return float(lit_mm.min() - stray_mm), float(lit_mm.max() + stray_mm)
+        ends_mm = [lit_mm.min() - stray_mm, lit_mm.max() + stray_mm]
+        if self.mirror.tube_length_mm is not None:
+            ends_mm += self.mirror.y_mm
+        low_mm, high_mm = np.clip((min(ends_mm), max(ends_mm)), *self.mirror.tube_y_mm)
+        return float(low_mm), float(high_mm)
 
     def row_turn_rad(self, tracking_mrad: float) -> float:
         """Of each Fresnel row about its axle, from x toward z."""
