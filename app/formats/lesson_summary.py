@@ -21,6 +21,8 @@ def lesson_figures(seen: Observation, shows: Sequence[str], spots: list[Spot]) -
         rows = _band_rows(seen, shows)
     if "shift" in shows and seen.runs_off:
         notes.append("The band runs off this facet. Δ is read as if the glass went on.")
+    if "exact" in shows and seen.is_by_dent:
+        notes.append("The formula takes the glass to be evenly tilted. By a dent, it is not.")
     if "intercept" in shows and abs(seen.forward_intercept - seen.backward_intercept) > _AGREEING:
         notes.append(
             "The two differ: the picture reads the glass on both sides of P, and the dent bends it "
@@ -60,6 +62,7 @@ def _band_rows(seen: Observation, shows: Sequence[str]) -> list[list[str]]:
         (None, "Path FP", f"{seen.path_mm:.0f} mm"),
         ("shift", "δ = Δ / (2 M FP)", f"{_mrad_text(seen.read_deviation_rad)} mrad"),
         ("exact", "Exact δ at P", f"{_mrad_text(seen.exact_deviation_rad)} mrad"),
+        ("intercept", "Path along the ray", f"{seen.ray.path_mm[0]:.0f} mm"),
         ("intercept", "Solar spot's radius s", f"{seen.ray.spot_radius_mm[0]:.1f} mm"),
     )
     return [[label, text] for part, label, text in rows if part in (None, *shows)]

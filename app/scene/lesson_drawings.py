@@ -1,6 +1,7 @@
 """A lesson's flat drawings, as SVG. What the observer sees stands beside the cross-section, and in
 both x runs down the page on one scale, so that each line leads from one into the other."""
 
+from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
@@ -23,6 +24,7 @@ _BREAK_MM, _EYE_PX = 2500.0, 1035.0
 _LABEL_PITCH_PX = 14.0
 _LENS_PX_PER_MM = 0.54
 _DISC_PX = 38.0
+_ARROW_HEAD_PX = 5.0
 _COLOURS = {
     "sky": SKY_COLOUR,
     "dark": DARK_COLOUR,
@@ -36,13 +38,14 @@ _COLOURS = {
 }
 
 
-def drawings(scene: LessonScene, with_discs: bool) -> dict[str, str]:
-    seen = scene.observation
-    discs = {"forward": _forward_svg(seen), "backward": _backward_svg(seen)} if with_discs else {}
-    return {"sight": _sight_svg(scene), **discs}
+def drawings(scene: LessonScene, shows: Sequence[str]) -> dict[str, str]:
+    seen, svgs = scene.observation, {"sight": _sight_svg(scene, shows)}
+    if "intercept" in shows:
+        svgs |= {"forward": _forward_svg(seen), "backward": _backward_svg(seen)}
+    return svgs
 
 
-def _sight_svg(scene: LessonScene) -> str:
+def _sight_svg(scene: LessonScene, shows: Sequence[str]) -> str:
     seen = scene.observation
     return render(
         "sight.svg",
@@ -51,6 +54,8 @@ def _sight_svg(scene: LessonScene) -> str:
         ticks=[(x_mm, _AXIS_PX + _PX_PER_MM * x_mm) for x_mm in range(0, 3000, 500)],
         lines=[] if scene.has_sources else _lines(seen),
         picture=_picture(scene),
+        shift=_shift(seen) if "shift" in shows else None,
+        bolts=_in_picture_px(seen.glass.facet.adjusted_mm).round(1) if "score" in shows else [],
         section=_section(scene),
         lens=None if scene.has_sources else _lens(scene),
     )
@@ -110,7 +115,7 @@ def _lines(seen: Observation) -> list[dict[str, Any]]:
     x_mm = np.array([image_mm[0], *spot_mm, image_mm[1]])
     points_mm = row.points_mm(x_mm, seen.point_mm[1])
     ends_px = _in_section_px(seen, points_mm)
-    middle_px = np.clip(ends_px[1:3, 1].mean(), 50, 300)
+    middle_px, ranks = np.clip(ends_px[1:3, 1].mean(), 50, 295), x_mm.argsort().argsort()
     names = (
         ("x", "min", "image"),
         ("xS", "min", "sun"),
@@ -124,11 +129,21 @@ def _lines(seen: Observation) -> list[dict[str, Any]]:
             "colour": _COLOURS[colour],
             "y": round(ends_px[at, 1], 1),
             "mirror_x": round(ends_px[at, 0], 1),
-            "name_y": round(middle_px + (at - 1.5) * _LABEL_PITCH_PX, 1),
+            "name_y": round(middle_px + (ranks[at] - 1.5) * _LABEL_PITCH_PX, 1),
             "ray": _ray(seen, np.array([points_mm[at], seen.eye_mm])),
         }
         for at, (name, end, colour) in enumerate(names)
     ]
+
+
+def _shift(seen: Observation) -> dict[str, float] | None:
+    """The arrow of Δ, where there is room for it."""
+    x_mm = np.clip(np.mean(seen.image_mm) + np.array([0, seen.shift_mm]), 0, seen.module.x_mm[1])
+    (x_px, start_px), (_, end_px) = _in_picture_px(np.column_stack([x_mm, [seen.point_mm[1]] * 2]))
+    if abs(end_px - start_px) < _ARROW_HEAD_PX:
+        return None
+    head_px = np.copysign(_ARROW_HEAD_PX, end_px - start_px)
+    return {"x": round(x_px), "start": round(start_px, 1), "end": round(end_px, 1), "head": head_px}
 
 
 def _picture(scene: LessonScene) -> dict[str, Any]:
@@ -148,6 +163,7 @@ def _picture(scene: LessonScene) -> dict[str, Any]:
         else "".join(svg_path(_in_picture_px(each)) for each in seen.dark_outlines_mm),
         "dots": [_in_picture_px(spot.point_mm).round(1).tolist() for spot in scene.spots],
         "point": _in_picture_px(seen.point_mm).round(1).tolist(),
+        "spot_y": round(_AXIS_PX + _PX_PER_MM * np.mean(seen.spot_mm), 1),
         "spot_radii": [
             round(_PX_PER_MM * np.ptp(seen.spot_mm) / 2 / each, 1)
             for each in (-seen.sunlight[2], 1)
@@ -181,6 +197,7 @@ def _section(scene: LessonScene) -> dict[str, Any]:
         "eye": place(seen.eye_mm),
         "tube": place(seen.tube_mm),
         "tube_radius": round(_PX_PER_MM * seen.ray.tube_radius_mm, 1),
+        "focus": place(seen.module.focus_mm),
         "path_name": place((at_mm + seen.module.focus_mm) / 2),
         "break": round(_VERTEX_PX + _PX_PER_MM * _BREAK_MM, 1),
         "is_reversed": scene.is_reversed,

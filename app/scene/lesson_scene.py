@@ -21,7 +21,7 @@ from .viewpoints import Picture, Viewpoint, framing
 SKY_COLOUR, DARK_COLOUR, EYE_COLOUR = "#5b8cc4", "#10151d", "#9fe3ff"
 SOURCE_COLOUR = "#fff3b0"
 _BEHIND_EYE_MM = 1700.0
-_PAST_TUBE_MM = 280.0
+_PAST_TUBE_MM = 200.0
 _OFF_GLASS_MM = np.array([0.0, 0.0, 8.0])
 _UP = np.array([-1.0, 0.0, 0.0])  # as in the field, where the module faces the horizon
 
@@ -50,6 +50,22 @@ class LessonScene:
             return np.array([end_mm, seen.point_mm, seen.eye_mm])
         return np.array([self.sun_mm, seen.point_mm, end_mm])
 
+    @property
+    def path_at_tube_mm(self) -> Floats:
+        """Its last or first stretch, for the close view."""
+        way = 1 if self.is_reversed else -1
+        end_mm, point_mm = self.path_mm[::way][:2]
+        return np.array([end_mm, end_mm + 2 * _PAST_TUBE_MM * unit(point_mm - end_mm)])[::way]
+
+    def draw_tube(self, stage: Stage) -> None:
+        """Alone, as a post may stand before the spot."""
+        seen = self.observation
+        with stage.redrawing():
+            stage.show("lesson tube", self._tube_key, self._tube)
+            stage.show("lesson spot", self, self._spot)
+            stage.show("lesson ray", self, lambda: {"path": self._beam(self.path_at_tube_mm)})
+            stage.label([Label(seen.arrival[0], "R", "point")] if seen.arrival[1] else [])
+
     def draw(self, stage: Stage) -> None:
         seen, module = self.observation, self.observation.module
         # A layer is rebuilt whenever its key is a new object.
@@ -67,14 +83,13 @@ class LessonScene:
             else:
                 stage.show("lesson tube", self._tube_key, self._tube)
                 stage.show("lesson image", self, self._image)
+                stage.show("lesson spot", self, self._spot)
             stage.label(Label(at_mm, name, "point") for name, at_mm in self._named_mm.items())
 
     def viewpoint(self, name: str, picture: Picture) -> Viewpoint:
         seen, module = self.observation, self.observation.module
         if name == "tube":
-            toward = unit(
-                np.array([0.0, -0.5, 0.0]) - seen.ray.reflected[0] * (1, 0, 1) + 0.25 * _UP
-            )
+            toward = unit((0.0, -0.5, 0.0) - unit(seen.ray.reflected[0] * (1, 0, 1)) + 0.25 * _UP)
             around_mm = 80.0 * np.vstack([np.eye(3), -np.eye(3)])
             return framing(seen.arrival[0] + around_mm, toward, picture, up=_UP)
         rims_mm = module.rows[0].points_mm(np.array(module.x_mm)[:, None], np.array(module.y_mm))
@@ -110,7 +125,7 @@ class LessonScene:
     def _tube_key(self) -> tuple[float, ...]:
         """Its x, z and first y. It goes on to where the light lands, as in a row of modules."""
         seen = self.observation
-        lit_mm = np.floor(seen.arrival[0][1] / 1000) * 1000 - 600
+        lit_mm = np.floor(seen.arrival[0][1] / 1000) * 1000 - 1000
         return seen.tube_mm[0], seen.tube_mm[2], min(seen.module.y_mm[0] - 60, lit_mm)
 
     def _tube(self) -> dict[str, Part]:
@@ -131,10 +146,7 @@ class LessonScene:
             for way in [unit(end_mm - start_mm)]
         ]
         return {
-            "path": Part(
-                long_lines(self.path_mm[:-1], self.path_mm[1:]),
-                stroke(self.light_colour, size_px=2.0),
-            ),
+            "path": self._beam(self.path_mm),
             "heads": Part(merged(heads), Look(self.light_colour, ambient=1.0)),
         }
 
@@ -153,8 +165,13 @@ class LessonScene:
             "ring": Part(
                 polylines(ring_mm[None] + 2 * _OFF_GLASS_MM), stroke(SUN_COLOUR, size_px=2.0)
             ),
-            "spot": sunlight.spot_on_tube(seen.ray, SUN_COLOUR),
         }
+
+    def _spot(self) -> dict[str, Part]:
+        return {"spot": sunlight.spot_on_tube(self.observation.ray, SUN_COLOUR)}
+
+    def _beam(self, path_mm: Floats) -> Part:
+        return Part(long_lines(path_mm[:-1], path_mm[1:]), stroke(self.light_colour, size_px=2.0))
 
     def _sources(self) -> dict[str, Part]:
         seen = self.observation

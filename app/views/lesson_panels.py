@@ -112,10 +112,10 @@ def build_actions(
         html.Button("New module", click=renew)
 
 
-def build_turning(count: int, go_to: Callable[[int], None]) -> None:
+def build_turning(count: int, go_to: Callable[[int], None], reset: Callable[[], None]) -> None:
     with html.Section(classes="ts-row"):
         shell.small_button("Back", click=(go_to, "[lesson.step - 1]"), disabled=("!lesson.step",))
-        shell.small_button("Reset", click=(go_to, "[lesson.step]"))
+        shell.small_button("Reset", click=reset)
         is_last = (f"lesson.step === {count - 1}",)
         shell.small_button("Next", lead=True, click=(go_to, "[lesson.step + 1]"), disabled=is_last)
 

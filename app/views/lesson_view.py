@@ -10,7 +10,7 @@ import numpy as np
 from ..formats.course_file import course
 from ..formats.lesson_summary import lesson_figures, score_texts
 from ..model.arrays import Floats
-from ..model.lesson import Arrangement, Step
+from ..model.lesson import Arrangement, FacetError, Step
 from ..optics.lessons.exercise import Exercise
 from ..optics.lessons.observation import Observation
 from ..scene.lesson_drawings import drawings
@@ -32,6 +32,8 @@ class LessonView:
         self._state, self._viewport, self._course = server.state, viewport, course()
         self._state.update({"lesson": None, "drawings": {}, "lesson_score": None})
         self._exercise = self._new_exercise()
+        self._turned: dict[str, FacetError] = {}
+        """The trainee's moves, which outlast a look at another step."""
         self._scene: LessonScene | None = None
         self._framed: tuple[Any, ...] | None = None
         self._enter(first_step)
@@ -43,7 +45,7 @@ class LessonView:
         lesson_panels.build_actions(self._show_example, self._score, self._solve, self._renew)
 
     def build_foot(self) -> None:
-        lesson_panels.build_turning(len(self._course.steps), self._go_to)
+        lesson_panels.build_turning(len(self._course.steps), self._go_to, self._reset)
 
     def build_over_scene(self) -> None:
         lesson_panels.build_pulses()
@@ -64,6 +66,8 @@ class LessonView:
         self._framed = None
 
     def pick(self, origin_mm: Floats, direction: Floats) -> None:
+        if self._view == "tube":
+            return
         if self._scene and (at_mm := self._scene.point_seen_mm(origin_mm, direction)) is not None:
             self._move_observer(*at_mm[:2])
 
@@ -72,18 +76,20 @@ class LessonView:
         if "score" in step.shows:
             if state.lesson_score and arranged.errors != self._scored:
                 state.lesson_score = None
+            self._turned = arranged.errors
             arranged = replace(arranged, errors=self._exercise.errors(arranged.errors))
         seen = Observation(self._course.module, arranged)
         self._scene = scene = LessonScene(seen, has_sources="sources" in step.shows)
-        scene.draw(self._viewport.stage)
+        is_close = self._view == "tube"
+        (scene.draw_tube if is_close else scene.draw)(self._viewport.stage)
         state.legend = lesson_legend(scene)
-        state.drawings = drawings(scene, with_discs="intercept" in step.shows)
+        state.drawings = drawings(scene, step.shows)
         state.lesson = {
             "step": self._at,
             **{key: getattr(step, key) for key in ("title", "text", "task", "controls", "shows")},
             **lesson_figures(seen, step.shows, scene.spots),
             "facet": seen.glass.facet.name,
-            "path": scene.path_mm.round(1).tolist(),
+            "path": (scene.path_at_tube_mm if is_close else scene.path_mm).round(1).tolist(),
             "colour": scene.light_colour,
         }
         # A close view follows its spot. The overview stays as it was turned, while it holds all.
@@ -109,13 +115,19 @@ class LessonView:
 
     def _enter(self, at: int) -> None:
         self._at, self._view, self._framed = at, "overview", None
-        self._scored = self._step.start.errors
-        self._arrange(self._step.start)
+        start = self._step.start
+        self._scored = start.errors
+        self._arrange(replace(start, errors=self._turned) if "score" in self._step.shows else start)
         self._state.lesson_score = None
 
     def _go_to(self, at: int) -> None:
         self._enter(at)
         self._viewport.redraw()
+
+    def _reset(self) -> None:
+        if "score" in self._step.shows:
+            self._turned = {}
+        self._go_to(self._at)
 
     def _show_example(self) -> None:
         self._arrange(self._course.example)
@@ -136,7 +148,7 @@ class LessonView:
 
     def _renew(self) -> None:
         self._exercise = self._new_exercise()
-        self._go_to(self._at)
+        self._reset()
 
     def _score(self) -> None:
         self._scored = self._arranged.errors

@@ -54,6 +54,7 @@ def test_the_papers_example_is_a_preset(app):
     app.press("The paper's 19 mrad example")
     assert "Path FP 1810 mm" in app.text("reading")
     assert "Exact δ at P +19.0 mrad" in app.text("reading")
+    assert app.part("shift").is_visible()
 
 
 def test_the_two_intercept_factors_agree_on_screen(app):
@@ -61,6 +62,14 @@ def test_the_two_intercept_factors_agree_on_screen(app):
     forward, backward = (float(app.text(way)) for way in ("forward", "backward"))
     assert 0.2 < forward < 0.8
     assert backward == pytest.approx(forward, abs=0.02)
+
+
+def test_the_spot_on_the_tube_stays_in_sight_under_a_slanting_sun(app):
+    app.press("4")
+    app.slide("sun_angle_deg", 0.999)
+    app.press("Spot on the tube")
+    red, _, blue = app.scene().transpose(2, 0, 1)
+    assert (red > blue + 150).sum() > 3000
 
 
 def test_each_control_changes_the_picture_and_the_scene(app):
@@ -97,6 +106,12 @@ def test_the_exercise_is_scored(app):
     app.slide("left_bolt_mm", 0.8)
     assert band(app) != before
     assert app.part("score").count() == 0
+    turned = band(app)
+    app.press("Back")
+    app.press("Next")
+    assert band(app) == turned
+    app.press("Reset")
+    assert band(app) == before
     app.press("Show the answer")
     assert "to 1.000" in app.text("score")
 

@@ -12,7 +12,7 @@ import numpy as np
 from contourpy import FillType, contour_generator
 
 from ...model.arrays import Bools, Floats, unit
-from ...model.lesson import Arrangement, FacetError
+from ...model.lesson import DENT_RADIUS_MM, Arrangement, FacetError
 from ...model.module import Facet, Module
 from ...model.panel import Span
 from ...model.tracing import SUN_HALF_ANGLE_RAD
@@ -114,6 +114,16 @@ class Observation:
         """Whether the image passes a rim of P's facet."""
         low_mm, high_mm = self.glass.facet.row.x_mm
         return self.dark_mm[0][0] < low_mm or self.dark_mm[-1][1] > high_mm
+
+    @property
+    def is_by_dent(self) -> bool:
+        """Whether a dent bends the glass under the band."""
+        error = self.glass.error
+        across_mm = error.dent_x_mm - np.clip(
+            error.dent_x_mm, self.dark_mm[0][0], self.dark_mm[-1][1]
+        )
+        apart_mm = math.hypot(across_mm, error.dent_y_mm - self.point_mm[1])
+        return bool(error.dent_mm) and apart_mm < 3 * DENT_RADIUS_MM
 
     @property
     def shift_mm(self) -> float:
