@@ -104,9 +104,9 @@ class AppPage:
         with self.redrawn():
             self.page.mouse.click(track["x"] + share * track["width"], track["y"] + 2)
 
-    def download(self, link):
+    def download(self, link, within=None):
         with self.page.expect_download() as started:
-            self.page.get_by_role("link", name=link, exact=True).click()
+            (within or self.page).get_by_role("link", name=link, exact=True).click()
         return started.value.path().read_text(encoding="utf-8")
 
     def seconds_to_follow(self, slider, key="PageUp"):

@@ -18,12 +18,6 @@ def click(app, name):
     app.page.get_by_role("button", name=name, exact=True).click()
 
 
-def downloaded(app, link):
-    with app.page.expect_download() as download:
-        link.click()
-    return download.value.path().read_text("utf-8")
-
-
 def test_each_aspect_has_its_own_map_and_figures(app):
     app.press("Panel")
     pictures = [app.scene()]
@@ -50,10 +44,10 @@ def test_limits_give_a_verdict_that_reaches_the_report(app):
     app.page.get_by_label("Slope x, RMS").fill("0.5")
     app.part("limits_dialog_go").click()
     assert "Fail: the panel as it lay" in app.text("verdict")
-    report = downloaded(app, app.page.get_by_role("link", name="Report"))
+    report = app.download("Report")
     assert 'class="verdict fail"' in report
     assert "≥ 0.97" in report
-    table = downloaded(app, app.page.get_by_role("link", name="round robin"))
+    table = app.download("round robin")
     assert table.split("\n")[0].count("\t") == 7
 
 
@@ -75,7 +69,7 @@ def test_the_guided_calibration_ends_in_settings_that_measure(app, full_scan_fol
         app.part("cal_go").click()
         assert headline in app.text("cal_result")
         assert app.part("cal_result").locator("img").count() >= 3
-    assert "Simulated data" in downloaded(app, page.get_by_role("link", name="Report"))
+    assert "Simulated data" in app.download("Report", within=page)
 
     taken, new = tmp_path / "taken.txt", tmp_path / "new.txt"
     taken.write_text("mine")
@@ -86,7 +80,7 @@ def test_the_guided_calibration_ends_in_settings_that_measure(app, full_scan_fol
     click(app, "Save")
     page.get_by_text("Saved.").wait_for()
     assert taken.read_text() == "mine"
-    assert new.read_text() == downloaded(app, page.get_by_role("link", name="Download"))
+    assert new.read_text() == app.download("Download", within=page)
 
     app.part("to_pose").click()
     app.part("cal_go").click()
