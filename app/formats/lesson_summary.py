@@ -35,10 +35,8 @@ def lesson_figures(seen: Observation, shows: Sequence[str], spots: list[Spot]) -
     return {
         "way": f"{end} → mirror → eye" if seen.arrangement.is_reversed else f"sun → mirror → {end}",
         "rows": rows,
-        "forward": f"{seen.forward_intercept:.3f}",
-        "hits": f"{seen.sun_rays.hits.sum()} of {SUN_RAYS} rays hit",
-        "backward": f"{seen.backward_intercept:.3f}",
         "notes": notes,
+        **(_intercept_texts(seen) if "intercept" in shows else {}),
     }
 
 
@@ -51,6 +49,14 @@ def score_texts(score: Score) -> dict[str, str]:
         "detail": f"The intercept factor went from {score.before:.3f} to {score.after:.3f}. "
         f"The best is {score.best:.3f}.",
         "outcome": "pass" if score.points >= 95 else "undecided" if score.points > 0 else "fail",
+    }
+
+
+def _intercept_texts(seen: Observation) -> dict[str, str]:
+    return {
+        "forward": f"{seen.forward_intercept:.3f}",
+        "hits": f"{seen.sun_rays.hits.sum()} of {SUN_RAYS} rays hit",
+        "backward": f"{seen.backward_intercept:.3f}",
     }
 
 

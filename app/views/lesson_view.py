@@ -34,6 +34,8 @@ class LessonView:
         self._exercise = self._new_exercise()
         self._turned: dict[str, FacetError] = {}
         """The trainee's moves, which outlast a look at another step."""
+        self._scored: dict[str, FacetError] = {}
+        """Those that the state's `lesson_score` is for."""
         self._scene: LessonScene | None = None
         self._framed: tuple[Any, ...] | None = None
         self._enter(first_step)
@@ -116,7 +118,6 @@ class LessonView:
     def _enter(self, at: int) -> None:
         self._at, self._view, self._framed = at, "overview", None
         start = self._step.start
-        self._scored = start.errors
         self._arrange(replace(start, errors=self._turned) if "score" in self._step.shows else start)
         self._state.lesson_score = None
 
