@@ -10,6 +10,7 @@ from .formats.files import reading
 from .formats.lab_folder import is_lab_folder, is_settings_file
 from .formats.manifest import stated_method
 from .formats.panel_file import presets
+from .formats.recording import RESUME, Recording
 from .formats.result_file import is_result, read_result
 from .model.arrays import rms
 from .model.errors import InputError
@@ -61,11 +62,28 @@ def inspect_path(
             )
         return read_result(path)
     measure = import_module(method.module, __package__).measure
+    recording = Recording.found(path) if path.is_dir() else None
+    if recording and recording.missing:
+        return _of_unfinished(recording, lambda: measure(path, options, progress))
     result: Result | ModuleResult = measure(path, options, progress)
-    return result if isinstance(result, ModuleResult) else _with_doubts(result)
+    return result if isinstance(result, ModuleResult) else with_doubts(result)
 
 
-def _with_doubts(result: Result) -> Result:
+def _of_unfinished(
+    recording: Recording, measure: Callable[[], Result | ModuleResult]
+) -> Result | ModuleResult:
+    try:
+        result = measure()
+    except InputError as error:
+        cause = f"is an unfinished scan, with {recording.tally}, and cannot be measured"
+        raise InputError(recording.folder, f"{cause} ({error.cause})", f"First {RESUME}") from None
+    if isinstance(result, Result):
+        result = replace(with_doubts(result), distrust="the scan is unfinished")
+    warning = f"The scan is unfinished, with {recording.tally}. You can {RESUME}."
+    return replace(result, warnings=(warning, *result.warnings))
+
+
+def with_doubts(result: Result) -> Result:
     maps = PanelMaps(result.surface, result.panel)
     doubts = _doubts(result, maps.coverage)
     return replace(

@@ -13,6 +13,7 @@ from ..model.errors import InputError
 from .calibrate import calibrate
 from .inspect import inspect
 from .receiver import receiver
+from .rig import rig
 from .simulate import simulate
 from .trace import trace
 from .view import learn, view
@@ -26,6 +27,7 @@ commands.command()(receiver)
 commands.command()(trace)
 commands.command()(learn)
 commands.add_typer(calibrate, name="calibrate")
+commands.add_typer(rig, name="rig")
 commands.add_typer(simulate, name="simulate")
 
 

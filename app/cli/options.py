@@ -10,6 +10,7 @@ if TYPE_CHECKING:
     from ..model.result import Options
 
 PANEL_HELP = "ls3-inner, ls3-outer, enea-inner, enea-outer, flat, or a panel's TOML file."
+MODULE_HELP = "ls3, ls3-half, six-point, fresnel, or a TOML file with a module table."
 PanelOption = Annotated[
     str | None,
     typer.Option("--panel", metavar="PRESET_OR_FILE", help=f"{PANEL_HELP} Recognised if left out."),
@@ -27,6 +28,10 @@ ZValueOption = Annotated[
     typer.Option("--z-value", metavar="MM", help="Use this in place of the scan's zValue."),
 ]
 JsonOption = Annotated[bool, typer.Option("--json", help="Print one JSON object.")]
+PortOption = Annotated[
+    int, typer.Option(min=0, max=65535, metavar="N", help="0 takes any free port.")
+]
+NoBrowserOption = Annotated[bool, typer.Option("--no-browser", help="Only print the address.")]
 
 
 def reading_options(

@@ -7,8 +7,7 @@ import typer
 
 from ..formats.typed import receiver_shift_mm
 from ..model.errors import InputError
-
-_MODULE_HELP = "ls3, ls3-half, six-point, fresnel, or a TOML file with a module table."
+from .options import MODULE_HELP
 
 
 def _fault(metavar: str, text: str) -> Any:
@@ -30,7 +29,7 @@ def field(
     module: Annotated[
         str | None,
         typer.Option(
-            metavar="PRESET_OR_FILE", help=_MODULE_HELP, show_default="ls3-half; drone: ls3"
+            metavar="PRESET_OR_FILE", help=MODULE_HELP, show_default="ls3-half; drone: ls3"
         ),
     ] = None,
     seed: Annotated[int, typer.Option(min=0, help="The same seed gives the same module.")] = 0,

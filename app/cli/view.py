@@ -5,12 +5,14 @@ from typing import Annotated
 
 import typer
 
-from .options import PanelOption, SettingsOption, ZValueOption, reading_options
-
-_PortOption = Annotated[
-    int, typer.Option(min=0, max=65535, metavar="N", help="0 takes any free port.")
-]
-_NoBrowserOption = Annotated[bool, typer.Option("--no-browser", help="Only print the address.")]
+from .options import (
+    NoBrowserOption,
+    PanelOption,
+    PortOption,
+    SettingsOption,
+    ZValueOption,
+    reading_options,
+)
 
 
 def view(
@@ -18,8 +20,8 @@ def view(
         list[Path] | None,
         typer.Argument(help="Scans, surface files or results. With none, a simulated scan."),
     ] = None,
-    port: _PortOption = 0,
-    no_browser: _NoBrowserOption = False,
+    port: PortOption = 0,
+    no_browser: NoBrowserOption = False,
     panel: PanelOption = None,
     settings: SettingsOption = None,
     z_value_mm: ZValueOption = None,
@@ -46,8 +48,8 @@ def view(
 
 def learn(
     step: Annotated[int, typer.Option(metavar="N", help="The step to start at.")] = 1,
-    port: _PortOption = 0,
-    no_browser: _NoBrowserOption = False,
+    port: PortOption = 0,
+    no_browser: NoBrowserOption = False,
 ) -> None:
     """Open the lessons on ray reversibility in the browser. They need no data."""
     from ..formats.course_file import course
@@ -56,4 +58,4 @@ def learn(
     check_range("--step", step, (1, len(course().steps)))
     from ..views.server import serve
 
-    serve([], port, open_browser=not no_browser, lesson=step - 1)
+    serve([], port, open_browser=not no_browser, page_name="lessons", lesson=step - 1)

@@ -2,7 +2,7 @@
 
 from collections import Counter
 from concurrent.futures import ThreadPoolExecutor
-from pathlib import Path, PurePosixPath
+from pathlib import Path
 from typing import Annotated, Any
 
 import cv2
@@ -13,9 +13,11 @@ from ..model.arrays import Image
 from ..model.camera import DISTORTION_TERMS, Lens
 from ..model.errors import InputError, printable
 from ..model.field import METHOD, FieldScan, Rail, Target
+from ..model.module import Module
 from ..model.progress import Progress
 from ..model.receiver import shifted_receiver
 from ..model.rigid import Rigid
+from .files import inside
 from .frame_files import read_picture
 from .manifest import MANIFEST_NAME, MANIFEST_VERSION, stated_method
 from .module_file import module_in, module_table
@@ -31,7 +33,7 @@ _Side = Annotated[int, msgspec.Meta(ge=64, le=32_000)]
 _Term = Annotated[float, msgspec.Meta(ge=-1e3, le=1e3)]
 
 
-class _Camera(msgspec.Struct, forbid_unknown_fields=True):
+class CameraTable(msgspec.Struct, forbid_unknown_fields=True):
     size_px: tuple[_Side, _Side]
     focal_px: tuple[Length, Length]
     centre_px: tuple[Coordinate, Coordinate]
@@ -39,6 +41,10 @@ class _Camera(msgspec.Struct, forbid_unknown_fields=True):
     distance_mm: Length | None = None
     rail_is_parallel: bool = True
     centre_uncertainty_px: Annotated[float, msgspec.Meta(ge=0, le=100)] = 1.0
+
+    @property
+    def lens(self) -> Lens:
+        return Lens(self.focal_px, self.centre_px, self.distortion)
 
 
 class _Target(msgspec.Struct):
@@ -52,7 +58,7 @@ class _Receiver(msgspec.Struct, forbid_unknown_fields=True):
 
 
 class _CameraFile(msgspec.Struct):
-    camera: _Camera
+    camera: CameraTable
 
 
 class _Manifest(_CameraFile):
@@ -68,6 +74,14 @@ def is_field_folder(path: Path) -> bool:
     return path.is_dir() and stated_method(path) == METHOD
 
 
+def read_camera(path: Path) -> CameraTable:
+    """The `[camera]` table of a scan's or any other TOML file."""
+    camera = checked(read_toml(path, MANIFEST_VERSION), _CameraFile, path).camera
+    if not all(0 < c < side for c, side in zip(camera.centre_px, camera.size_px, strict=True)):
+        raise InputError(path, "centre_px lies outside size_px", "Correct the [camera] table")
+    return camera
+
+
 def read_field_folder(
     folder: Path, camera_file: Path | None = None
 ) -> tuple[FieldScan, list[Path]]:
@@ -78,11 +92,11 @@ def read_field_folder(
     if (given.frames is None) == (given.images is None):
         remedy = 'Give either frames = "frames.csv" or a list of images'
         raise InputError(path, "does not say which the frames are", remedy)
-    table = NamedTable(_inside(folder, given.frames, path), "image") if given.frames else None
+    table = NamedTable(inside(folder, given.frames, path), "image") if given.frames else None
     images = table.texts("image") if table else given.images or []
     source = table.path if table else path
     _check_images(images, source)
-    paths = [_inside(folder, image, source) for image in images]
+    paths = [inside(folder, image, source) for image in images]
     poses, rail = _recorded(table, given, module.focal_mm, path)
     if not (poses or rail) and len(given.targets) < FEWEST_TARGETS:
         raise InputError(
@@ -91,13 +105,8 @@ def read_field_folder(
             f"List at least {FEWEST_TARGETS} [[targets]], or give the poses or the rail's "
             "positions in a frames table",
         )
-    camera, camera_path = given.camera, camera_file or path
-    if camera_file:
-        camera = checked(read_toml(camera_file, MANIFEST_VERSION), _CameraFile, camera_file).camera
-    if not all(0 < c < side for c, side in zip(camera.centre_px, camera.size_px, strict=True)):
-        raise InputError(
-            camera_path, "centre_px lies outside size_px", "Correct the [camera] table"
-        )
+    camera_path = camera_file or path
+    camera = read_camera(camera_path)
 
     def read(frame: int) -> Image:
         picture = read_picture(paths[frame])
@@ -113,7 +122,7 @@ def read_field_folder(
     scan = FieldScan(
         name=str(folder),
         module=module,
-        lens=Lens(camera.focal_px, camera.centre_px, camera.distortion),
+        lens=camera.lens,
         size_px=camera.size_px,
         images=tuple(map(printable, images)),
         read=read,
@@ -130,12 +139,19 @@ def read_field_folder(
     return scan, list(dict.fromkeys([path, camera_path, source, *paths]))
 
 
+def write_field_description(
+    folder: Path, module: Module, camera: dict[str, Any], more: dict[str, Any]
+) -> None:
+    head = {"format_version": MANIFEST_VERSION, "method": METHOD}
+    tables = {"camera": camera, "module": module_table(module)}
+    write_toml(folder / MANIFEST_NAME, head | more | tables)
+
+
 def write_field_folder(scan: FieldScan, folder: Path, progress: Progress) -> None:
     """Write a scan into a folder that does not exist yet."""
     folder.mkdir()
     camera = {"size_px": scan.size_px, **vars(scan.lens)}
-    document: dict[str, Any] = {"format_version": MANIFEST_VERSION, "method": METHOD}
-    document |= {"simulated": scan.simulated}
+    document: dict[str, Any] = {"simulated": scan.simulated}
     if scan.poses:
         values = [pose.as_vector().tolist() for pose in scan.poses]
     elif scan.rail:
@@ -148,9 +164,7 @@ def write_field_folder(scan: FieldScan, folder: Path, progress: Progress) -> Non
         document["frames"] = _TABLE_NAME
     else:
         document |= {"images": scan.images, "targets": [vars(target) for target in scan.targets]}
-    write_toml(
-        folder / MANIFEST_NAME, document | {"camera": camera, "module": module_table(scan.module)}
-    )
+    write_field_description(folder, scan.module, camera, document)
 
     def write_frame(frame: int) -> None:
         path = folder / scan.images[frame]
@@ -163,14 +177,6 @@ def write_field_folder(scan: FieldScan, folder: Path, progress: Progress) -> Non
     with ThreadPoolExecutor(max_workers=2) as pool:
         for done, _ in enumerate(pool.map(write_frame, range(len(scan.images))), start=1):
             progress("Rendering frames", done / len(scan.images))
-
-
-def _inside(folder: Path, name: str, source: Path) -> Path:
-    relative = PurePosixPath(name.replace("\\", "/"))
-    if relative.is_absolute() or ".." in relative.parts or ":" in name[:2] or "\0" in name:
-        remedy = "Name files by their path within the scan's folder"
-        raise InputError(source, f"{name[:60]!r} lies outside the scan's folder", remedy)
-    return folder / relative
 
 
 def _check_images(images: list[str], source: Path) -> None:

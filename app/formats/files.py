@@ -1,13 +1,14 @@
 """Reading and writing with messages that a user can act on."""
 
 import codecs
+import errno
 import hashlib
 import os
 import secrets
 import shutil
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
-from pathlib import Path
+from pathlib import Path, PurePosixPath
 
 from ..model.errors import InputError, printable
 from ..model.result import InputFile
@@ -54,6 +55,15 @@ def read_text(path: Path, words_matter: bool = False) -> str:
     return text.replace("\r\n", "\n").replace("\r", "\n")
 
 
+def inside(folder: Path, name: str, source: Path) -> Path:
+    """The file that `source` calls `name`, which must lie in the scan's folder."""
+    relative = PurePosixPath(name.replace("\\", "/"))
+    if relative.is_absolute() or ".." in relative.parts or ":" in name[:2] or "\0" in name:
+        remedy = "Name files by their path within the scan's folder"
+        raise InputError(source, f"{name[:60]!r} lies outside the scan's folder", remedy)
+    return folder / relative
+
+
 def check_format_version(path: Path, version: int, newest: int) -> None:
     if version > newest:
         raise InputError(
@@ -68,13 +78,13 @@ def describe_inputs(paths: Iterable[Path], base: Path, with_hashes: bool) -> tup
     return tuple(
         InputFile(
             printable(path.relative_to(base).as_posix() if base in path.parents else path.name),
-            _sha256(path) if with_hashes else "",
+            file_sha256(path) if with_hashes else "",
         )
         for path in paths
     )
 
 
-def _sha256(path: Path) -> str:
+def file_sha256(path: Path) -> str:
     try:
         with path.open("rb") as file:
             return hashlib.file_digest(file, "sha256").hexdigest()
@@ -91,6 +101,12 @@ def check_output_file(path: Path, option: str, inputs: Iterable[Path]) -> None:
         raise InputError(
             path, "is among the inputs, and would be overwritten", f"Give {option} another name"
         )
+
+
+def check_new_folder(folder: Path) -> None:
+    with reading(folder):
+        if folder.exists() and (not folder.is_dir() or any(folder.iterdir())):
+            raise InputError(folder, "exists already", "Name a new or empty folder")
 
 
 def write_text_whole(path: Path, text: str) -> None:
@@ -113,11 +129,10 @@ def written_whole(path: Path) -> Iterator[Path]:
             target.rmdir()
         draft.replace(target)
     except OSError as error:
-        raise InputError(
-            path,
-            f"cannot be written ({error.strerror or error})",
-            "Choose a folder that you may write to, on a disk with free space",
-        ) from None
+        remedy = "Choose a folder that you may write to, on a disk with free space"
+        if error.errno in (errno.ENOSPC, errno.EDQUOT):
+            remedy = "Free some space on that disk"
+        raise InputError(path, f"cannot be written ({error.strerror or error})", remedy) from None
     finally:
         if os.path.isdir(draft):  # noqa: PTH112 (unlike Path's, these never raise)
             shutil.rmtree(draft, ignore_errors=True)

@@ -1,5 +1,6 @@
 """A lab scan's pictures on disk: a folder for each camera, with the frame's number in each name."""
 
+import hashlib
 import re
 from collections.abc import Sequence
 from pathlib import Path
@@ -11,7 +12,7 @@ import numpy as np
 from ..model.arrays import Image
 from ..model.errors import InputError, UnreadableFrameError, printable
 from .bmp import plain_grey_bmp
-from .files import reading
+from .files import reading, written_whole
 
 CAMERA_FOLDERS = ("0", "1")
 _SUFFIX = r"\.(png|bmp|tiff?|pgm|jpe?g)"
@@ -34,6 +35,9 @@ class FrameFiles:
 
     def present(self, camera: int) -> Sequence[int]:
         return list(self._paths[camera])
+
+    def leave_out(self, camera: int, frame: int) -> None:
+        del self._paths[camera][frame]
 
     def name(self, camera: int, frame: int) -> str:
         return printable(self._paths[camera][frame].relative_to(self._scan_folder).as_posix())
@@ -86,6 +90,14 @@ def frame_path(scan_folder: Path, camera: int, frame: int) -> Path:
 
 def png_bytes(picture: Image) -> bytes:
     return cv2.imencode(".png", np.asarray(picture))[1].tobytes()
+
+
+def write_picture(path: Path, picture: Image) -> str:
+    """As PNG, whole or not at all. Returns the file's SHA-256."""
+    content = png_bytes(picture)
+    with written_whole(path) as draft:
+        draft.write_bytes(content)
+    return hashlib.sha256(content).hexdigest()
 
 
 def _numbered_pictures(folder: Path) -> dict[int, Path]:

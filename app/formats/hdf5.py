@@ -12,6 +12,7 @@ _UNITS = {
     "slope_y": "tangent",
     "noise": "mm, rad, rad",
     "modes": "mm, rad, rad",
+    "cart_mm": "mm",
     "pixel": "px",
     "mirror_panel_mm": "mm",
     "view_rad": "rad",

@@ -4,15 +4,19 @@ from collections.abc import Iterator
 from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass, replace
 from pathlib import Path
+from typing import Any
 
 import msgspec
+import numpy as np
 
-from ..model.errors import InputError, printable
-from ..model.lab import LabScan
+from ..model.errors import InputError, listed, numbered, printable
+from ..model.lab import LabRig, LabScan
+from ..model.panel import Panel
 from ..model.progress import Progress
 from ..model.result import Options
-from .files import reading
+from .files import inside, reading
 from .frame_files import CAMERA_FOLDERS, FrameFiles, frame_path, png_bytes
+from .frame_log import read_log
 from .lab_settings import LabSettings, settings_text
 from .manifest import MANIFEST_NAME, MANIFEST_VERSION, stated_method
 from .panel_file import find_panel, panel_table, presets
@@ -26,6 +30,7 @@ _PANEL_NAME = "panel.toml"
 class _Manifest(msgspec.Struct):
     panel: str | None = None
     simulated: bool = False
+    frames: str | None = None
 
 
 @dataclass(frozen=True)
@@ -72,12 +77,8 @@ def read_lab_folder(
 
     manifest = _Manifest()
     if (manifest_path := folder / MANIFEST_NAME).is_file():
-        manifest = checked(read_toml(manifest_path, MANIFEST_VERSION), _Manifest, manifest_path)
+        manifest = _read_manifest(manifest_path)
         files.append(manifest_path)
-        if manifest.panel and Path(manifest.panel).name != manifest.panel:
-            raise InputError(
-                manifest_path, "its panel is a path", "Name a preset, or a file in this folder"
-            )
     panel = options.panel or find_panel(manifest.panel or settings.panel_name(), folder)
 
     warnings, distrust = [], None
@@ -107,25 +108,75 @@ def read_lab_folder(
             "has no lines for camera 2, whose frames are in the folder 1",
             "Restore them from the instrument's settings file",
         )
+    if manifest.frames:
+        log_path = inside(folder, manifest.frames, manifest_path)
+        rig, doubts = _as_recorded(rig, frames, log_path)
+        files, warnings = [*files, log_path], warnings + doubts
     scan = LabScan(str(folder), rig, rig.placed(panel), frames, manifest.simulated)
     return LabFolder(scan, files + frames.paths, warnings, settings, distrust)
+
+
+def read_lab_description(folder: Path) -> tuple[Panel, float | None]:
+    """The panel and the zValue that `write_lab_description` was given."""
+    settings = LabSettings(folder / SETTINGS_NAMES[0])
+    name = _read_manifest(folder / MANIFEST_NAME).panel or settings.panel_name()
+    return find_panel(name, folder), settings.z_value_mm()
+
+
+def _read_manifest(path: Path) -> _Manifest:
+    manifest = checked(read_toml(path, MANIFEST_VERSION), _Manifest, path)
+    if manifest.panel and Path(manifest.panel).name != manifest.panel:
+        raise InputError(path, "its panel is a path", "Name a preset, or a file in this folder")
+    return manifest
+
+
+def _as_recorded(rig: LabRig, frames: FrameFiles, log_path: Path) -> tuple[LabRig, list[str]]:
+    """The rig with the logged positions, and warnings. A frame with no position is left out."""
+    logged_mm = {row.image: row.cart_mm for row in read_log(log_path)}
+    planned_mm, unplaced = rig.cart_mm, []
+    places_mm = np.full((len(rig.cameras), len(planned_mm)), np.nan)
+    for camera, own_mm in enumerate(places_mm):
+        for frame in frames.present(camera):
+            if (cart_mm := logged_mm.get(frames.name(camera, frame))) is None:
+                unplaced.append(frames.name(camera, frame))
+                frames.leave_out(camera, frame)
+            elif frame < len(own_mm):
+                own_mm[frame] = cart_mm
+    cart_mm_by_frame = np.fmax.reduce(places_mm)
+    if apart := np.flatnonzero(cart_mm_by_frame > np.fmin.reduce(places_mm)).tolist():
+        cause = f"gives the cameras different positions in {numbered('frame', apart)}"
+        raise InputError(log_path, cause, "They ride on one cart: correct cart_mm")
+    warnings = []
+    if unplaced:
+        warnings.append(f"Left out for want of a position in {log_path.name}: {listed(unplaced)}.")
+    recorded_mm = np.where(np.isnan(cart_mm_by_frame), planned_mm, cart_mm_by_frame)
+    if (off_mm := np.abs(recorded_mm - planned_mm).max()) > rig.travel_mm[2]:
+        warnings.append(
+            f"The positions in {log_path.name} are up to {off_mm:.1f} mm from those of "
+            "xMinMaxStep, which is more than a step. They were used; check that they are this "
+            "scan's."
+        )
+    return replace(rig, recorded_cart_mm=recorded_mm), warnings
+
+
+def write_lab_description(
+    folder: Path, rig: LabRig, panel: Panel, more: dict[str, Any], awaits_water: bool = False
+) -> None:
+    """All but the frames. `more` goes into `scan.toml`."""
+    is_preset = presets().get(panel.name) == replace(panel, flat_height_mm=0.0)
+    if not is_preset:
+        write_toml(folder / _PANEL_NAME, panel_table(panel))
+    manifest = {"format_version": MANIFEST_VERSION, "method": METHOD}
+    own_panel = {} if is_preset else {"panel": _PANEL_NAME}
+    write_toml(folder / MANIFEST_NAME, manifest | own_panel | more)
+    text = settings_text(rig, panel.name if is_preset else None, awaits_water)
+    (folder / SETTINGS_NAMES[0]).write_text(text, encoding="utf-8")
 
 
 def write_lab_folder(scan: LabScan, folder: Path, progress: Progress) -> None:
     """Write a scan into a folder that does not exist yet."""
     folder.mkdir()
-    is_preset = presets().get(scan.panel.name) == replace(scan.panel, flat_height_mm=0.0)
-    if not is_preset:
-        write_toml(folder / _PANEL_NAME, panel_table(scan.panel))
-    manifest = {
-        "format_version": MANIFEST_VERSION,
-        "method": METHOD,
-        "simulated": scan.simulated,
-        **({} if is_preset else {"panel": _PANEL_NAME}),
-    }
-    write_toml(folder / MANIFEST_NAME, manifest)
-    text = settings_text(scan.rig, scan.panel.name if is_preset else None)
-    (folder / SETTINGS_NAMES[0]).write_text(text, encoding="utf-8")
+    write_lab_description(folder, scan.rig, scan.panel, {"simulated": scan.simulated})
 
     def write_frame(shot: tuple[int, int]) -> None:
         frame_path(folder, *shot).write_bytes(png_bytes(scan.frames.read(*shot)))

@@ -69,6 +69,9 @@ class LabSettings:
         has_second = any(self.has(key.format(2)) for key in _CAMERA_KEYS)
         return (self._camera(1), self._camera(2)) if has_second else (self._camera(1),)
 
+    def z_value_mm(self) -> float | None:
+        return self._number("zValue") if self.has("zValue") else None
+
     def panel_name(self) -> str:
         remedy = "Give panelType from 0 to 4, or name the panel with --panel"
         panel_type = self._number("panelType", remedy)
@@ -172,7 +175,7 @@ def position_and_angles(lab_from_part: Rigid) -> list[float]:
     return [*lab_from_part.translation_mm, *angles_deg]
 
 
-def settings_text(rig: LabRig, panel_name: str | None = None) -> str:
+def settings_text(rig: LabRig, panel_name: str | None = None, awaits_water: bool = False) -> str:
     """The file for a rig. `panelType` is written only for a panel that has one."""
     lines = [
         *_camera_lines(rig.cameras),
@@ -184,6 +187,8 @@ def settings_text(rig: LabRig, panel_name: str | None = None) -> str:
     lines.append(_line("zValue", [rig.z_value_mm]))
     lines.append(_line("xMinMaxStep", rig.travel_mm))
     lines.append(_line("x4set", [rig.reference_cart_mm]))
+    if awaits_water:
+        lines.append(_line(_UNFINISHED_KEY, [1]))
     return _text(lines + _mode_lines(rig))
 
 

@@ -85,6 +85,7 @@ def _write_panel(result: Result, file: Any) -> None:
             residual_rad=record.residual_rad,
         )
         lab["settings"] = settings_text(record.rig, result.panel.name)
+        write_arrays(lab, {"cart_mm": record.rig.recorded_cart_mm})
         write_arrays(lab.create_group("spots"), vars(record.spots))
 
 
@@ -156,8 +157,9 @@ def _limits(table: dict[str, Any]) -> Limits:
 def _lab_record(lab: Any, path: Path) -> LabRecord:
     settings = LabSettings(path, lab["settings"].asstr()[()])
     width_px, height_px = lab.attrs["frame_size_px"].tolist()
+    recorded_mm = lab["cart_mm"][()] if "cart_mm" in lab else None
     return LabRecord(
-        rig=settings.rig(calibration=settings),
+        rig=replace(settings.rig(calibration=settings), recorded_cart_mm=recorded_mm),
         frame_size_px=(width_px, height_px),
         spots=Spots(**read_arrays(lab["spots"])),
         iterations=int(lab.attrs["iterations"]),

@@ -27,13 +27,15 @@ def read_toml(path: Path, newest_version: int) -> dict[str, Any]:
     return table
 
 
-def checked(table: dict[str, Any], description: type[_Described], path: Path) -> _Described:
+def checked(
+    table: dict[str, Any], description: type[_Described], path: Path, manual: str = "formats"
+) -> _Described:
     try:
         return msgspec.convert(table, description)
     except msgspec.ValidationError as error:
         problem = str(error).replace("$.", "").replace("Object ", "", 1)
         raise InputError(
-            path, f"has a wrong key or value: {problem}", "Correct it as docs/formats.md shows"
+            path, f"has a wrong key or value: {problem}", f"Correct it as docs/{manual}.md shows"
         ) from None
 
 

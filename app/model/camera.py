@@ -23,6 +23,11 @@ class Lens:
     distortion: tuple[float, ...] = ()
     """k1 k2 p1 p2 k3 k4 k5 k6 s1 s2 s3 s4 tau_x tau_y; those left out are zero."""
 
+    def suits(self, size_px: tuple[int, int]) -> bool:
+        """A calibration states no size, but a lens's centre is near the middle of its frame."""
+        pairs = zip(self.centre_px, size_px, strict=True)
+        return all(abs(at / size - 0.5) <= 0.1 for at, size in pairs)
+
     def project(self, points_camera: Floats) -> Floats:
         """The pixels at which points in front of the camera are seen."""
         x, y = (points_camera[..., axis] / points_camera[..., 2] for axis in (0, 1))

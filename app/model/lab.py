@@ -10,6 +10,7 @@ from .arrays import Bools, Floats, Image, Ints
 from .camera import Lens
 from .panel import Panel
 from .rigid import Rigid
+from .travel import Travel, stops_mm
 
 SOURCE_PITCH_MM = 10.0
 ROW_SOURCES = 188
@@ -55,8 +56,7 @@ class LabRig:
     cameras: tuple[RailCamera, ...]
     lab_from_array: Rigid
     reference_cart_mm: float
-    travel_mm: tuple[float, float, float]
-    """The cart's lowest and highest position, and its step. A scan runs from high to low."""
+    travel_mm: Travel
     z_value_mm: float
     """Height of the lab origin over the ball centres; for a flat mirror, of the mirror over it."""
     grey_threshold: float
@@ -64,6 +64,8 @@ class LabRig:
     error_modes: Floats | None = None
     """Independent errors of the calibration, one standard deviation each, indexed [mode, term].
     Their covariance is Mᵀ M. None where the settings do not state it."""
+    recorded_cart_mm: Floats | None = None
+    """Where the rail said the cart stood at each frame, in a scan that records it."""
 
     @property
     def terms(self) -> int:
@@ -80,8 +82,8 @@ class LabRig:
     @property
     def cart_mm(self) -> Floats:
         """The cart's position at each frame."""
-        low, high, step = self.travel_mm
-        return high - step * np.arange(int((high - low) / step + 1e-6) + 1)
+        recorded_mm = self.recorded_cart_mm
+        return stops_mm(self.travel_mm) if recorded_mm is None else recorded_mm
 
     def placed(self, panel: Panel) -> Panel:
         """The panel as it lies in this rig: a flat mirror takes its height from the rig."""

@@ -6,7 +6,7 @@ from pathlib import Path
 
 import numpy as np
 
-from ..formats.files import written_whole
+from ..formats.files import check_new_folder, written_whole
 from ..formats.frame_files import frame_path, png_bytes
 from ..formats.lab_folder import SETTINGS_NAMES, write_lab_folder
 from ..formats.lab_settings import settings_text
@@ -16,7 +16,6 @@ from ..model.calibration_defaults import BOARD_CORNERS, BOARD_SQUARE_MM
 from ..model.lab import CAMERA_TERMS, LabRig
 from ..model.progress import Progress, part
 from ..model.rigid import Rigid, rotation_about
-from .checks import check_new_folder
 from .chessboard import BoardCamera
 from .lab_frames import simulate_scan
 from .shape import Defects

@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 
 from ..formats.field_folder import POSE_COLUMNS, write_field_folder
-from ..formats.files import written_whole
+from ..formats.files import check_new_folder, written_whole
 from ..model.arrays import Floats
 from ..model.camera import LOOKING_DOWN, Lens
 from ..model.errors import InputError, check_range
@@ -16,8 +16,7 @@ from ..model.field import FieldScan, Rail, Target
 from ..model.module import Module
 from ..model.progress import Progress
 from ..model.rigid import Rigid
-from ..optics.receiver_image import design_view_rad
-from .checks import check_new_folder
+from ..optics.sweep import module_sweep_mm
 from .field_frames import Conditions, FieldCamera
 from .module_shape import ModuleFaults
 
@@ -27,8 +26,6 @@ RIGS = {
     "drone": "Drone, with targets",
 }
 _DISTORTION = (-0.08, 0.05, 0.0003, -0.0002)
-_OVERRUN = 0.012
-"""Beyond each rim, as a share of the distance."""
 
 
 @dataclass(frozen=True)
@@ -47,35 +44,36 @@ class SimulatedScan:
     poses: tuple[Rigid, ...]
 
     def truth(self) -> dict[str, Any]:
-        """The intercept factors are those at 0°."""
-        facets = []
-        module = self.scan.module
-        best_mm = [true.best_moves_mm() for true in self.camera.facets]
-        if module.is_fresnel:  # a row turns as a whole
-            by_row = np.reshape(best_mm, (-1, module.columns, 1)).mean(axis=1)
-            best_mm = list(np.repeat(by_row, module.columns, axis=0))
-        for true, moves_mm in zip(self.camera.facets, best_mm, strict=True):
-            points = np.column_stack([true.facet.adjusted_mm, moves_mm]).tolist()
-            before, after = (
-                float(true.reflection(*state).intercept.mean())
-                for state in ((0 * moves_mm, self.camera.tube_mm), (moves_mm, module.focus_mm))
-            )
-            corrections = [dict(zip(("x_mm", "y_mm", "move_mm"), p, strict=True)) for p in points]
-            facets.append(
-                {"facet": true.facet.name, "corrections": corrections}
-                | {"intercept": before, "intercept_after": after}
-            )
         poses = [
             {"image": image, **dict(zip(POSE_COLUMNS, pose.as_vector().tolist(), strict=True))}
             for image, pose in zip(self.scan.images, self.poses, strict=True)
         ]
-        return {"facets": facets, "poses": poses}
+        return {"facets": true_facets(self.scan.module, self.camera), "poses": poses}
 
 
-def simulate_field(
-    module: Module, faults: ModuleFaults, rig: FieldRig, conditions: Conditions
-) -> SimulatedScan:
-    _check(faults, rig, conditions)
+def true_facets(module: Module, camera: FieldCamera) -> list[dict[str, Any]]:
+    """The intercept factors are those at 0°."""
+    facets = []
+    best_mm = [true.best_moves_mm() for true in camera.facets]
+    if module.is_fresnel:  # a row turns as a whole
+        by_row = np.reshape(best_mm, (-1, module.columns, 1)).mean(axis=1)
+        best_mm = list(np.repeat(by_row, module.columns, axis=0))
+    for true, moves_mm in zip(camera.facets, best_mm, strict=True):
+        points = np.column_stack([true.facet.adjusted_mm, moves_mm]).tolist()
+        before, after = (
+            float(true.reflection(*state).intercept.mean())
+            for state in ((0 * moves_mm, camera.tube_mm), (moves_mm, module.focus_mm))
+        )
+        corrections = [dict(zip(("x_mm", "y_mm", "move_mm"), p, strict=True)) for p in points]
+        facets.append(
+            {"facet": true.facet.name, "corrections": corrections}
+            | {"intercept": before, "intercept_after": after}
+        )
+    return facets
+
+
+def virtual_optics(module: Module, rig: FieldRig) -> tuple[Lens, tuple[int, int], float]:
+    """A lens, its frame's size, and a distance from which it takes in the module."""
     size_px = (rig.width_px, round(rig.width_px * 0.84))
     is_drone = rig.kind == "drone"
     lens = Lens(
@@ -88,13 +86,18 @@ def simulate_field(
     distance_mm = (
         max(length_mm * (1.25 if is_drone else 1.05), width_mm * 2.6, 3 * module.focal_mm) + top_mm
     )
-    widest_rad = max(
-        np.abs(design_view_rad(module, row, row.cells_x_mm)).max() for row in module.rows
-    )
-    overrun_mm = (_OVERRUN + widest_rad) * distance_mm
-    x_mm = np.arange(module.x_mm[0] - overrun_mm, module.x_mm[1] + overrun_mm, rig.step_mm).round(1)
+    return lens, size_px, distance_mm
+
+
+def simulate_field(
+    module: Module, faults: ModuleFaults, rig: FieldRig, conditions: Conditions
+) -> SimulatedScan:
+    _check(faults, rig, conditions)
+    is_drone = rig.kind == "drone"
+    lens, size_px, distance_mm = virtual_optics(module, rig)
+    x_mm = np.arange(*module_sweep_mm(module, distance_mm), rig.step_mm).round(1)
     random = np.random.default_rng([faults.seed, 99])
-    poses = (_flight if is_drone else _rail)(x_mm, distance_mm, rig, random)
+    poses = (_flight if is_drone else rail_poses)(x_mm, distance_mm, rig, random)
     targets = _targets(module, 11 * distance_mm / lens.focal_px[0]) if is_drone else ()
     camera = FieldCamera(module, faults, conditions, lens, size_px, targets)
     rough = Rail(
@@ -122,7 +125,7 @@ def write_simulated_field(folder: Path, simulated: SimulatedScan, progress: Prog
         (draft / "truth.json").write_text(json.dumps(simulated.truth(), indent=1), encoding="utf-8")
 
 
-def _rail(
+def rail_poses(
     x_mm: Floats, z_mm: float, rig: FieldRig, random: np.random.Generator
 ) -> tuple[Rigid, ...]:
     aside = random.uniform(-1, 1, 6) * (0, 0.015 * z_mm, 0, 0.015, 0.03, 0.02)

@@ -5,7 +5,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from ..model.arrays import Floats, Image, unit
-from ..model.lab import LabRig, LabScan
+from ..model.lab import SOURCES_ARRAY_MM, LabRig, LabScan
 from ..model.panel import Panel
 from .lab_rig import FRAME_SIZE_PX, virtual_rig
 from .shape import Defects, Mirror
@@ -31,17 +31,8 @@ def simulate_scan(
 class RenderedFrames:
     def __init__(self, rig: LabRig, mirror: Mirror, seed: int) -> None:
         self._seed = seed
-        lenses_mm = rig.lens_centres_panel_mm(mirror.panel)[:, :, None]
-        sources_mm = rig.sources_panel_mm(mirror.panel)
-        sight_mm = reflection_points_mm(mirror, lenses_mm, sources_mm) - lenses_mm
-        self.pixels = np.array(
-            [
-                camera.lens.project(camera.lab_from_camera.inverse().directions(sight))
-                for camera, sight in zip(rig.cameras, sight_mm, strict=True)
-            ]
-        )
-        """Indexed [camera, frame, source]; NaN where the light misses the mirror."""
-        self._peak_grey = np.random.default_rng(seed).uniform(*_SPOT_GREY, len(sources_mm))
+        self.pixels = spot_pixels(rig, mirror)
+        self._peak_grey = peak_greys(seed)
 
     def present(self, camera: int) -> Sequence[int]:
         return range(self.pixels.shape[1])
@@ -50,21 +41,44 @@ class RenderedFrames:
         return f"camera {camera + 1}, frame {frame}"
 
     def read(self, camera: int, frame: int) -> Image:
-        width, height = FRAME_SIZE_PX
-        pixels, margin = self.pixels[camera, frame], _SPOT_RADIUS_PX + 1
-        seen = ((pixels > margin) & (pixels < np.array(FRAME_SIZE_PX) - margin)).all(axis=1)
-        centres = pixels[seen, :, None]
-        around = np.round(centres).astype(int) + np.arange(-_SPOT_RADIUS_PX, _SPOT_RADIUS_PX + 1)
-        bell = np.exp(-0.5 * ((around - centres) / _SPOT_SIGMA_PX) ** 2)
-        light = self._peak_grey[seen, None, None] * bell[:, 1, :, None] * bell[:, 0, None, :]
-        flat_index = around[:, 1, :, None] * width + around[:, 0, None, :]
+        random = np.random.default_rng([self._seed, camera, frame])
+        return spot_picture(self.pixels[camera, frame], self._peak_grey, FRAME_SIZE_PX, random)
 
-        lit, spot_of = np.unique(flat_index.ravel(), return_inverse=True)
-        electrons = np.bincount(spot_of, light.ravel()) / _GREY_PER_ELECTRON
-        noisy = np.random.default_rng([self._seed, camera, frame]).poisson(electrons)
-        picture = np.zeros(width * height, np.uint8)
-        picture[lit] = np.minimum(np.round(noisy * _GREY_PER_ELECTRON), 255)
-        return picture.reshape(height, width)
+
+def spot_pixels(rig: LabRig, mirror: Mirror) -> Floats:
+    """Indexed [camera, frame, source]; NaN where the light misses the mirror."""
+    lenses_mm = rig.lens_centres_panel_mm(mirror.panel)[:, :, None]
+    sources_mm = rig.sources_panel_mm(mirror.panel)
+    sight_mm = reflection_points_mm(mirror, lenses_mm, sources_mm) - lenses_mm
+    return np.array(
+        [
+            camera.lens.project(camera.lab_from_camera.inverse().directions(sight))
+            for camera, sight in zip(rig.cameras, sight_mm, strict=True)
+        ]
+    )
+
+
+def peak_greys(seed: int) -> Floats:
+    """No two sources are equally bright."""
+    return np.random.default_rng(seed).uniform(*_SPOT_GREY, len(SOURCES_ARRAY_MM))
+
+
+def spot_picture(
+    pixels: Floats, peak_grey: Floats, size_px: tuple[int, int], random: np.random.Generator
+) -> Image:
+    (width, height), margin = size_px, _SPOT_RADIUS_PX + 1
+    seen = ((pixels > margin) & (pixels < np.array(size_px) - margin)).all(axis=1)
+    centres = pixels[seen, :, None]
+    around = np.round(centres).astype(int) + np.arange(-_SPOT_RADIUS_PX, _SPOT_RADIUS_PX + 1)
+    bell = np.exp(-0.5 * ((around - centres) / _SPOT_SIGMA_PX) ** 2)
+    light = peak_grey[seen, None, None] * bell[:, 1, :, None] * bell[:, 0, None, :]
+    flat_index = around[:, 1, :, None] * width + around[:, 0, None, :]
+
+    lit, spot_of = np.unique(flat_index.ravel(), return_inverse=True)
+    electrons = np.bincount(spot_of, light.ravel()) / _GREY_PER_ELECTRON
+    picture = np.zeros(width * height, np.uint8)
+    picture[lit] = np.minimum(np.round(random.poisson(electrons) * _GREY_PER_ELECTRON), 255)
+    return picture.reshape(height, width)
 
 
 def reflection_points_mm(mirror: Mirror, eyes_mm: Floats, sources_mm: Floats) -> Floats:

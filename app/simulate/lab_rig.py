@@ -9,6 +9,8 @@ from ..model.camera import Lens
 from ..model.lab import LabRig, RailCamera
 from ..model.panel import Panel
 from ..model.rigid import Rigid, rotation_about
+from ..model.travel import covering
+from ..optics.sweep import panel_sweep_mm
 
 FRAME_SIZE_PX = (2448, 2048)
 
@@ -26,9 +28,7 @@ def virtual_rig(panel: Panel, step_mm: float) -> LabRig:
         z_value_mm=32.5,
         grey_threshold=50.0,
     )
-    low_mm, high_mm = _travel_mm(rig, rig.placed(panel))
-    steps = np.ceil((high_mm - low_mm) / step_mm)
-    return replace(rig, travel_mm=(high_mm - float(steps) * step_mm, high_mm, step_mm))
+    return replace(rig, travel_mm=covering(panel_sweep_mm(rig, rig.placed(panel)), step_mm))
 
 
 def _camera(
@@ -43,17 +43,3 @@ def _camera(
     rotation: Floats = np.column_stack([np.cross(down, forward), down, forward])
     lens = Lens((focal_px, focal_px), centre_px, (k1, 0.08, 0.0004, -0.0003, -0.01))
     return RailCamera(lens, Rigid(rotation, np.array(position_mm)))
-
-
-def _travel_mm(rig: LabRig, panel: Panel) -> tuple[float, float]:
-    """The cart positions between which the ideal mirror's length sends light to the cameras."""
-    x_mm = np.linspace(*panel.extent_x_mm, 50)
-    z_mm, slope = panel.profile(x_mm)
-    source_x, _, source_z = rig.panel_from_array(panel).translation_mm
-    at_reference_mm = rig.cameras[0].lab_from_camera.translation_mm + rig.lab_origin_panel_mm(panel)
-    from_vertical_rad = np.arctan2(x_mm - source_x, source_z - z_mm) - 2 * np.arctan(slope)
-    camera_x_mm = x_mm + (at_reference_mm[2] - z_mm) * np.tan(from_vertical_rad)
-    cart_mm = np.clip(camera_x_mm - at_reference_mm[0] + rig.reference_cart_mm, -1000, 4000)
-    margin_mm = 30.0
-    low_mm, high_mm = np.round([cart_mm.min() - margin_mm, cart_mm.max() + margin_mm], -1)
-    return float(low_mm), float(high_mm)

@@ -2,13 +2,12 @@
 
 from pathlib import Path
 
-from ..formats.files import written_whole
+from ..formats.files import check_new_folder, written_whole
 from ..formats.lab_folder import write_lab_folder
 from ..formats.surface_csv import truth_csv
 from ..model.errors import check_range
 from ..model.panel import Panel
 from ..model.progress import Progress
-from .checks import check_new_folder
 from .lab_frames import simulate_scan
 from .shape import Defects
 

@@ -43,10 +43,9 @@ class Subject(Protocol):
 
 
 class Page:
-    def __init__(self, server: Any, lesson: int | None) -> None:
-        """With a `lesson`, counted from 0, the app opens there."""
+    def __init__(self, server: Any, page_name: str, lesson: int) -> None:
         self._state = server.state
-        self._state.update({"subject": None, "page": "result" if lesson is None else "lessons"})
+        self._state.update({"subject": None, "page": page_name})
         self.workspace = Workspace(server)
         self._viewport = Viewport(server, self._refresh)
         self._browse = BrowseDialog(server)
@@ -57,7 +56,7 @@ class Page:
             "module": ModuleView(server, self.workspace, self._viewport, player),
             "receiver": ReceiverView(server, self.workspace, self._viewport, self._browse),
             "tracer": self.tracer,
-            "lessons": LessonView(server, self._viewport, lesson or 0),
+            "lessons": LessonView(server, self._viewport, lesson),
         }
         self.calibration = CalibrationPage(server, self.workspace, self._browse)
         self._build(server)

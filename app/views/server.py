@@ -12,6 +12,7 @@ from trame.app import get_server
 from ..model.errors import InputError
 from ..model.field import ModuleResult
 from ..model.result import Result
+from ..operation.rig import Rig
 from .downloads import Downloads
 from .guard import own_pages_only
 from .page import Page
@@ -23,13 +24,15 @@ def serve(
     results: Sequence[Result | ModuleResult],
     port: int,
     open_browser: bool,
-    lesson: int | None = None,
+    page_name: str = "result",
+    lesson: int = 0,
+    rig: Rig | None = None,
 ) -> None:
-    """Show these results, or a lesson, until interrupted."""
+    """Until interrupted. `lesson` is counted from 0, and a `rig` is connected at once."""
     os.environ["TRAME_ARGS"] = ""  # or trame takes our command line, and a --host, for its own
     os.environ["WSLINK_WS_COMPRESS"] = "0"  # on loopback it only costs time
     server = get_server("troughscope", client_type="vue3")
-    page = Page(server, lesson)
+    page = Page(server, page_name, lesson)
 
     def on_bind(web_server: Any) -> None:
         web_server.app.middlewares.insert(0, own_pages_only)

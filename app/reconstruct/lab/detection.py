@@ -15,7 +15,6 @@ from ..read_ahead import read_ahead
 from .spots import TooBrightError, find_spots
 
 _Shot = tuple[int, int]
-_OFF_CENTRE_SHARE = 0.1
 _MOST_ODD_SIZES = 0.05
 _FEWEST_TELLING_SPOTS = 20
 _DEPTH_SAMPLES = 9
@@ -38,20 +37,32 @@ class Detections:
 
 
 @dataclass(frozen=True, eq=False)
-class _Finding:
+class Finding:
     size_px: tuple[int, int] | None
     pixels: Floats
     fault: str | None = None
+    white: int = 255
 
 
-def detect(scan: LabScan, progress: Progress) -> Detections:
+Findings = dict[_Shot, Finding]
+
+
+def search_picture(picture: Image, grey_threshold: float) -> Finding:
+    """For a frame straight from a camera, whose white is the greatest value of its type."""
+    return _search((picture, picture.max(axis=1)), grey_threshold, 2**16 - 1)
+
+
+def detect(scan: LabScan, progress: Progress, known: Findings | None = None) -> Detections:
+    """What is `known` from `search_picture` is not searched again."""
     shots, warnings = _planned_shots(scan)
     deep_white = _deep_white(scan, shots)
-    findings: dict[_Shot, _Finding] = {}
-    pictures = read_ahead(lambda shot: _read(scan, shot), shots)
-    for shot, read in zip(shots, pictures, strict=True):
+    findings = {s: found for s, found in (known or {}).items() if found.white in (255, deep_white)}
+    unknown = [shot for shot in shots if shot not in findings]
+    pictures = read_ahead(lambda shot: _read(scan, shot), unknown)
+    for done, (shot, read) in enumerate(zip(unknown, pictures, strict=True), start=1):
         findings[shot] = _search(read, scan.rig.grey_threshold, deep_white)
-        progress("Finding spots", len(findings) / len(shots))
+        progress("Finding spots", done / len(unknown))
+    findings = {shot: findings[shot] for shot in shots}
 
     frame_size_px = _common_size(scan, findings)
     for shot, finding in findings.items():
@@ -120,20 +131,20 @@ def _read(scan: LabScan, shot: _Shot) -> tuple[Image, Image] | None:
     return picture, picture.max(axis=1)
 
 
-def _search(read: tuple[Image, Image] | None, grey_threshold: float, deep_white: int) -> _Finding:
+def _search(read: tuple[Image, Image] | None, grey_threshold: float, deep_white: int) -> Finding:
     if read is None:
-        return _Finding(None, _NO_SPOTS, _UNREADABLE)
+        return Finding(None, _NO_SPOTS, _UNREADABLE)
     picture, row_maxima = read
     size_px = (picture.shape[1], picture.shape[0])
     white = 255 if picture.dtype == np.uint8 else deep_white
     try:
         pixels = find_spots(picture, row_maxima, grey_threshold * white / 255, white)
     except TooBrightError:
-        return _Finding(size_px, _NO_SPOTS, _TOO_BRIGHT)
-    return _Finding(size_px, pixels)
+        return Finding(size_px, _NO_SPOTS, _TOO_BRIGHT, white)
+    return Finding(size_px, pixels, white=white)
 
 
-def _repeated(findings: dict[_Shot, _Finding]) -> list[_Shot]:
+def _repeated(findings: Findings) -> list[_Shot]:
     """A camera may hand out its last picture again. Which of the two is in place is not known."""
     shots_by_spots = defaultdict(list)
     for shot, finding in findings.items():
@@ -142,17 +153,17 @@ def _repeated(findings: dict[_Shot, _Finding]) -> list[_Shot]:
     return [shot for same in shots_by_spots.values() if len(same) > 1 for shot in same]
 
 
-def _common_size(scan: LabScan, findings: dict[_Shot, _Finding]) -> tuple[int, int]:
-    """The settings state no size, but a lens's centre is always near the middle of its frame."""
+def _common_size(scan: LabScan, findings: Findings) -> tuple[int, int]:
     sizes = {shot: found.size_px for shot, found in findings.items() if found.size_px}
     if not sizes:
         raise InputError(scan.origin, f"every frame is {_UNREADABLE}", "Copy the scan again")
     common, count = Counter(sizes.values()).most_common(1)[0]
     for (camera, frame), size_px in sizes.items():
-        centre_px = scan.rig.cameras[camera].lens.centre_px
-        off_centre = max(abs(at / size - 0.5) for at, size in zip(centre_px, size_px, strict=True))
-        if size_px == common and off_centre > _OFF_CENTRE_SHARE:
-            expected = "the calibration has the middle near ({:.0f}, {:.0f})".format(*centre_px)
+        lens = scan.rig.cameras[camera].lens
+        if size_px == common and not lens.suits(size_px):
+            expected = "the calibration has the middle near ({:.0f}, {:.0f})".format(
+                *lens.centre_px
+            )
         elif size_px != common and count < (1 - _MOST_ODD_SIZES) * len(sizes):
             expected = "the other frames have {} × {}".format(*common)
         else:
@@ -165,7 +176,7 @@ def _common_size(scan: LabScan, findings: dict[_Shot, _Finding]) -> tuple[int, i
     return common
 
 
-def _no_spots(scan: LabScan, findings: dict[_Shot, _Finding]) -> InputError:
+def _no_spots(scan: LabScan, findings: Findings) -> InputError:
     if any(finding.fault == _REPEATED for finding in findings.values()):
         return InputError(scan.origin, "its frames are copies of each other", "Scan again")
     if any(finding.fault == _TOO_BRIGHT for finding in findings.values()):

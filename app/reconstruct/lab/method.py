@@ -10,7 +10,7 @@ from ...model.lab import LabRecord, LabScan
 from ...model.progress import Progress, part, silent
 from ...model.result import Options, Result
 from ..holes import with_holes
-from .detection import Detections, detect
+from .detection import Detections, Findings, detect
 from .doubts import doubtful_tilt_rad, doubts, stale_calibration
 from .faults import faults
 from .sampling import sample
@@ -19,9 +19,11 @@ from .solver import Solution, solve
 _USELESS_RESIDUAL_RAD = 1.5e-3
 
 
-def measure(folder: Path, options: Options, progress: Progress) -> Result:
+def measure(
+    folder: Path, options: Options, progress: Progress, known: Findings | None = None
+) -> Result:
     read = read_lab_folder(folder, options)
-    result = reconstruct(read.scan, progress)
+    result = reconstruct(read.scan, progress, known)
     return replace(
         result,
         name=printable(folder.resolve().name),
@@ -31,8 +33,10 @@ def measure(folder: Path, options: Options, progress: Progress) -> Result:
     )
 
 
-def reconstruct(scan: LabScan, progress: Progress = silent) -> Result:
-    found = detect(scan, part(progress, 0.0, 0.7))
+def reconstruct(
+    scan: LabScan, progress: Progress = silent, known: Findings | None = None
+) -> Result:
+    found = detect(scan, part(progress, 0.0, 0.7), known)
     return reconstruct_from(scan, found, part(progress, 0.7, 1.0))
 
 
@@ -77,8 +81,9 @@ def reconstruct_from(scan: LabScan, found: Detections, progress: Progress = sile
 def _how_measured(scan: LabScan, solution: Solution) -> tuple[tuple[str, str], ...]:
     low_mm, high_mm, step_mm = scan.rig.travel_mm
     used = solution.spots.used
+    recorded = "" if scan.rig.recorded_cart_mm is None else ", at the recorded positions"
     return (
-        ("Cart travel", f"{high_mm:g} to {low_mm:g} mm in steps of {step_mm:g} mm"),
+        ("Cart travel", f"{high_mm:g} to {low_mm:g} mm in steps of {step_mm:g} mm{recorded}"),
         ("Spots", f"{used.sum():,} used of {len(used):,} found"),
         ("Iterations to converge", str(solution.iterations)),
         ("Scatter of the spots about the surface", f"{solution.residual_rad * 1e3:.3f} mrad RMS"),

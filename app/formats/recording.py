@@ -1,0 +1,140 @@
+"""A scan's folder while the rig fills it.
+
+A frame counts once it is in the log. It is whole on disk before that, and the log is replaced
+whole, so the folder is a sound scan at every moment.
+"""
+
+import threading
+from collections.abc import Callable, Sequence
+from pathlib import Path
+from typing import Annotated, Any
+
+import msgspec
+
+from ..model.arrays import Image
+from ..model.errors import InputError
+from ..model.travel import stops_mm
+from .files import check_new_folder, file_sha256, reading, written_whole
+from .frame_files import frame_path, write_picture
+from .frame_log import LOG_NAME, LoggedFrame, read_log, write_log
+from .manifest import MANIFEST_NAME, MANIFEST_VERSION
+from .rig_file import STEP_MM
+from .toml_file import Coordinate, checked, read_toml
+
+MOST_UNWRITTEN = 3
+"""Positions whose frames may wait for the disk while the cart goes on."""
+RESUME = "finish the scan with --resume, or Resume in the app"
+_Step = Annotated[float, msgspec.Meta(ge=STEP_MM[0])]
+
+
+class Plan(msgspec.Struct, frozen=True):
+    """`[recording]` in `scan.toml`: what the rig set out to record."""
+
+    travel_mm: tuple[Coordinate, Coordinate, _Step]
+    serials: Annotated[tuple[str, ...], msgspec.Meta(min_length=1, max_length=2)]
+    calibration: str
+    """A hash, by which a resumed scan knows that the rig is as it was."""
+
+
+class _Manifest(msgspec.Struct):
+    recording: Plan | None = None
+
+
+class Recording:
+    def __init__(self, folder: Path, plan: Plan) -> None:
+        self.folder, self.plan = folder, plan
+        self.stops_mm: list[float] = stops_mm(plan.travel_mm).tolist()
+        self._rows: dict[int, Sequence[LoggedFrame]] = {}
+        self._hashes: dict[str, str] = {}
+        self._logging = threading.Lock()
+
+    @classmethod
+    def begin(
+        cls, folder: Path, plan: Plan, describe: Callable[[Path, dict[str, Any]], None]
+    ) -> "Recording":
+        """`describe` writes the method's own files, with some more keys in `scan.toml`."""
+        check_new_scan(folder)
+        with written_whole(folder) as draft:
+            draft.mkdir()
+            describe(draft, {"frames": LOG_NAME, "recording": msgspec.to_builtins(plan)})
+        return cls(folder, plan)
+
+    @classmethod
+    def found(cls, folder: Path) -> "Recording | None":
+        """None for a folder that the rig did not write."""
+        path = folder / MANIFEST_NAME
+        with reading(folder):
+            if not path.is_file():
+                return None
+        plan = checked(read_toml(path, MANIFEST_VERSION), _Manifest, path).recording
+        if plan is None:
+            return None
+        recording, log_path = cls(folder, plan), folder / LOG_NAME
+        logged = {row.image: row for row in (read_log(log_path) if log_path.exists() else ())}
+        for frame in range(len(recording.stops_mm)):
+            rows = [logged[image] for image in recording.images(frame) if image in logged]
+            if len(rows) == len(plan.serials):
+                recording._rows[frame] = rows
+        return recording
+
+    @property
+    def taken(self) -> list[int]:
+        return sorted(self._rows.copy())
+
+    @property
+    def missing(self) -> list[int]:
+        return [frame for frame in range(len(self.stops_mm)) if frame not in self._rows]
+
+    @property
+    def tally(self) -> str:
+        return f"{len(self._rows)} of {len(self.stops_mm)} positions"
+
+    def images(self, frame: int) -> list[str]:
+        cameras = range(len(self.plan.serials))
+        return [frame_path(Path(), camera, frame).as_posix() for camera in cameras]
+
+    def cart_mm(self, frame: int) -> float:
+        recorded_mm = self._rows[frame][0].cart_mm
+        if recorded_mm is None:
+            cause = f"has no cart_mm for {self.images(frame)[0]}"
+            raise InputError(self.folder / LOG_NAME, cause, "Restore it, or delete that row")
+        return recorded_mm
+
+    def check_resumable(self) -> None:
+        """Only frames that an interruption kept out of the log may be replaced."""
+        unlogged = [at for at in self.missing if (self.folder / self.images(at)[0]).exists()]
+        if len(unlogged) > MOST_UNWRITTEN + 1:
+            cause = f"lacks the rows of {len(unlogged)} positions whose frames are in the folder"
+            raise InputError(self.folder / LOG_NAME, cause, "Restore it, or scan into a new folder")
+
+    def forget(self, frame: int) -> None:
+        """A position whose frame was lost or damaged is taken again."""
+        del self._rows[frame]
+
+    def sweep_drafts(self) -> None:
+        """Those that a killed process left."""
+        with reading(self.folder):
+            for pattern in (f".{LOG_NAME}.*.part", "[01]/.live-*.part"):
+                for path in self.folder.glob(pattern):
+                    path.unlink()
+
+    def write_picture(self, image: str, picture: Image) -> None:
+        self._hashes[image] = write_picture(self.folder / image, picture)
+
+    def log(self, frame: int, rows: Sequence[LoggedFrame]) -> None:
+        with self._logging:
+            all_rows = self._rows | {frame: rows}
+            in_order = [row for at in sorted(all_rows) for row in all_rows[at]]
+            write_log(self.folder / LOG_NAME, in_order)
+            self._rows = all_rows
+
+    def sha256(self, name: str) -> str:
+        return self._hashes.get(name) or file_sha256(self.folder / name)
+
+
+def check_new_scan(folder: Path) -> None:
+    recording = Recording.found(folder)
+    if recording and recording.missing:
+        cause = f"holds an unfinished scan, with {recording.tally}"
+        raise InputError(folder, cause, f"Name a new folder, or {RESUME}")
+    check_new_folder(folder)

@@ -1,0 +1,1 @@
+"""The rail, the cameras, and the sequence of a scan."""

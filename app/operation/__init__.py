@@ -1,0 +1,1 @@
+"""Operating a rig, real or virtual: from its description to a measured scan."""

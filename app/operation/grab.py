@@ -1,0 +1,33 @@
+"""One frame from each camera, added to a folder."""
+
+from collections.abc import Callable
+from pathlib import Path
+
+from ..formats.frame_files import write_picture
+from ..formats.frame_log import LOG_NAME, write_log
+from ..formats.manifest import mark_simulated
+from ..formats.single_frames import next_images
+from ..hardware.devices import ShouldStop
+from ..hardware.sequence import Take, take
+from .connection import Connection
+
+
+def grab(
+    connection: Connection,
+    folder: Path,
+    at_mm: float | None,
+    should_stop: ShouldStop,
+    on_homing: Callable[[], None] = lambda: None,
+) -> tuple[Take, list[str]]:
+    """What was taken, and the files' names. With no position, the cart stays where it is."""
+    cart, cameras, is_simulated = connection.cart, connection.cameras, connection.rig.is_simulated
+    images, logged = next_images(folder, len(cameras.each), is_simulated)
+    if at_mm is not None:
+        cart.ensure_homed(should_stop, on_homing)
+    taken = take(cart, cameras, at_mm, should_stop)
+    for image, frame in zip(images, taken.frames, strict=True):
+        write_picture(folder / image, frame.picture)
+    write_log(folder / LOG_NAME, logged + taken.rows(images))
+    if is_simulated:
+        mark_simulated(folder)
+    return taken, images

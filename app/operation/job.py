@@ -1,0 +1,55 @@
+"""What a scan needs from its method. The sequence is the same for all."""
+
+from pathlib import Path
+from typing import Any, Protocol
+
+from ..formats.recording import Recording
+from ..hardware.sequence import Take
+from ..model.arrays import Image
+from ..model.field import ModuleResult
+from ..model.progress import Progress
+from ..model.result import Result
+from ..model.travel import Travel
+from ..simulate.virtual_cameras import Scenery
+from .field_job import FieldJob
+from .lab_job import LabJob
+from .rig import Rig, Wishes
+
+
+class Job(Protocol):
+    travel_mm: Travel
+    calibration: str
+    """A text that differs if anything does that the frames are measured by."""
+    scenery: Scenery
+    """What the virtual cameras see."""
+
+    def __init__(self, rig: Rig, wishes: Wishes) -> None: ...
+
+    @staticmethod
+    def wishes_in(folder: Path) -> Wishes:
+        """What lay under the rig, as `describe` wrote it."""
+
+    def describe(self, folder: Path, more: dict[str, Any]) -> None:
+        """Write the scan's own files. `more` goes into `scan.toml`."""
+
+    def check_size(self, camera: int, name: str, size_px: tuple[int, int]) -> None: ...
+
+    def x_mm(self, cart_mm: float) -> float | None:
+        """For the log's column of that name."""
+
+    def see(self, frame: int, cart_mm: float, pictures: list[Image]) -> None:
+        """Do now whatever needs no other frames."""
+
+    def frame_to_repeat(self) -> int | None:
+        """One that was seen, and would show whether the mirror has moved since."""
+
+    def has_moved(self, frame: int, cart_mm: float, again: Take) -> bool: ...
+
+    def measure(self, recording: Recording, progress: Progress) -> Result | ModuleResult: ...
+
+
+JOBS: dict[str, type[Job]] = {"lab": LabJob, "field": FieldJob}
+
+
+def job_for(rig: Rig, wishes: Wishes) -> Job:
+    return JOBS[rig.file.method](rig, wishes)

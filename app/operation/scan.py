@@ -1,0 +1,172 @@
+"""One scan, new or resumed, from the checks before it to its result."""
+
+import hashlib
+import time
+from contextlib import suppress
+from dataclasses import fields, replace
+from pathlib import Path
+from typing import Any
+
+from ..formats.files import check_new_folder
+from ..formats.frame_files import read_picture
+from ..formats.manifest import is_simulated, stated_method
+from ..formats.recording import RESUME, Plan, Recording, check_new_scan
+from ..hardware.devices import ShouldStop, StoppedError
+from ..hardware.exposure import is_saturated
+from ..hardware.sequence import Take, record, take
+from ..model.arrays import Image
+from ..model.errors import InputError, UnreadableFrameError
+from ..model.field import ModuleResult
+from ..model.progress import Progress
+from ..model.result import InputFile, Result
+from ..model.threads import in_order
+from .connection import Connection
+from .job import JOBS, job_for
+from .rig import Rig, Wishes
+
+_TOLERATED_SATURATED = 0.05
+
+
+class Scan:
+    """Making one checks all that can be checked without the devices, and changes nothing."""
+
+    def __init__(self, rig: Rig, folder: Path, wishes: Wishes, resume: bool) -> None:
+        self.rig, self.folder = rig, folder
+        self.recording = Recording.found(folder) if resume else None
+        if self.recording:
+            wishes = self._as_begun(self.recording, wishes)
+        else:
+            (check_new_folder if resume else check_new_scan)(folder)
+        self.job = job_for(rig, wishes)
+        serials = tuple(map(str, rig.file.cameras.serials))
+        calibration = hashlib.sha256(self.job.calibration.encode()).hexdigest()[:16]
+        self._plan = Plan(self.job.travel_mm, serials, calibration)
+        if self.recording and self.recording.plan != self._plan:
+            cause = f"was begun with other cameras or another calibration than {rig.name} has"
+            raise InputError(folder, cause, "Restore those, or scan into a new folder")
+        self.latest: Take | None = None
+        self.last_frame_s = time.monotonic()
+        self._saturated: set[int] = set()
+
+    def run(self, connection: Connection, progress: Progress, should_stop: ShouldStop) -> None:
+        """Take the frames that are missing. The rail is homed first if it needs to be."""
+        connection.scenery = self.job.scenery
+        cart, cameras = connection.cart, connection.cameras
+        for at, (camera, frame) in enumerate(zip(cameras.each, cameras.grab(), strict=True)):
+            self.job.check_size(at, camera.name, (frame.picture.shape[1], frame.picture.shape[0]))
+        if self.recording:
+            self._review(self.recording, progress, should_stop)
+            if not self.recording.missing:
+                return
+        cart.ensure_homed(should_stop, lambda: progress("Homing", 0.0))
+        if self.recording:
+            progress("Checking that nothing has moved", 0.0)
+            self._check_unmoved(self.recording, connection, should_stop)
+        recording = self.recording or Recording.begin(self.folder, self._plan, self._describe)
+        self.recording = recording
+
+        def tell() -> None:
+            progress(f"Scanning: {recording.tally}", len(recording.taken) / len(recording.stops_mm))
+
+        def on_stored(frame: int, taken: Take) -> None:
+            self._see(frame, recording.cart_mm(frame), [own.picture for own in taken.frames])
+            self.latest = taken
+            tell()
+
+        tell()
+        try:
+            self.last_frame_s = record(
+                cart, cameras, recording, self.job.x_mm, on_stored, should_stop
+            )
+        except InputError as error:
+            remedy = f"{error.remedy}; then {RESUME} ({recording.tally} are safe)"
+            raise type(error)(error.subject, error.cause, remedy) from None
+
+    def measure(self, progress: Progress) -> Result | ModuleResult:
+        """What `inspect` would find, from what was found on the way."""
+        recording = self.recording
+        assert recording
+        result = self.job.measure(recording, progress)
+        inputs = tuple(InputFile(each.name, recording.sha256(each.name)) for each in result.inputs)
+        return replace(result, inputs=inputs)
+
+    @property
+    def warnings(self) -> list[str]:
+        taken = len(self.recording.taken) if self.recording else 0
+        if len(self._saturated) <= _TOLERATED_SATURATED * taken:
+            return []
+        return [
+            f"The frames of {len(self._saturated)} of {taken} positions are saturated, which costs "
+            "accuracy. Shorten the exposure."
+        ]
+
+    @property
+    def stopped_text(self) -> str:
+        if not self.recording:
+            return "Stopped before the scan began."
+        return f"Stopped with {self.recording.tally} taken. You can {RESUME}."
+
+    def _as_begun(self, recording: Recording, wishes: Wishes) -> Wishes:
+        folder, method = self.folder, self.rig.file.method
+        if (stated_method(folder), is_simulated(folder)) != (method, self.rig.is_simulated):
+            kind = "virtual" if is_simulated(folder) else "real"
+            cause = f"was begun on a {kind} {stated_method(folder)} rig"
+            raise InputError(folder, cause, "Finish it on that rig, or scan into a new folder")
+        recording.check_resumable()
+        low_mm, high_mm, step_mm = recording.plan.travel_mm
+        begun = replace(JOBS[method].wishes_in(folder), from_mm=high_mm, to_mm=low_mm)
+        begun = replace(begun, step_mm=step_mm)
+        if wishes.from_mm is not None and wishes.to_mm is not None:
+            low_mm, high_mm = sorted((wishes.from_mm, wishes.to_mm))
+            wishes = replace(wishes, from_mm=high_mm, to_mm=low_mm)
+        for name in (field.name for field in fields(Wishes)):
+            if getattr(wishes, name) not in (None, getattr(begun, name)):
+                what = name.removesuffix("_mm").replace("_", " ")
+                cause = f"was begun with another {'range' if what in ('from', 'to') else what}"
+                raise InputError(folder, cause, "Leave that out: a scan goes on as it began")
+        return begun
+
+    def _describe(self, folder: Path, more: dict[str, Any]) -> None:
+        self.job.describe(folder, {"simulated": self.rig.is_simulated, **more})
+        if self.rig.is_virtual:
+            self.job.scenery.write_truth(folder)
+
+    def _see(self, frame: int, cart_mm: float, pictures: list[Image]) -> None:
+        self.job.see(frame, cart_mm, pictures)
+        if any(map(is_saturated, pictures)):
+            self._saturated.add(frame)
+
+    def _review(self, recording: Recording, progress: Progress, should_stop: ShouldStop) -> None:
+        """Read what was taken before, which also shows that it is still whole."""
+
+        def read(frame: int) -> tuple[int, list[Image] | None]:
+            with suppress(UnreadableFrameError):
+                return frame, [read_picture(self.folder / name) for name in recording.images(frame)]
+            return frame, None
+
+        recording.sweep_drafts()
+        taken = recording.taken
+        for done, (frame, pictures) in enumerate(in_order(read, taken, threads=2)):
+            if should_stop():
+                raise StoppedError
+            progress("Reading the frames taken before", done / len(taken))
+            if pictures is None:
+                recording.forget(frame)
+            else:
+                self._see(frame, recording.cart_mm(frame), pictures)
+        self.last_frame_s = time.monotonic()
+
+    def _check_unmoved(
+        self, recording: Recording, connection: Connection, should_stop: ShouldStop
+    ) -> None:
+        """Two halves of a map, each of another mirror, would look like one."""
+        if (frame := self.job.frame_to_repeat()) is None:
+            return
+        again = take(connection.cart, connection.cameras, recording.stops_mm[frame], should_stop)
+        if self.job.has_moved(frame, recording.cart_mm(frame), again):
+            cause = f"the cameras no longer see what they saw at {recording.stops_mm[frame]:g} mm"
+            remedy = (
+                "Check the light and the exposure. If the mirror, a camera or the home switch has "
+                "moved, scan into a new folder"
+            )
+            raise InputError(self.folder, cause, remedy)
