@@ -67,7 +67,7 @@ def scan(
         with progress_bar() as progress:
             result = taking.measure(progress)
     except InputError as error:
-        warnings.append(f"The scan is whole, but cannot be measured. {error}")
+        warnings.append(str(error))
     ready_s = time.monotonic() - taking.last_frame_s
 
     assert taking.recording

@@ -7,7 +7,8 @@ from matplotlib.colors import Colormap, to_hex, to_rgb
 from ..model.arrays import Floats, Image, Ints
 from ..model.maps import COVERAGE, Cell, MapKind
 
-_UNMEASURED = {Cell.FILLED: "#a3a7ad", Cell.NO_DATA: "#62666d"}
+UNMEASURED_COLOUR = "#a3a7ad"
+_UNMEASURED = {Cell.FILLED: UNMEASURED_COLOUR, Cell.NO_DATA: "#62666d"}
 _COVERAGE = {Cell.MEASURED: "#3b9ab2", Cell.FILLED: "#f0b429", Cell.NO_DATA: "#62666d"}
 
 

@@ -40,6 +40,7 @@ class FieldJob:
             raise InputError(rig.name, "has no vertex_mm", remedy)
         self._vertex_mm, self._x_per_cart = scan.vertex_mm, scan.x_per_cart
         self.module = wishes.module or find_module(scan.module or _VIRTUAL_MODULE)
+        self.title = self.module.title
         self.camera = camera = _camera(rig, self.module)
         if not camera.distance_mm or camera.distance_mm < 1.5 * self.module.focal_mm:
             remedy = "Give distance_mm under [camera]: from the lens to the vertex, within 5%"

@@ -17,6 +17,8 @@ from .rig import Rig, Wishes
 
 
 class Job(Protocol):
+    title: str
+    """Of the mirror."""
     travel_mm: Travel
     calibration: str
     """A text that differs if anything does that the frames are measured by."""

@@ -44,6 +44,7 @@ class LabJob:
             cause = f"has {len(lab.cameras)} camera(s), and {rig.name} has another number"
             raise InputError(settings.path, cause, "Give a serial number for each, in their order")
         self.panel = lab.placed(panel)
+        self.title = panel.title
         self.travel_mm = travel_mm(rig, wishes, panel_sweep_mm(lab, self.panel), _STEP_MM)
         self.lab = replace(lab, travel_mm=self.travel_mm)
         self.calibration = settings_text(self.lab)

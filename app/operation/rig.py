@@ -36,6 +36,10 @@ class Rig:
         """Real cameras on an emulated rail measure nothing real either."""
         return self.file.rail.controller == EMULATED
 
+    @property
+    def scans_panels(self) -> bool:
+        return self.file.method == "lab"
+
     def exposed_for(self, exposure_us: float) -> "Rig":
         cameras = replace(self.file.cameras, exposure_us=exposure_us)
         return Rig(self.name, replace(self.file, cameras=cameras), self.is_virtual)

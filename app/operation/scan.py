@@ -86,7 +86,11 @@ class Scan:
         """What `inspect` would find, from what was found on the way."""
         recording = self.recording
         assert recording
-        result = self.job.measure(recording, progress)
+        try:
+            result = self.job.measure(recording, progress)
+        except InputError as error:
+            cause = f"all frames are taken, but cannot be measured: {error.cause}"
+            raise InputError(error.subject, cause, error.remedy) from None
         inputs = tuple(InputFile(each.name, recording.sha256(each.name)) for each in result.inputs)
         return replace(result, inputs=inputs)
 

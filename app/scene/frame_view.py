@@ -54,13 +54,13 @@ def frame_view(record: LabRecord, camera: int, frame: int, at_source: int) -> di
         "whole": render(
             "frame_whole.svg",
             size=record.frame_size_px,
-            picture=None if picture is None else _png_url(_shrunk(picture)),
+            picture=None if picture is None else png_url(shrunk(picture, _SHRINK)),
             marks=marks,
             window=window,
         ),
         "detail": render(
             "frame_detail.svg",
-            picture=None if picture is None else _png_url(picture[top:, left:][:height, :width]),
+            picture=None if picture is None else png_url(picture[top:, left:][:height, :width]),
             marks=[mark for mark, seen in zip(marks, inside, strict=True) if seen],
             window=window,
         ),
@@ -76,12 +76,12 @@ def _mark(source: int, number: int, colour: str) -> dict[str, str | int]:
     return {"label": short_text(number), "colour": colour, "side": source % 2 * 2 - 1}
 
 
-def _shrunk(picture: Image) -> Image:
+def shrunk(picture: Image, factor: int) -> Image:
     """By the brightest pixel of each block: averaging would fade the spots away."""
-    rows, columns = (size // _SHRINK for size in picture.shape)
-    blocks = picture[: rows * _SHRINK, : columns * _SHRINK].reshape(rows, _SHRINK, -1).max(axis=1)
-    return np.asarray(blocks.reshape(rows, columns, _SHRINK).max(axis=2))
+    rows, columns = (size // factor for size in picture.shape)
+    blocks = picture[: rows * factor, : columns * factor].reshape(rows, factor, -1).max(axis=1)
+    return np.asarray(blocks.reshape(rows, columns, factor).max(axis=2))
 
 
-def _png_url(picture: Image) -> str:
+def png_url(picture: Image) -> str:
     return data_url(png_bytes(picture), "image/png")

@@ -7,7 +7,7 @@ import numpy as np
 import pyvista as pv
 
 from ..model.arrays import Floats, unit
-from ..model.lab import DOUBLET, ROW_SOURCES, SOURCES_ARRAY_MM, LabRecord, RailCamera
+from ..model.lab import DOUBLET, ROW_SOURCES, SOURCES_ARRAY_MM, LabRecord, LabRig, RailCamera
 from ..model.panel import Panel
 from ..model.rigid import Rigid
 from .bench import STEEL, floor_z_mm
@@ -17,14 +17,15 @@ from .stage import Look, Part, stroke
 CAMERA_COLOURS = ("#4cc9f0", "#b69cff")
 SOURCE_COLOUR = "#ffd166"
 DOUBLET_COLOUR = "#ff7a59"
+RAIL = Look("#8793a5", ambient=0.35)
 _RAIL_OVER_LENSES_MM = 190.0
 _RAY_EVERY_SOURCES = 12
 
 
-def gantry(record: LabRecord, panel: Panel) -> dict[str, Part]:
+def gantry(rig: LabRig, panel: Panel) -> dict[str, Part]:
     """What stands still: the rail on its posts, and the source array."""
-    lenses_mm = record.rig.lens_centres_panel_mm(panel)
-    panel_from_array = record.rig.panel_from_array(panel)
+    lenses_mm = rig.lens_centres_panel_mm(panel)
+    panel_from_array = rig.panel_from_array(panel)
     array_mm = panel_from_array.translation_mm
     _, middle_y, lens_z = lenses_mm.mean(axis=(0, 1))
     rail_z, floor_z = lens_z + _RAIL_OVER_LENSES_MM, floor_z_mm(panel)
@@ -47,7 +48,7 @@ def gantry(record: LabRecord, panel: Panel) -> dict[str, Part]:
     sources_mm = panel_from_array.points(SOURCES_ARRAY_MM)
     return {
         "frame": Part(merged(frame), Look("#364152", ambient=0.45)),
-        "rail": Part(rail, Look("#8793a5", ambient=0.35)),
+        "rail": Part(rail, RAIL),
         "housing": Part(housing, STEEL),
         "sources": Part(pv.PolyData(sources_mm[:ROW_SOURCES]), stroke(SOURCE_COLOUR, size_px=3.0)),
         "doublet": Part(
@@ -60,21 +61,21 @@ def gantry(record: LabRecord, panel: Panel) -> dict[str, Part]:
 class Cart:
     """What moves. It is built once and shifted, as the cart itself is."""
 
-    def __init__(self, record: LabRecord, panel: Panel) -> None:
-        self._lenses_mm = record.rig.lens_centres_panel_mm(panel)
-        lenses_mm = self._lenses_mm[:, 0]
+    def __init__(self, rig: LabRig, panel: Panel, frame_size_px: tuple[int, int]) -> None:
+        self._built_at_mm = rig.cart_mm[0]
+        lenses_mm = rig.lens_centres_panel_mm(panel)[:, 0]
         x, y, z = lenses_mm.mean(axis=0)
         carriage = [
             box((x, y, z + _RAIL_OVER_LENSES_MM - 18), (190, 130, 76)),
             box((x, y, z + 118), (40, float(np.ptp(lenses_mm[:, 1])) + 90, 36)),
         ]
         self._parts = {}
-        for number, (camera, lens_mm) in enumerate(zip(record.rig.cameras, lenses_mm, strict=True)):
+        for number, (camera, lens_mm) in enumerate(zip(rig.cameras, lenses_mm, strict=True)):
             placed = Rigid(camera.lab_from_camera.rotation, lens_mm)
             body = merged([box((0, 0, -55), (48, 48, 62)), rod((0, 0, -24), (0, 0, 14), 18.0)])
             back_mm = placed.points(np.array([0.0, 0.0, -60.0]))
             carriage.append(rod(back_mm, (x, lens_mm[1], z + 118), 9.0))
-            corners_mm = _footprint_mm(camera, lens_mm, record.frame_size_px, panel.flat_height_mm)
+            corners_mm = _footprint_mm(camera, lens_mm, frame_size_px, panel.flat_height_mm)
             view = merged(
                 [segments(lens_mm, corners_mm), segments(corners_mm, np.roll(corners_mm, 1, 0))]
             )
@@ -83,8 +84,8 @@ class Cart:
             self._parts[f"view {number}"] = Part(view, stroke(colour, 0.36))
         self._parts["carriage"] = Part(merged(carriage), Look("#c9d1dc", ambient=0.35))
 
-    def at(self, frame: int) -> dict[str, Part]:
-        shift_mm = self._lenses_mm[0, frame] - self._lenses_mm[0, 0]
+    def at(self, cart_mm: float) -> dict[str, Part]:
+        shift_mm = np.array([cart_mm - self._built_at_mm, 0.0, 0.0])
         return {name: Part(p.mesh, p.look, shift_mm) for name, p in self._parts.items()}
 
 

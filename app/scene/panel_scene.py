@@ -50,7 +50,8 @@ class PanelScene:
         self.result = result
         self.maps = PanelMaps(result.surface, result.panel)
         self._relief = Relief(self.maps, 0.0)
-        self._cart = instrument.Cart(result.lab, result.panel) if result.lab else None
+        lab = result.lab
+        self._cart = instrument.Cart(lab.rig, result.panel, lab.frame_size_px) if lab else None
 
     def draw(self, stage: Stage, display: Display) -> None:
         if display.exaggeration != self._relief.exaggeration:
@@ -113,8 +114,8 @@ class PanelScene:
     def _draw_instrument(self, stage: Stage, frame: int) -> None:
         record, panel, relief, cart = self.result.lab, self.result.panel, self._relief, self._cart
         if record and cart:
-            stage.show("gantry", record, lambda: instrument.gantry(record, panel))
-            stage.show("cart", (cart, frame), lambda: cart.at(frame))
+            stage.show("gantry", record, lambda: instrument.gantry(record.rig, panel))
+            stage.show("cart", (cart, frame), lambda: cart.at(record.rig.cart_mm[frame]))
             stage.show(
                 "rays",
                 (relief, frame),

@@ -51,7 +51,7 @@ class CartStrip:
         elif self._shown != (record, frame, source):
             self._shown = (record, frame, source)
             self._state.cart = {
-                "position": f"Cart at {record.rig.cart_mm[frame]:g} mm, frame {frame}",
+                "position": f"Cart at {round(record.rig.cart_mm[frame], 1):g} mm, frame {frame}",
                 "cameras": [
                     {"colour": colour, **frame_view(record, camera, frame, source)}
                     for camera, colour in enumerate(CAMERA_COLOURS[: len(record.rig.cameras)])

@@ -4,7 +4,7 @@ from typing import Any
 
 from trame.widgets import html
 
-from ..formats.colours import scale_stops, swatches
+from ..formats.colours import UNMEASURED_COLOUR, scale_stops, swatches
 from ..formats.module_colours import patch_swatches
 from ..formats.summary import short_text, title_text, with_unit
 from ..model.maps import COVERAGE, FLUX, HEIGHT, Cell, MapKind
@@ -20,6 +20,7 @@ from ..scene import (
     tracer_scene,
 )
 from ..scene.lesson_scene import LessonScene
+from ..scene.live_scene import LiveScene
 from ..scene.module_scene import ModuleDisplay
 from ..scene.panel_scene import Display, PanelScene
 from ..scene.sighting_scene import SightingScene
@@ -99,6 +100,17 @@ def lesson_legend(scene: LessonScene) -> dict[str, Any]:
         lines.append(("Sunlight, and its spot", sunlight.SUN_COLOUR))
         lines.append(("Where the dark band should be", field_view.IMAGE_COLOUR))
     return {"title": None, "lines": [*lines, ("The chosen facet", module_parts.CHOSEN_COLOUR)]}
+
+
+def live_legend(scene: LiveScene) -> dict[str, Any]:
+    if scene.kind is None:
+        return {"title": None, "lines": scene.lines}
+    return {
+        **_scale(scene.kind, scene.kind.limits),
+        "swatches": [("Spot not yet numbered", UNMEASURED_COLOUR)],
+        "note": "A first look, not the measurement.",
+        "lines": scene.lines,
+    }
 
 
 def tracer_legend(trace: Trace, view: str) -> dict[str, Any]:

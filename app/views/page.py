@@ -12,6 +12,7 @@ from ..scene.viewpoints import Window
 from . import shell
 from .browse_dialog import BrowseDialog
 from .calibration_page import CalibrationPage
+from .instrument_view import InstrumentView
 from .lesson_view import LessonView
 from .module_view import ModuleView
 from .open_dialog import OpenDialog
@@ -51,12 +52,14 @@ class Page:
         self._browse = BrowseDialog(server)
         player = Player(server, self._viewport.drawn)
         self.tracer = TracerView(server, self.workspace, self._viewport)
+        self.instrument = InstrumentView(server, self.workspace, self._viewport, self._browse)
         self._subjects: dict[str, Subject] = {
             "panel": PanelView(server, self.workspace, self._viewport, player),
             "module": ModuleView(server, self.workspace, self._viewport, player),
             "receiver": ReceiverView(server, self.workspace, self._viewport, self._browse),
             "tracer": self.tracer,
             "lessons": LessonView(server, self._viewport, lesson),
+            "instrument": self.instrument,
         }
         self.calibration = CalibrationPage(server, self.workspace, self._browse)
         self._build(server)

@@ -42,6 +42,8 @@ def serve(
 
     def on_ready(**_: Any) -> None:
         address = f"http://{_LOOPBACK}:{server.port}/"
+        if rig:
+            page.instrument.connect(rig)
         if results:
             page.workspace.add(results)
         else:
@@ -65,4 +67,5 @@ def serve(
         cause = "is in use" if error.errno == errno.EADDRINUSE else f"cannot be opened ({error})"
         raise InputError(f"Port {port}", cause, "Give another --port, or leave it out") from None
     finally:
+        page.instrument.close()
         page.workspace.close()

@@ -14,7 +14,12 @@ _COLOURS = {"primary": "#f0b429", "on-primary": "#1d1603", "surface": "#1b232f"}
 VUETIFY_CONFIG = {
     "theme": {"defaultTheme": "dark", "themes": {"dark": {"dark": True, "colors": _COLOURS}}}
 }
-_TABS = {"result": "Results", "tracer": "Ray tracer", "lessons": "Lessons"}
+_TABS = {
+    "result": "Results",
+    "tracer": "Ray tracer",
+    "lessons": "Lessons",
+    "instrument": "Instrument",
+}
 _ICON = "_web/icon.svg"
 
 
@@ -22,8 +27,8 @@ def load_assets(server: Any) -> None:
     server.enable_module(
         {
             "serve": {"_web": str(asset_folder("web"))},
-            "styles": ["_web/app.css", "_web/lessons.css"],
-            "scripts": ["_web/labels.js", "_web/lessons.js", "_web/app.js"],
+            "styles": ["_web/app.css", "_web/lessons.css", "_web/instrument.css"],
+            "scripts": ["_web/labels.js", "_web/lessons.js", "_web/instrument.js", "_web/app.js"],
         }
     )
     server.state.update({"trame__title": "Troughscope", "trame__favicon": _ICON})
