@@ -12,7 +12,7 @@ from ..formats.colours import UNMEASURED_COLOUR, scale_colours
 from ..formats.recording import Recording
 from ..model.camera import LOOKING_DOWN
 from ..model.field import Shot
-from ..model.maps import SLOPE_X, MapKind
+from ..model.maps import SLOPE_X
 from ..model.panel import Span
 from ..model.rigid import Rigid
 from ..operation.field_job import FieldJob
@@ -31,9 +31,11 @@ _OVER_GLASS_MM = 4.0
 
 
 class LiveScene(Protocol):
-    kind: MapKind | None
-    """What the colours of its spots mean."""
     lines: list[tuple[str, str]]
+
+    @property
+    def has_spots(self) -> bool:
+        """They are coloured by the slope deviation in x."""
 
     def draw(self, stage: Stage, cart_mm: float | None, recording: Recording | None) -> None:
         """A cart whose place is not known is not drawn."""
@@ -49,8 +51,6 @@ def live_scene(job: Job, limits_mm: Span, size_px: tuple[int, int] | None) -> Li
 
 
 class _LabScene:
-    kind: MapKind | None = SLOPE_X
-
     def __init__(self, job: LabJob, limits_mm: Span, size_px: tuple[int, int] | None) -> None:
         self._job, self._panel = job, job.panel
         self._lab = replace(job.lab, recorded_cart_mm=np.array(limits_mm))
@@ -62,6 +62,10 @@ class _LabScene:
             ("Sources", instrument.SOURCE_COLOUR),
             *((f"Camera {at}: field of view", own) for at, own in enumerate(colours, start=1)),
         ]
+
+    @property
+    def has_spots(self) -> bool:
+        return bool(self._job.previews)
 
     def draw(self, stage: Stage, cart_mm: float | None, recording: Recording | None) -> None:
         panel, previews = self._panel, list(self._job.previews.copy().values())
@@ -113,7 +117,7 @@ def _spots(previews: Sequence[Preview]) -> dict[str, Part]:
 class _FieldScene:
     """The camera stands where the rig's file says; only the measurement finds its true pose."""
 
-    kind: MapKind | None = None
+    has_spots = False
 
     def __init__(self, job: FieldJob, limits_mm: Span) -> None:
         self._job, self._unit_mm = job, module_parts.size_mm(job.module)
@@ -122,6 +126,7 @@ class _FieldScene:
             ("Receiver tube", module_parts.TUBE_COLOUR),
             ("Camera, and where it took frames", field_view.PATH_COLOUR),
             ("Expected receiver image, and its rays", field_view.IMAGE_COLOUR),
+            ("Solar spot", field_view.SPOT_COLOUR),
         ]
 
     def draw(self, stage: Stage, cart_mm: float | None, recording: Recording | None) -> None:

@@ -96,7 +96,11 @@ def _build_cart() -> None:
 
     with html.Section(classes="ts-stack"):
         with html.Div(classes="ts-spread"):
-            html.Span("{{ rig.position ?? 'Not homed' }}", classes="text-h6", **marked("cart_at"))
+            with html.Div():
+                html.Span("Cart", classes="ts-heading mr-3")
+                html.Span(
+                    "{{ rig.position ?? 'Not homed' }}", classes="text-h6", **marked("cart_at")
+                )
             html.Span("{{ rig.limits }}", classes="ts-quiet")
         with html.Div(classes="ts-choices ts-jog"):
             jog_button(-1, "◀◀", "Jog down")
@@ -120,6 +124,7 @@ def _build_cart() -> None:
 def _build_cameras(browse: Browse) -> None:
     fixed = (f"{_LOCKED} || !rig.has_exposure",)
     with html.Section(classes="ts-stack"):
+        html.Div("Cameras", classes="ts-heading")
         with html.Div(classes="ts-row ts-choices ts-entry"):
             _field("rig_exposure", EXPOSURE, disabled=("!rig.has_exposure",), **_on_enter("expose"))
             html.Button("Set", click=_act("expose"), disabled=fixed)
@@ -133,6 +138,7 @@ def _build_cameras(browse: Browse) -> None:
 def _build_scan(browse: Browse) -> None:
     usual = {"persistent_placeholder": True, "disabled": (_LOCKED,)}
     with html.Section(classes="ts-stack"):
+        html.Div("Scan", classes="ts-heading")
         with html.Div(classes="ts-row"):
             vuetify.VCombobox(
                 v_model=("rig_mirror",),
@@ -144,7 +150,14 @@ def _build_scan(browse: Browse) -> None:
                 **usual,
                 **marked("rig_mirror"),
             )
-            _field("rig_z", Z_VALUE, v_if="rig.scans_panels", style="flex: 0 0 88px", **usual)
+            _field(
+                "rig_z",
+                Z_VALUE,
+                v_if="rig.scans_panels",
+                style="flex: 0 0 88px",
+                placeholder=("rig_plan.rig_z",),
+                **usual,
+            )
         with html.Div(classes="ts-row"):
             for key, label in LENGTHS.items():
                 _field(key, label, placeholder=(f"rig_plan.{key}",), **usual)
@@ -152,7 +165,6 @@ def _build_scan(browse: Browse) -> None:
             "rig_folder",
             "Folder for the scan",
             lambda: browse("rig_folder", ()),
-            classes="ts-tail",
             **usual,
         )
         html.P(

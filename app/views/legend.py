@@ -7,7 +7,7 @@ from trame.widgets import html
 from ..formats.colours import UNMEASURED_COLOUR, scale_stops, swatches
 from ..formats.module_colours import patch_swatches
 from ..formats.summary import short_text, title_text, with_unit
-from ..model.maps import COVERAGE, FLUX, HEIGHT, Cell, MapKind
+from ..model.maps import COVERAGE, FLUX, HEIGHT, SLOPE_X, Cell, MapKind
 from ..optics.tracer.trace import Trace
 from ..scene import (
     bench,
@@ -103,11 +103,11 @@ def lesson_legend(scene: LessonScene) -> dict[str, Any]:
 
 
 def live_legend(scene: LiveScene) -> dict[str, Any]:
-    if scene.kind is None:
+    if not scene.has_spots:
         return {"title": None, "lines": scene.lines}
     return {
-        **_scale(scene.kind, scene.kind.limits),
-        "swatches": [("Spot not yet numbered", UNMEASURED_COLOUR)],
+        **_scale(SLOPE_X, SLOPE_X.limits),
+        "swatches": [("Source not yet known", UNMEASURED_COLOUR)],
         "note": "A first look, not the measurement.",
         "lines": scene.lines,
     }

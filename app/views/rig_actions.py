@@ -130,7 +130,7 @@ class RigActions:
         self._state.rig_exposure = f"{exposure_us:.0f}" if exposure_us else ""
 
     def _grab(self) -> None:
-        folder = self._form.folder("rig_frames").absolute()
+        folder = self._form.folder("rig_frames")
 
         def tell(grabbed: tuple[Take, list[str]]) -> None:
             self._state.rig_note = f"Wrote {' and '.join(grabbed[1])} in {folder}."

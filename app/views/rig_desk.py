@@ -120,8 +120,8 @@ class RigDesk:
                 try:
                     finish(work.result())
                 except StoppedError:
-                    stopped = was_scanning and self.scan and self.scan.stopped_text
-                    self._state.rig_note = stopped or None
+                    if was_scanning and self.scan and (recording := self.scan.recording):
+                        self._state.rig_note = f"Stopped with {recording.tally} taken."
                 except Exception as error:
                     self.complain(error)
                     if is_vital or isinstance(error, DeviceError):

@@ -11,9 +11,10 @@ from ..formats.module_file import find_module, module_presets
 from ..formats.panel_file import find_panel, presets
 from ..formats.recording import Recording
 from ..formats.typed import typed_number
-from ..model.errors import InputError, printable
+from ..model.errors import InputError
 from ..model.travel import stops_mm
 from ..operation.job import Job, job_for
+from ..operation.lab_job import LabJob
 from ..operation.rig import Rig, Wishes
 from .path_list import typed_path
 
@@ -27,7 +28,7 @@ class ScanForm:
 
     def __init__(self, server: Any) -> None:
         self._state = server.state
-        self._state.update(dict.fromkeys(FORM_KEYS, ""))
+        self._state.update(dict.fromkeys(FORM_KEYS))
         self._state.update({"rig_plan": {}, "rig_mirrors": []})
         self._rig: Rig | None = None
         self._mirror_fields: tuple[str, str] | None = None
@@ -38,21 +39,19 @@ class ScanForm:
     def fit_to(self, rig: Rig) -> None:
         """A rig that is connected again keeps its fields, as a scan may wait to be resumed."""
         if rig != self._rig:
-            self._state.update(dict.fromkeys(FORM_KEYS[:-1], ""))
+            self._state.update(dict.fromkeys(FORM_KEYS[:-1]))
         self._rig, self._mirror_fields, self.job = rig, None, None
         self._state.rig_mirrors = list(presets() if rig.scans_panels else module_presets())
         self.review()
 
     def offer_new_folder(self) -> None:
-        folders = (Path.cwd() / f"scan-{date.today()}-{n}" for n in itertools.count(1))
-        self._state.rig_folder = printable(
-            str(next(itertools.filterfalse(os.path.lexists, folders)))
-        )
+        names = (f"scan-{date.today()}-{number}" for number in itertools.count(1))
+        self._state.rig_folder = next(itertools.filterfalse(os.path.lexists, names))
 
     def folder(self, key: str = "rig_folder") -> Path:
         if not self._text(key):
             raise InputError("The folder", "is not named", "Type its path")
-        return typed_path(self._text(key))
+        return typed_path(self._text(key)).absolute()
 
     def wishes(self, with_range: bool = True) -> Wishes:
         assert self._rig
@@ -82,6 +81,7 @@ class ScanForm:
             low_mm, high_mm, step_mm = job.travel_mm
             usual = dict(zip(LENGTHS, (f"{high_mm:g}", f"{low_mm:g}", f"{step_mm:g}"), strict=True))
             plan |= usual | {"mirror": job.title, "positions": len(stops_mm(job.travel_mm))}
+            plan["rig_z"] = f"{job.lab.z_value_mm:g}" if isinstance(job, LabJob) else None
         self._state.rig_plan = plan
 
     def _unfinished(self) -> str | None:
