@@ -75,6 +75,7 @@ def _of_unfinished(
     try:
         result = measure()
     except InputError as error:
+        recording.check_resumable()
         cause = f"is an unfinished scan, with {recording.tally}, and cannot be measured"
         raise InputError(recording.folder, f"{cause} ({error.cause})", f"First {RESUME}") from None
     if isinstance(result, Result):

@@ -17,6 +17,8 @@ _START_S = 0.5
 """A controller may still call itself idle just after it accepted a move."""
 _SLOWEST = 0.2
 """The share of the wanted speed below which a move has timed out."""
+_CREEP_MM = 0.05
+"""A cart that pushes against something still gains a little."""
 _BLOCKED = "Check that nothing blocks the cart"
 
 
@@ -98,7 +100,7 @@ class Cart:
             if not -rail.tolerance_mm <= done_mm <= sent_mm + rail.tolerance_mm:
                 cause = f"the cart is at {at_mm:.2f} mm, which is not on its way to {target_mm:g}"
                 raise DeviceError(self.name, cause, "Check the rail's cable and its encoder")
-            if done_mm > farthest_mm:
+            if done_mm > farthest_mm + _CREEP_MM:
                 farthest_mm, advanced_s = done_mm, now_s
             has_begun = farthest_mm > 0 or not distance_mm or now_s - advanced_s > _START_S
             if not status.is_moving and has_begun and abs(at_mm - target_mm) <= rail.tolerance_mm:

@@ -28,7 +28,10 @@ from .rig import Rig, Wishes, travel_mm
 
 _STEP_MM = 10.0
 _FEWEST_TELLING_SPOTS = 20
-_SAME_SPOT_PX, _PX_PER_CART_MM = 0.4, 2.0
+_SAME_SPOT_PX = 0.4
+"""About 0.1 mrad of slope."""
+_PX_PER_CART_MM = 0.6
+"""How fast a flat mirror's spots follow the cart. A trough's are slower."""
 
 
 class LabJob:
