@@ -1,0 +1,251 @@
+"""The cart and the GRBL driver, through pyserial and a pty."""
+
+import re
+from contextlib import ExitStack, closing, contextmanager
+
+import pytest
+from hypothesis import given, settings
+from hypothesis import strategies as st
+
+from tests.support.rigs import LIMITS_MM, eventually, watched_rail
+from troughscope.formats.rig_file import RailTable
+from troughscope.hardware.cart import Cart
+from troughscope.hardware.devices import DeviceError, StoppedError
+from troughscope.hardware.grbl import Grbl
+from troughscope.hardware.serial_line import open_port
+from troughscope.model.errors import InputError
+
+SLOW = {"speed_mm_per_s": 200}
+
+
+def never():
+    return False
+
+
+@contextmanager
+def connected(grbl, **settings):
+    usual = {"limits_mm": LIMITS_MM, "speed_mm_per_s": 5000, "timeout_s": 1.0}
+    rail = RailTable(**usual | settings)
+    port = open_port("The rail", grbl.port, rail.baud, rail.timeout_s)
+    with closing(Grbl("The rail", port, rail)) as controller:
+        yield Cart(controller, rail)
+
+
+@contextmanager
+def homed(grbl, **settings):
+    with connected(grbl, **settings) as cart:
+        cart.home(never)
+        yield cart
+
+
+def when_past(grbl, position_mm, action):
+    """A `should_stop` that never stops, but acts once in mid-move."""
+    pending = [action]
+
+    def look():
+        if pending and grbl.memory.cart_mm > position_mm:
+            pending.pop()()
+        return False
+
+    return look
+
+
+@pytest.fixture
+def grbl():
+    with watched_rail() as emulated:
+        yield emulated
+
+
+def test_it_homes_and_moves_and_reports_the_encoder(grbl):
+    with homed(grbl) as cart:
+        assert cart.position_mm == grbl.memory.cart_mm == 0
+        reached_mm = cart.move_to(812.5, never)
+    assert reached_mm == pytest.approx(grbl.memory.cart_mm, abs=1e-3)
+    assert 0.01 < 812.5 - reached_mm < 0.5
+    assert "$H" in grbl.lines
+    assert grbl.moves == ["G21G90G1X812.500F300000"]
+
+
+def test_it_never_moves_before_homing_even_when_unlocked(grbl):
+    grbl.memory.is_alarmed = False  # as after $X
+    with connected(grbl) as cart, pytest.raises(InputError, match="not homed"):
+        cart.move_to(100, never)
+    assert grbl.moves == []
+
+
+@pytest.mark.parametrize("target_mm", [-0.001, 3000.001, float("nan"), float("inf")])
+def test_it_never_moves_beyond_its_limits(grbl, target_mm):
+    with homed(grbl) as cart, pytest.raises(InputError, match=r"beyond its limits.*0 to 3000"):
+        cart.move_to(target_mm, never)
+    assert grbl.moves == []
+
+
+@settings(max_examples=6)
+@given(st.lists(st.floats(-500, 1500), max_size=4))
+def test_any_targets_keep_it_within_its_limits(targets_mm):
+    with watched_rail() as grbl, homed(grbl, limits_mm=(0, 900)) as cart:
+        for target_mm in targets_mm:
+            if 0 <= target_mm <= 900:
+                assert cart.move_to(target_mm, never) == pytest.approx(target_mm, abs=0.5)
+            else:
+                with pytest.raises(InputError):
+                    cart.move_to(target_mm, never)
+    assert all(0 <= float(re.search(r"X(.*)F", move)[1]) <= 900 for move in grbl.moves)
+
+
+def test_the_next_program_finds_it_homed_until_a_reset(grbl):
+    with homed(grbl) as cart:
+        reached_mm = cart.move_to(300, never)
+    with connected(grbl) as cart:
+        assert cart.position_mm == reached_mm
+    grbl.memory.tool = 0
+    with connected(grbl) as cart:
+        assert cart.position_mm is None
+
+
+def test_a_reversed_rail_counts_the_other_way():
+    with watched_rail(switches_mm=(-3020, 20)) as grbl, homed(grbl, reversed=True) as cart:
+        assert cart.move_to(400, never) == pytest.approx(-grbl.memory.cart_mm, abs=1e-3)
+    assert grbl.memory.cart_mm == pytest.approx(-400, abs=0.5)
+
+
+def test_a_stop_is_a_feed_hold_that_keeps_the_position(grbl):
+    with homed(grbl, **SLOW) as cart:
+        with pytest.raises(StoppedError):
+            cart.move_to(3000, lambda: grbl.memory.cart_mm > 20)
+        assert b"!" in grbl.received
+        assert not grbl.is_moving
+        assert cart.position_mm == pytest.approx(grbl.memory.cart_mm, abs=1e-3)
+        assert cart.move_to(5, never) == pytest.approx(5, abs=0.5)
+
+
+def test_a_stop_during_homing_leaves_it_unhomed():
+    with watched_rail(homing_mm_per_s=10) as grbl, connected(grbl) as cart:
+        with pytest.raises(StoppedError):
+            cart.home(lambda: grbl.is_moving)
+        assert not grbl.is_moving
+        assert cart.standing_mm() is None
+
+
+def test_the_controller_is_never_given_more_than_a_second_of_travel(grbl):
+    ahead_mm = []
+
+    def look():
+        if grbl.moves:
+            ahead_mm.append(float(re.search(r"X(.*)F", grbl.moves[-1])[1]) - grbl.memory.cart_mm)
+
+    with homed(grbl, speed_mm_per_s=400) as cart:
+        cart.move_to(700, look)
+    assert 200 < max(ahead_mm) <= 400.5
+
+
+def test_homing_that_never_ends_times_out():
+    with (
+        watched_rail(homing_mm_per_s=1) as grbl,
+        connected(grbl, homing_timeout_s=0.3) as cart,
+    ):
+        with pytest.raises(DeviceError, match=r"homing did not end within 0.3 s.*home switch"):
+            cart.home(never)
+        assert not grbl.is_moving
+
+
+def test_a_move_that_crawls_times_out(grbl):
+    with homed(grbl, timeout_s=0.5) as cart:
+        grbl.execute = lambda line, run=grbl.execute: run(re.sub(r"F\d+", "F600", line))
+        with pytest.raises(DeviceError, match=r"move to 500 mm timed out.*speed_mm_per_s"):
+            cart.move_to(500, never)
+        assert not grbl.is_moving
+
+
+def _spoiling(prefix, instead):
+    def spoil(grbl):
+        grbl.spoil = lambda line: instead(line) if line.startswith(prefix) else line
+
+    return spoil
+
+
+FAULTS = {
+    "silent": (_spoiling("", lambda _: None), "did not answer within 1 s.*Cut the rail's power"),
+    "noise": (_spoiling("<Run", lambda line: line.replace("|", "\xfe")), "garbled.*baud"),
+    "lost digits": (_spoiling("<Run", lambda _: "<Run|MPos:-29,0.000,0.000>"), "garbled"),
+    "wrong digit": (
+        _spoiling("<Run", lambda line: line.replace("MPos:-2", "MPos:-1")),
+        "not on its way",
+    ),
+    "error": (_spoiling("ok", lambda _: "error:15"), r"error:15.*manual"),
+    "restart": (_spoiling("<Run", lambda _: "Grbl 1.1h ['$' for help]"), "restarted.*power"),
+    "door": (_spoiling("<Run", lambda line: line.replace("Run", "Door:1")), "Door:1.*door"),
+    "jam": (lambda grbl: setattr(grbl, "is_jammed", True), "short of 3000.*blocks the cart"),
+}
+
+
+@pytest.mark.parametrize("fault", FAULTS)
+def test_a_fault_in_mid_move_stops_the_rail_and_forgets_home(grbl, fault):
+    spoil, words = FAULTS[fault]
+    with homed(grbl, **SLOW) as cart:
+        with pytest.raises(DeviceError, match=f"The rail.*{words}"):
+            cart.move_to(3000, when_past(grbl, 10, lambda: spoil(grbl)))
+        assert not grbl.is_moving
+        assert cart.position_mm is None
+    grbl.spoil, grbl.is_jammed = lambda line: line, False
+    with connected(grbl) as cart:
+        assert cart.position_mm is None
+        cart.home(never)
+        assert cart.move_to(50, never) == pytest.approx(grbl.memory.cart_mm, abs=1e-3)
+
+
+def test_a_limit_switch_is_named_and_the_rail_can_be_homed_again():
+    with watched_rail(switches_mm=(-20, 500)) as grbl, homed(grbl) as cart:
+        with pytest.raises(DeviceError, match=r"limit switch \(ALARM:1\).*limits_mm"):
+            cart.move_to(900, never)
+        assert (grbl.is_moving, cart.position_mm) == (False, None)
+        cart.home(never)
+        assert cart.move_to(100, never) == pytest.approx(100, abs=0.5)
+
+
+def test_a_cable_pulled_in_mid_move():
+    with ExitStack() as cable:
+        grbl = cable.enter_context(watched_rail())
+        words = "connection is lost.*not confirmed.*Cut the rail's power"
+        with homed(grbl, **SLOW) as cart, pytest.raises(DeviceError, match=words):
+            cart.move_to(3000, when_past(grbl, 10, cable.close))
+
+
+def test_a_move_that_another_left_running_is_stopped_on_connecting(grbl):
+    with homed(grbl) as cart:
+        cart._controller.start_move(3000, 10)
+    eventually(lambda: grbl.is_moving)
+    with connected(grbl) as cart:
+        assert (grbl.is_moving, cart.position_mm) == (False, None)
+
+
+def test_a_port_serves_one_program(grbl):
+    with connected(grbl), pytest.raises(DeviceError, match="another program is driving it"):
+        open_port("The rail", grbl.port, 115_200, 1)
+
+
+def test_a_port_that_is_not_there(tmp_path):
+    with pytest.raises(DeviceError, match=r"is not there.*port in the rig's file"):
+        open_port("The rail", str(tmp_path / "ttyUSB9"), 115_200, 1)
+
+
+@pytest.mark.parametrize(("setting", "remedy"), [("$22=0", "$22=1"), ("$13=1", "$13=0")])
+def test_a_controller_that_is_set_up_wrongly(grbl, setting, remedy):
+    grbl.spoil = lambda line: setting if line.startswith(setting[:4]) else line
+    with pytest.raises(DeviceError, match=re.escape(f"Set {remedy}")), connected(grbl):
+        pass
+
+
+@pytest.mark.parametrize(
+    ("report", "axis", "position_mm"),
+    [
+        ("<Idle|WPos:-2.500,7.250,11.000|FS:0,0>", "Y", 7.25),
+        ("<Idle|MPos:0.000,-10.000,5.000|Bf:15,128|F:0|WCO:0.000,1.551,5.664>", "Z", -0.664),
+        ("<Idle|WPos:4.000,0.000,0.000,90.000|Ln:99|FS:0.0,0|Pn:PY|Ov:100,100,100|A:SF>", "X", 4),
+    ],
+)
+def test_reports_in_forms_that_the_emulator_never_sends(grbl, report, axis, position_mm):
+    grbl.memory.tool = 77
+    grbl.spoil = lambda line: report if line.startswith("<") else line
+    with connected(grbl, axis=axis) as cart:
+        assert cart.position_mm == pytest.approx(position_mm)
