@@ -19,16 +19,18 @@ from ..operation.scan import Scan
 from ..operation.session import Session
 from .path_list import typed_path
 from .rig_desk import RigDesk
-from .scan_form import ScanForm
+from .scan_form import FORM_KEYS, ScanForm
 from .workspace import Workspace
 
 TARGET, EXPOSURE = "Go to (mm)", "Exposure (µs)"
+_FIELDS = ("rig_file", "rig_target", "rig_exposure", "rig_frames", *FORM_KEYS)
 
 
 class RigActions:
     def __init__(self, server: Any, workspace: Workspace, desk: RigDesk, form: ScanForm) -> None:
         self._state, self._workspace, self._desk, self._form = server.state, workspace, desk, form
         self._state.update({"rig_target": "", "rig_exposure": "", "rig_frames": "frames"})
+        self._state.rig_fields = _FIELDS
         self._actions: dict[str, Callable[..., None]] = {
             "disconnect": desk.disconnect,
             "home": self._home,
@@ -53,7 +55,7 @@ class RigActions:
         job = self._form.job or (job_for(rig, Wishes()) if rig.is_virtual else None)
         self._desk.connect(Session(rig, job.scenery if job else None), connected)
 
-    def _act(self, tab: str, action: str, *values: Any) -> None:
+    def _act(self, tab: str, typed: dict[str, Any], action: str, *values: Any) -> None:
         """Every action but a stop passes here. Greyed buttons alone would not keep tabs apart."""
         desk = self._desk
         with self._state:
@@ -65,6 +67,7 @@ class RigActions:
                 if desk.session is None or action == "take over":
                     desk.helm.take(tab)
                 desk.helm.claim(tab, holds=action == "jog")
+                self._state.update({key: typed.get(key) for key in _FIELDS})
                 if desk.session is None and action == "connect":
                     self.connect(self._chosen_rig(*values))
                 elif desk.session and action in self._actions:

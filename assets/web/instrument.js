@@ -7,7 +7,10 @@
   const isConnected = () => Boolean(window.trame?.state?.get("rig"));
   // A server that has ended answers nothing, and has stopped the rail itself.
   const tell = (name, values) => window.trame.trigger(name, values).catch(() => {});
-  const act = (...values) => tell("rig_act", [tab, ...values]);
+  // trame holds typing back while a call is under way, so "1300" could arrive as "130".
+  const typed = () => Object.fromEntries(
+    window.trame.state.get("rig_fields").map((key) => [key, window.trame.state.get(key)]));
+  const act = (...values) => tell("rig_act", [tab, typed(), ...values]);
   const stop = () => tell("rig_stop", []);
   const report = () => isConnected() && tell("rig_report", [tab, isHolding, !document.hidden]);
 
