@@ -1,19 +1,23 @@
 """A scan of a module by one camera on a vertical rail."""
 
 import math
+from collections.abc import Iterator
+from contextlib import contextmanager
 from pathlib import Path
 from typing import Any
 
 import msgspec
+import numpy as np
 
 from ..formats.field_folder import CameraTable, read_camera, write_field_description
-from ..formats.manifest import MANIFEST_NAME
+from ..formats.frame_files import read_picture
+from ..formats.manifest import MANIFEST_NAME, is_simulated
 from ..formats.module_file import find_module
 from ..formats.recording import Recording
 from ..hardware.sequence import Take
 from ..model.arrays import Image
 from ..model.errors import InputError
-from ..model.field import ModuleResult
+from ..model.field import FieldScan, ModuleResult, Rail
 from ..model.module import Module
 from ..model.progress import Progress
 from ..model.result import Options
@@ -21,6 +25,7 @@ from ..optics.sweep import module_sweep_mm
 from ..reconstruct.field import method
 from ..simulate.field_scan import FieldRig, virtual_optics
 from ..simulate.virtual_cameras import FieldScenery, Scenery
+from .growing_scan import GrowingScan
 from .rig import Rig, Wishes, travel_mm
 
 _STEP_MM = 40.0
@@ -55,6 +60,7 @@ class FieldJob:
         self.scenery: Scenery = FieldScenery(
             self.module, camera.lens, camera.size_px, self.distance_mm, self.x_mm
         )
+        self._growing: GrowingScan | None = None
 
     @staticmethod
     def wishes_in(folder: Path) -> Wishes:
@@ -76,8 +82,20 @@ class FieldJob:
     def x_mm(self, cart_mm: float) -> float:
         return round(self._x_per_cart * (cart_mm - self._vertex_mm), 4)
 
+    @contextmanager
+    def following(self, recording: Recording) -> Iterator[None]:
+        self._growing = growing = GrowingScan(self._planned(recording))
+        try:
+            for frame in recording.taken:
+                growing.add(frame, self.x_mm(recording.cart_mm(frame)))
+            yield
+        except BaseException:
+            growing.abandon()
+            raise
+
     def see(self, frame: int, cart_mm: float, pictures: list[Image]) -> None:
-        """The camera's pose comes from frames all along the rail, and all else needs it."""
+        if self._growing:
+            self._growing.add(frame, self.x_mm(cart_mm))
 
     def frame_to_repeat(self) -> None:
         """The measurement itself checks each frame against the module's rims."""
@@ -86,7 +104,24 @@ class FieldJob:
         return False
 
     def measure(self, recording: Recording, progress: Progress) -> ModuleResult:
-        return method.measure(recording.folder, Options(hash_inputs=False), progress)
+        options = Options(hash_inputs=False)
+        found = self._growing.result(progress) if self._growing else None
+        return method.measure(recording.folder, options, progress, found)
+
+    def _planned(self, recording: Recording) -> FieldScan:
+        folder, camera = recording.folder, self.camera
+        images = tuple(recording.images(frame)[0] for frame in range(len(recording.stops_mm)))
+        return FieldScan(
+            name=str(folder),
+            module=self.module,
+            lens=camera.lens,
+            size_px=camera.size_px,
+            images=images,
+            read=lambda frame: read_picture(folder / images[frame]),
+            rail=Rail(np.full(len(images), np.nan), self.distance_mm, camera.rail_is_parallel),
+            centre_uncertainty_px=camera.centre_uncertainty_px,
+            simulated=is_simulated(folder),
+        )
 
 
 def _camera(rig: Rig, module: Module) -> CameraTable:

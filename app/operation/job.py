@@ -1,5 +1,6 @@
 """What a scan needs from its method. The sequence is the same for all."""
 
+from contextlib import AbstractContextManager
 from pathlib import Path
 from typing import Any, Protocol
 
@@ -38,6 +39,9 @@ class Job(Protocol):
 
     def x_mm(self, cart_mm: float) -> float | None:
         """For the log's column of that name."""
+
+    def following(self, recording: Recording) -> AbstractContextManager[None]:
+        """Lasts while the missing frames are taken."""
 
     def see(self, frame: int, cart_mm: float, pictures: list[Image]) -> None:
         """Do now whatever needs no other frames."""

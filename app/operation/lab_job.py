@@ -1,5 +1,6 @@
 """A scan of a panel by the lab instrument."""
 
+from contextlib import AbstractContextManager, nullcontext
 from dataclasses import replace
 from pathlib import Path
 from typing import Any
@@ -75,6 +76,9 @@ class LabJob:
 
     def x_mm(self, cart_mm: float) -> None:
         """The settings' x4set says where the cameras are."""
+
+    def following(self, recording: Recording) -> AbstractContextManager[None]:
+        return nullcontext()
 
     def see(self, frame: int, cart_mm: float, pictures: list[Image]) -> None:
         found = [search_picture(picture, self.lab.grey_threshold) for picture in pictures]

@@ -75,9 +75,10 @@ class Scan:
 
         tell()
         try:
-            self.last_frame_s = record(
-                cart, cameras, recording, self.job.x_mm, on_stored, should_stop
-            )
+            with self.job.following(recording):
+                self.last_frame_s = record(
+                    cart, cameras, recording, self.job.x_mm, on_stored, should_stop
+                )
         except InputError as error:
             remedy = f"{error.remedy}; then {RESUME} ({recording.tally} are safe)"
             raise type(error)(error.subject, error.cause, remedy) from None

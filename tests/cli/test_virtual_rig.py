@@ -1,4 +1,5 @@
 import shutil
+import signal
 import subprocess
 import sys
 
@@ -116,12 +117,17 @@ def test_single_frames_never_go_into_a_scan(scanned):
     assert_refused(troughscope("rig", "grab", scanned[0], "--virtual"), "is a scan")
 
 
-def test_the_field_rig_finds_the_bolts_to_turn(tmp_path):
+def test_the_field_rig_finds_the_bolts_to_turn_across_a_ctrl_c(tmp_path):
     folder = tmp_path / "module"
-    summary = json_of("rig", "scan", folder, "--virtual", "--module", "ls3-half")
+    command = ["rig", "scan", folder, "--virtual", "--module", "ls3-half"]
+    with subprocess.Popen([sys.executable, "-m", "troughscope", *command]) as scanning:
+        eventually(lambda: len(logged(folder)) > 20)
+        scanning.send_signal(signal.SIGINT)
+        assert scanning.wait(60) == 130
+    summary = json_of(*command, "--resume")
     truth = truth_of(folder)["facets"]
-    facets = inspect_json(folder)["facets"]
-    assert facets == summary["result"]["facets"]
+    assert summary["result"] == inspect_json(folder)
+    facets = summary["result"]["facets"]
     assert not (folder / "1").exists()
     errors_mm = [
         found["move_mm"] - true["move_mm"]

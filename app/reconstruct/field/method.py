@@ -40,13 +40,16 @@ class _Frame:
     bands: list[RowBand | None] | None = None
 
 
-def measure(path: Path, options: Options, progress: Progress) -> ModuleResult:
+def measure(
+    path: Path, options: Options, progress: Progress, found: ModuleResult | None = None
+) -> ModuleResult:
+    """`found` is what `reconstruct` gave while the scan was taken."""
     if options.panel or options.z_value_mm is not None:
         remedy = "Leave out the panel and the z value: scan.toml describes the module"
         raise InputError(path, "is a scan of a module", remedy)
     scan, files = read_field_folder(path, options.calibration_file)
     return replace(
-        reconstruct(scan, progress),
+        found or reconstruct(scan, progress),
         name=printable(path.resolve().name),
         inputs=describe_inputs(files, path, options.hash_inputs),
     )
