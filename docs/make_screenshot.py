@@ -1,13 +1,21 @@
-"""Make the README's pictures from simulated scans.
+"""Make the manual's pictures from simulated scans.
 
 uv run python -m docs.make_screenshot
 """
 
+import re
+import tempfile
+from contextlib import chdir
 from pathlib import Path
 
 from tests.support.browser import AppPage, chromium, running_app
 
-with chromium() as browser, running_app() as address:
+with (
+    tempfile.TemporaryDirectory() as scans,
+    chdir(scans),
+    chromium() as browser,
+    running_app() as address,
+):
     app = AppPage(browser, address, size=(1600, 960))
     app.slide("frame", 0.6)
     box = app.canvas_box()
@@ -36,3 +44,10 @@ with chromium() as browser, running_app() as address:
     app.page.mouse.move(0, 0)
     app.page.wait_for_timeout(1000)
     app.page.screenshot(path=Path(__file__).with_name("lessons.png"))
+
+    app.press("Instrument")
+    app.page.get_by_role("button", name="Virtual lab rig").click()
+    app.page.get_by_role("button", name="Scan", exact=True).click()
+    app.page.get_by_text(re.compile(r"Scanning: 1[01]\d of")).wait_for()
+    app.page.mouse.move(0, 0)
+    app.page.screenshot(path=Path(__file__).with_name("instrument.png"))

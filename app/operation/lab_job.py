@@ -23,7 +23,7 @@ from ..reconstruct.lab import method
 from ..reconstruct.lab.detection import Finding, search_picture
 from ..reconstruct.lab.preview import Preview, preview
 from ..simulate.lab_rig import virtual_rig
-from ..simulate.shape import Mirror
+from ..simulate.shape import Defects, Mirror
 from ..simulate.virtual_cameras import LabScenery, Scenery
 from .rig import Rig, Wishes, travel_mm
 
@@ -52,7 +52,8 @@ class LabJob:
         self.travel_mm = travel_mm(rig, wishes, panel_sweep_mm(lab, self.panel), _STEP_MM)
         self.lab = replace(lab, travel_mm=self.travel_mm)
         self.calibration = settings_text(self.lab)
-        self.scenery: Scenery = LabScenery(self.lab, Mirror(self.panel, DEMO_DEFECTS))
+        defects = Defects() if panel.parabola is None else DEMO_DEFECTS  # a flat one is water
+        self.scenery: Scenery = LabScenery(self.lab, Mirror(self.panel, defects))
         self.previews: dict[int, Preview] = {}
         self._awaits_water = settings.awaits_water
         self._found: dict[tuple[int, int], Finding] = {}

@@ -113,6 +113,13 @@ def test_the_virtual_cart_stays_where_it_was_left(tmp_path):
     assert [frame["saturated"] for frame in right["frames"] + bright["frames"]] == [0, 0, 1, 1]
 
 
+def test_virtual_water_calibrates(tmp_path):
+    folder = tmp_path / "water"
+    json_of("rig", "scan", folder, "--virtual", "--panel", "flat", "--z-value", -30, "--step", 20)
+    found = json_of("calibrate", "water", folder, "--out", tmp_path / "new.txt")
+    assert found["flatness_mrad"] < 0.01
+
+
 def test_single_frames_never_go_into_a_scan(scanned):
     assert_refused(troughscope("rig", "grab", scanned[0], "--virtual"), "is a scan")
 
