@@ -8,6 +8,7 @@ os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")  # as the command sets it
 import pytest
 from hypothesis import settings
 
+from tests.support.rigs import watched_rail
 from tests.support.samples import DEFECTS
 from troughscope.formats.panel_file import presets
 from troughscope.model.progress import silent
@@ -77,3 +78,9 @@ def full_scan_folder(inner, tmp_path_factory):
     folder = tmp_path_factory.mktemp("scans") / "full scan"
     write_simulated_scan(folder, inner, DEFECTS, 20.0, 0, silent)
     return folder
+
+
+@pytest.fixture
+def grbl():
+    with watched_rail() as emulated:
+        yield emulated

@@ -10,7 +10,7 @@ from .browse_dialog import BrowseDialog
 from .calibration_run import CalibrationRun
 from .calibration_steps import STEPS, GuidedStep
 from .downloads import SETTINGS_NAME
-from .widgets import FIELD, marked
+from .widgets import FIELD, marked, path_field
 from .workspace import Workspace
 
 _LABELLED = {"persistent_placeholder": True, **FIELD}
@@ -142,11 +142,11 @@ class CalibrationPage:
                     html.Img(src=("card.picture",), alt=("card.title",))
 
     def _path_field(self, key: str, label: str, for_folder: bool) -> None:
-        vuetify.VTextField(
-            v_model=(key,),
-            label=label,
+        suffixes = () if for_folder else (".txt",)
+        path_field(
+            key,
+            label,
+            lambda: self._browse.open(key, suffixes),
             classes="ts-path",
-            append_inner_icon="mdi-folder-open-outline",
-            click_appendInner=lambda: self._browse.open(key, () if for_folder else (".txt",)),
-            **_LABELLED,
+            persistent_placeholder=True,
         )

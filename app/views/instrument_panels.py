@@ -9,7 +9,7 @@ from trame.widgets import vuetify3 as vuetify
 from . import shell
 from .rig_actions import EXPOSURE, TARGET
 from .scan_form import LENGTHS, Z_VALUE
-from .widgets import FIELD, icon_button, marked
+from .widgets import FIELD, icon_button, marked, path_field
 
 _JS = "window.troughscopeRig"
 _OF_ANOTHER = f"(rig.driver && rig.driver !== {_JS}.tab)"
@@ -27,16 +27,6 @@ def _field(key: str, label: str, **settings: Any) -> None:
     vuetify.VTextField(v_model=(key,), label=label, **FIELD, **settings)
 
 
-def _path_field(key: str, label: str, browse: Callable[[], None], **settings: Any) -> None:
-    _field(
-        key,
-        label,
-        append_inner_icon="mdi-folder-open-outline",
-        click_appendInner=browse,
-        **settings,
-    )
-
-
 def _on_enter(action: str) -> dict[str, list[str]]:
     return {"raw_attrs": [f'@keydown.enter="{_act(action)}"']}
 
@@ -45,7 +35,7 @@ def build_connect(browse: Browse) -> None:
     with html.Section(v_if="!rig"):
         html.Div("Your rig", classes="ts-heading mb-3")
         with html.Div(classes="ts-stack"):
-            _path_field(
+            path_field(
                 "rig_file",
                 "The rig's file",
                 lambda: browse("rig_file", (".toml",)),
@@ -131,7 +121,7 @@ def _build_cameras(browse: Browse) -> None:
             html.Button("÷ 2", click=_act("expose", 0.5), disabled=fixed)
             html.Button("× 2", click=_act("expose", 2), disabled=fixed)
         with html.Div(classes="ts-row ts-choices ts-entry"):
-            _path_field("rig_frames", "Folder for single frames", lambda: browse("rig_frames", ()))
+            path_field("rig_frames", "Folder for single frames", lambda: browse("rig_frames", ()))
             html.Button("Grab", click=_act("grab"), disabled=(_LOCKED,))
 
 
@@ -161,7 +151,7 @@ def _build_scan(browse: Browse) -> None:
         with html.Div(classes="ts-row"):
             for key, label in LENGTHS.items():
                 _field(key, label, placeholder=(f"rig_plan.{key}",), **usual)
-        _path_field(
+        path_field(
             "rig_folder",
             "Folder for the scan",
             lambda: browse("rig_folder", ()),

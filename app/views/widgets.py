@@ -1,6 +1,6 @@
 """Small pieces that the page's parts share."""
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Callable, Iterator, Mapping
 from contextlib import contextmanager
 from typing import Any
 
@@ -21,6 +21,17 @@ LARGEST_SUN_ANGLE_DEG = 80
 def marked(name: str) -> dict[str, list[str]]:
     """A handle by which tests and scripts find an element."""
     return {"raw_attrs": [f'data-part="{name}"']}
+
+
+def path_field(key: str, label: str, browse: Callable[[], None], **settings: Any) -> None:
+    vuetify.VTextField(
+        v_model=(key,),
+        label=label,
+        append_inner_icon="mdi-folder-open-outline",
+        click_appendInner=browse,
+        **FIELD,
+        **settings,
+    )
 
 
 def bare_slider(key: str, **settings: Any) -> None:

@@ -8,16 +8,10 @@ from contextlib import contextmanager
 
 import pytest
 
-from tests.support.rigs import VIKY_LENS, eventually, logged, watched_rail, whole_frames, write_rig
+from tests.support.rigs import VIKY_LENS, eventually, logged, whole_frames, write_rig
 from tests.support.samples import assert_refused, json_of, troughscope
 
 SHORT = ("--from", 400, "--to", 100, "--step", 20)
-
-
-@pytest.fixture
-def grbl():
-    with watched_rail() as emulated:
-        yield emulated
 
 
 @pytest.fixture

@@ -50,12 +50,6 @@ def when_past(grbl, position_mm, action):
     return look
 
 
-@pytest.fixture
-def grbl():
-    with watched_rail() as emulated:
-        yield emulated
-
-
 def test_it_homes_and_moves_and_reports_the_encoder(grbl):
     with homed(grbl) as cart:
         assert cart.position_mm == grbl.memory.cart_mm == 0
