@@ -13,6 +13,7 @@ from ..model.arrays import Image
 from ..model.errors import InputError, UnreadableFrameError, printable
 from .bmp import plain_grey_bmp
 from .files import reading, written_whole
+from .png import png_bytes
 
 CAMERA_FOLDERS = ("0", "1")
 _SUFFIX = r"\.(png|bmp|tiff?|pgm|jpe?g)"
@@ -86,10 +87,6 @@ def read_picture(path: Path) -> Image:
 
 def frame_path(scan_folder: Path, camera: int, frame: int) -> Path:
     return scan_folder / CAMERA_FOLDERS[camera] / f"live-{frame:010d}.png"
-
-
-def png_bytes(picture: Image) -> bytes:
-    return cv2.imencode(".png", np.asarray(picture))[1].tobytes()
 
 
 def write_picture(path: Path, picture: Image) -> str:

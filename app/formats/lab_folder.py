@@ -15,11 +15,12 @@ from ..model.panel import Panel
 from ..model.progress import Progress
 from ..model.result import Options
 from .files import inside, reading
-from .frame_files import CAMERA_FOLDERS, FrameFiles, frame_path, png_bytes
+from .frame_files import CAMERA_FOLDERS, FrameFiles, frame_path
 from .frame_log import read_log
 from .lab_settings import LabSettings, settings_text
 from .manifest import MANIFEST_NAME, MANIFEST_VERSION, stated_method
 from .panel_file import find_panel, panel_table, presets
+from .png import png_bytes
 from .toml_file import checked, read_toml, write_toml
 
 METHOD = "lab"

@@ -2,9 +2,9 @@
 
 from contextlib import suppress
 
+import cv2
 import numpy as np
 
-from ..formats.frame_files import png_bytes
 from ..formats.summary import short_text
 from ..formats.templates import data_url, render
 from ..model.arrays import Image
@@ -84,4 +84,4 @@ def shrunk(picture: Image, factor: int) -> Image:
 
 
 def png_url(picture: Image) -> str:
-    return data_url(png_bytes(picture), "image/png")
+    return data_url(cv2.imencode(".png", np.asarray(picture))[1].tobytes(), "image/png")

@@ -7,11 +7,12 @@ from pathlib import Path
 import numpy as np
 
 from ..formats.files import check_new_folder, written_whole
-from ..formats.frame_files import frame_path, png_bytes
+from ..formats.frame_files import frame_path
 from ..formats.lab_folder import SETTINGS_NAMES, write_lab_folder
 from ..formats.lab_settings import settings_text
 from ..formats.manifest import mark_simulated
 from ..formats.panel_file import presets
+from ..formats.png import png_bytes
 from ..model.calibration_defaults import BOARD_CORNERS, BOARD_SQUARE_MM
 from ..model.lab import CAMERA_TERMS, LabRig
 from ..model.progress import Progress, part

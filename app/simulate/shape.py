@@ -9,8 +9,6 @@ from ..model.arrays import Floats
 from ..model.panel import Panel
 from ..model.surface import Surface, cell_centres_mm
 
-_STEP_MM = 0.01
-
 
 @dataclass(frozen=True)
 class Dent:
@@ -43,13 +41,8 @@ class Mirror:
     def at(self, x_mm: Floats, y_mm: Floats) -> tuple[Floats, Floats, Floats]:
         """Height (mm), x slope and y slope in the panel frame."""
         ideal_z_mm, ideal_slope = self.panel.profile(x_mm)
-        bump = self._bump_mm
-        return (
-            ideal_z_mm + bump(x_mm, y_mm) - self._level_mm,
-            ideal_slope
-            + (bump(x_mm + _STEP_MM, y_mm) - bump(x_mm - _STEP_MM, y_mm)) / 2 / _STEP_MM,
-            (bump(x_mm, y_mm + _STEP_MM) - bump(x_mm, y_mm - _STEP_MM)) / 2 / _STEP_MM,
-        )
+        bump_mm, slope_x, slope_y = self._bump(x_mm, y_mm)
+        return ideal_z_mm + bump_mm - self._level_mm, ideal_slope + slope_x, slope_y
 
     def truth(self) -> Surface:
         x_mm, y_mm = self._cells_mm()
@@ -60,35 +53,52 @@ class Mirror:
         x_mm, y_mm = np.meshgrid(*(cell_centres_mm(*extent) for extent in extents))
         return x_mm.ravel(), y_mm.ravel()
 
-    def _bump_mm(self, x_mm: Floats, y_mm: Floats) -> Floats:
+    def _bump(self, x_mm: Floats, y_mm: Floats) -> tuple[Floats, Floats, Floats]:
+        """What the defects add to the height (mm) and to the two slopes."""
         u, v = self._between_supports(x_mm, y_mm)
         first, second, third, fourth = self._seating_mm
-        seating_mm = (1 - u) * ((1 - v) * first + v * second) + u * ((1 - v) * third + v * fourth)
-        return np.asarray(self._own_shape_mm(x_mm, y_mm) + seating_mm)
+        low_mm, high_mm = first + v * (second - first), third + v * (fourth - third)
+        height_mm, slope_x, slope_y = self._own_shape(x_mm, y_mm)
+        return (
+            height_mm + low_mm + u * (high_mm - low_mm),
+            slope_x + (high_mm - low_mm) / self._spans_mm[0],
+            slope_y + ((1 - u) * (second - first) + u * (fourth - third)) / self._spans_mm[1],
+        )
 
-    def _own_shape_mm(self, x_mm: Floats, y_mm: Floats) -> Floats:
+    def _own_shape(self, x_mm: Floats, y_mm: Floats) -> tuple[Floats, Floats, Floats]:
         defects = self.defects
         u, _ = self._between_supports(x_mm, y_mm)
-        wave_per_mm = 2 * np.pi / defects.wavelength_mm
         height_mm = -4 * defects.sag_mm * u * (1 - u)
-        height_mm += defects.waviness_mrad * 1e-3 / wave_per_mm * np.sin(wave_per_mm * x_mm)
+        slope_x = -4 * defects.sag_mm * (1 - 2 * u) / self._spans_mm[0]
+        slope_y = np.zeros_like(height_mm)
+        if peak_slope := defects.waviness_mrad * 1e-3:
+            wave_per_mm = 2 * np.pi / defects.wavelength_mm
+            height_mm += peak_slope / wave_per_mm * np.sin(wave_per_mm * x_mm)
+            slope_x += peak_slope * np.cos(wave_per_mm * x_mm)
         for dent in defects.dents:
-            distance2_mm2 = (x_mm - dent.x_mm) ** 2 + (y_mm - dent.y_mm) ** 2
-            height_mm -= dent.depth_mm * np.exp(-distance2_mm2 / (2 * dent.radius_mm**2))
-        return height_mm
+            across, along = (x_mm - dent.x_mm) / dent.radius_mm, (y_mm - dent.y_mm) / dent.radius_mm
+            depth_mm = dent.depth_mm * np.exp(-(across**2 + along**2) / 2)
+            height_mm -= depth_mm
+            slope_x += depth_mm * across / dent.radius_mm
+            slope_y += depth_mm * along / dent.radius_mm
+        return height_mm, slope_x, slope_y
 
     def _between_supports(self, x_mm: Floats, y_mm: Floats) -> tuple[Floats, Floats]:
-        (x_low, x_high), (y_low, y_high) = self.panel.support_x_mm, self.panel.support_y_mm
-        return (x_mm - x_low) / (x_high - x_low), (y_mm - y_low) / (y_high - y_low)
+        x_low, y_low = self.panel.support_x_mm[0], self.panel.support_y_mm[0]
+        return (x_mm - x_low) / self._spans_mm[0], (y_mm - y_low) / self._spans_mm[1]
+
+    @cached_property
+    def _spans_mm(self) -> Floats:
+        return np.diff([self.panel.support_x_mm, self.panel.support_y_mm]).ravel()
 
     @cached_property
     def _seating_mm(self) -> Floats:
         """What each support adds, so that the mirror rests on all four."""
         heights_mm = self.defects.twist_mm * np.array([1.0, -1.0, -1.0, 1.0])
         heights_mm[self.defects.high_support - 1] += self.defects.high_support_mm
-        return np.asarray(heights_mm - self._own_shape_mm(*self.panel.supports_mm.T))
+        return np.asarray(heights_mm - self._own_shape(*self.panel.supports_mm.T)[0])
 
     @cached_property
     def _level_mm(self) -> float:
         """A flat mirror's stated height is that of its surface, not of its supports."""
-        return 0.0 if self.panel.parabola else float(np.median(self._bump_mm(*self._cells_mm())))
+        return 0.0 if self.panel.parabola else float(np.median(self._bump(*self._cells_mm())[0]))

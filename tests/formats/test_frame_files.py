@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 from PIL import Image
 
-from troughscope.formats.frame_files import FrameFiles
+from troughscope.formats.frame_files import FrameFiles, write_picture
 from troughscope.model.errors import InputError, UnreadableFrameError
 
 # BMP stores its rows bottom up and pads them to 4 bytes, so the width is no multiple of 4.
@@ -66,6 +66,16 @@ def test_a_bmp_stored_top_down_is_the_right_way_up(camera_folder):
 def test_sixteen_bits_stay_sixteen(camera_folder, suffix):
     Image.fromarray(PICTURE * np.uint16(201)).save(camera_folder / f"live-0.{suffix}")
     assert np.array_equal(FrameFiles(camera_folder.parent).read(0, 0), PICTURE * np.uint16(201))
+
+
+@pytest.mark.parametrize("depth", [np.uint8, np.uint16])
+@pytest.mark.parametrize("part", [np.s_[:], np.s_[:1, :1], np.s_[::-1, 1::2]])
+def test_pillow_and_our_reader_get_a_written_frame_back(camera_folder, depth, part):
+    picture = np.random.default_rng(1).integers(0, np.iinfo(depth).max + 1, (300, 471), depth)[part]
+    write_picture(camera_folder / "live-0.png", picture)
+    with Image.open(camera_folder / "live-0.png") as opened:
+        assert np.array_equal(opened, picture)
+    assert np.array_equal(FrameFiles(camera_folder.parent).read(0, 0), picture)
 
 
 @pytest.mark.parametrize("content", [b"", b"BM", b"BM" + bytes(2000), b"BM" + b"\xff" * 2000])

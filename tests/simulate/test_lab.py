@@ -34,6 +34,14 @@ def test_defects_have_the_sizes_asked_for(inner):
     assert np.ptp(wavy.slope_x - inner.profile(wavy.x_mm)[1]) == pytest.approx(4e-3, rel=0.01)
 
 
+def test_the_slopes_are_those_of_the_heights(inner):
+    mirror = Mirror(inner, replace(DEFECTS, high_support_mm=1, high_support=2))
+    place_mm = np.random.default_rng(0).uniform(-300, 1300, (2, 500))
+    for slope, step_mm in zip(mirror.at(*place_mm)[1:], 0.01 * np.eye(2)[..., None], strict=True):
+        rise_mm = mirror.at(*place_mm + step_mm)[0] - mirror.at(*place_mm - step_mm)[0]
+        assert slope == pytest.approx(rise_mm / 0.02, abs=1e-9)
+
+
 def test_reflection_points_obey_the_law_of_reflection(simulated):
     scan, mirror = simulated
     eye_mm, sources_mm = np.array([900.0, 700, 1400]), scan.rig.sources_panel_mm(scan.panel)
