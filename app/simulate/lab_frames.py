@@ -16,6 +16,7 @@ _SPOT_GREY = (165.0, 235.0)
 _GREY_PER_ELECTRON = 0.04
 _NEWTON_STEPS = 12
 _LONGEST_STEP_MM = 300.0
+_LOST_BEYOND_MM = 2 * _LONGEST_STEP_MM
 
 
 def simulate_scan(
@@ -95,6 +96,9 @@ def reflection_points_mm(mirror: Mirror, eyes_mm: Floats, sources_mm: Floats) ->
         for on in (Mirror(mirror.panel, Defects()), mirror):
             moving = np.arange(len(place_mm))
             for _ in range(_NEWTON_STEPS):
+                moving = moving[mirror.panel.contains(*place_mm[moving].T, _LOST_BEYOND_MM)]
+                if not len(moving):
+                    break
                 step_mm = _newton_step_mm(on, place_mm[moving], eyes_mm[moving], sources_mm[moving])
                 place_mm[moving] -= np.clip(step_mm, -_LONGEST_STEP_MM, _LONGEST_STEP_MM)
                 moving = moving[np.abs(step_mm).max(axis=1) > (0.01 if on is mirror else 20.0)]
