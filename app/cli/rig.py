@@ -50,6 +50,8 @@ def goto(
     check_within_limits(described.file.rail, position_mm)
     with _connected(described) as (connection, should_stop):
         connection.cart.ensure_homed(should_stop, _say_homing)
+        for warning in connection.cart.warnings:
+            typer.echo(f"Warning: {warning}", err=True)
         connection.cart.move_to(position_mm, should_stop)
     _report_cart(connection, as_json)
 

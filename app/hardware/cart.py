@@ -10,7 +10,7 @@ from ..model.errors import InputError
 from .devices import Controller, DeviceError, RailStatus, ShouldStop, StoppedError
 
 _PIECE_S = 0.5
-"""A move is sent in pieces of this long, two at most ahead. So the cart stops within a second if
+"""A move is sent in pieces of this long, two at most ahead. So the cart stops within 1.5 s if
 this program is killed or the cable is pulled."""
 _POLL_S = 0.01
 _START_S = 0.5
@@ -28,8 +28,19 @@ class Cart:
     def __init__(self, controller: Controller, rail: RailTable) -> None:
         self._controller, self.rail, self.name = controller, rail, controller.name
         self.position_mm: float | None = None
+        # Pieces for a speed that the cart never reaches would outlast a killed program.
+        self._speed_mm_per_s = min(rail.speed_mm_per_s, controller.top_speed_mm_per_s)
         with self._halted_on_failure():
             self._status()
+
+    @property
+    def warnings(self) -> list[str]:
+        if self._speed_mm_per_s == self.rail.speed_mm_per_s:
+            return []
+        return [
+            f"{self.name} runs at {self._speed_mm_per_s:.4g} mm/s, not {self.rail.speed_mm_per_s:g}"
+            ": its controller's top rate and acceleration allow no more."
+        ]
 
     def home(self, should_stop: ShouldStop) -> None:
         _heed(should_stop)
@@ -57,7 +68,7 @@ class Cart:
         if start_mm is None:
             raise InputError(self.name, "is not homed", "Home it first")
         _heed(should_stop)
-        speed = min(self.rail.speed_mm_per_s, self.rail.jog_mm_per_s if is_jog else math.inf)
+        speed = min(self._speed_mm_per_s, self.rail.jog_mm_per_s if is_jog else math.inf)
         with self._halted_on_failure():
             return self._follow(start_mm, target_mm, speed, should_stop)
 

@@ -29,6 +29,8 @@ class Controller(Protocol):
     """No call waits for a motion, and none for longer than the rail's time-out."""
 
     name: str
+    top_speed_mm_per_s: float
+    """The most that it can run at, and brake from within a second. Infinite if it does not say."""
 
     def status(self) -> RailStatus:
         """Raises `DeviceError` for whatever has gone wrong since the last call."""

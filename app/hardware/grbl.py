@@ -1,5 +1,6 @@
 """A rail's controller that speaks GRBL 1.1."""
 
+import math
 import re
 import time
 from collections.abc import Iterator
@@ -21,6 +22,7 @@ _REPORT = re.compile(
     r"(?P<fields>(?:\|[A-Za-z]+(?::[^|<>]*)?)+)>"
 )
 _PLACE = re.compile(rf"{_NUMBER}(?:,{_NUMBER})*")
+_SETTING = re.compile(r"\$(\d+)=(\d+(?:\.\d*)?)")
 _BLOCKED = "Free the cart, and check limits_mm in the rig's file"
 _NOT_HOMED = "Check the home switch, its wiring and the controller's homing settings"
 _ALARMS = {
@@ -51,6 +53,8 @@ class Grbl:
     def __init__(self, name: str, port: Port, rail: RailTable) -> None:
         self.name, self._line, self._rail = name, SerialLine(name, port), rail
         self._sign = -1 if rail.reversed else 1
+        self._axis = "XYZ".index(rail.axis)
+        self.top_speed_mm_per_s = math.inf
         self._offset_mm: float | None = None
         self._is_homed = self._is_homing = False
         try:
@@ -114,13 +118,29 @@ class Grbl:
             self._reset()
         elif state not in ("Idle", "Alarm") and not self.halt(forget_home=True):
             raise self._silence()
-        settings = dict(line.partition("=")[::2] for line in self._command("$$"))
-        if settings.get("$22") == "0":
-            raise self._fault(*_ERRORS["5"])
-        if settings.get("$13", "0") != "0":
-            raise self._fault("the controller reports in inches", "Set $13=0")
+        self._heed_settings()
         is_marked = _HOMED_MARK in " ".join(self._command("$G")).split()
         self._is_homed = is_marked and self._report().state == "Idle"
+
+    def _heed_settings(self) -> None:
+        matches = filter(None, map(_SETTING.match, self._command("$$")))
+        settings = {int(match[1]): float(match[2]) for match in matches}
+        if settings.get(22) == 0:
+            raise self._fault(*_ERRORS["5"])
+        if settings.get(13):
+            raise self._fault("the controller reports in inches", "Set $13=0")
+        if 23 in settings:
+            to_switch = -self._sign if int(settings[23]) >> self._axis & 1 else self._sign
+            if max(to_switch * limit for limit in self._rail.limits_mm) > settings.get(27, 0):
+                cause = f"limits_mm reach past its home switch, which $23={settings[23]:g} puts at"
+                remedy = (
+                    f"In the rig's file, set reversed = {str(not self._rail.reversed).lower()}, "
+                    "or correct limits_mm"
+                )
+                raise self._fault(f"{cause} the {'high' if to_switch > 0 else 'low'} end", remedy)
+        rate_mm_per_min = settings.get(110 + self._axis) or math.inf
+        shed_in_a_second_mm_per_s = settings.get(120 + self._axis) or math.inf
+        self.top_speed_mm_per_s = min(rate_mm_per_min / 60, shed_in_a_second_mm_per_s)
 
     def _any_state(self, within_s: float) -> str | None:
         """Deaf to noise and alarms, for when they are to be expected."""
@@ -177,13 +197,12 @@ class Grbl:
 
     def _parsed(self, match: re.Match[str]) -> _Report:
         fields = dict(field.partition(":")[::2] for field in match["fields"].split("|"))
-        axis = "XYZ".index(self._rail.axis)
 
         def along_axis(key: str) -> float:
             text = fields.get(key, "")
-            if not _PLACE.fullmatch(text) or text.count(",") < axis:
+            if not _PLACE.fullmatch(text) or text.count(",") < self._axis:
                 raise self._garbled(match.string)
-            return float(text.split(",")[axis])
+            return float(text.split(",")[self._axis])
 
         if "WCO" in fields:
             self._offset_mm = along_axis("WCO")

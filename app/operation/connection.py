@@ -56,10 +56,12 @@ class Connection:
 
     @property
     def warnings(self) -> list[str]:
-        if not self.rig.file.cameras.exposure_us:
-            return []
-        fixed = [camera.name for camera in self.cameras.each if camera.exposure_us is None]
-        return [f"{name} does not let its exposure be set, and kept its own." for name in fixed]
+        asked = self.cameras.each if self.rig.file.cameras.exposure_us else []
+        return self.cart.warnings + [
+            f"{camera.name} does not let its exposure be set, and kept its own."
+            for camera in asked
+            if camera.exposure_us is None
+        ]
 
     def _controller(self) -> Controller:
         rail = self.rig.file.rail

@@ -7,7 +7,6 @@ from dataclasses import fields, replace
 from pathlib import Path
 from typing import Any
 
-from ..formats.files import check_new_folder
 from ..formats.frame_files import read_picture
 from ..formats.manifest import is_simulated, stated_method
 from ..formats.recording import RESUME, Plan, Recording, check_new_scan
@@ -35,8 +34,11 @@ class Scan:
         self.recording = Recording.found(folder) if resume else None
         if self.recording:
             wishes = self._as_begun(self.recording, wishes)
+        elif resume:
+            remedy = "Check the folder's name, or start a new scan"
+            raise InputError(folder, "holds no scan of a rig that could be resumed", remedy)
         else:
-            (check_new_folder if resume else check_new_scan)(folder)
+            check_new_scan(folder)
         self.job = job_for(rig, wishes)
         serials = tuple(map(str, rig.file.cameras.serials))
         calibration = hashlib.sha256(self.job.calibration.encode()).hexdigest()[:16]

@@ -10,6 +10,7 @@ _BANNER = "\r\nGrbl 1.1h ['$' for help]"
 _UNLOCK = "[MSG:'$H'|'$X' to unlock]"
 _WORD = re.compile(r"([A-Z])([-+]?(?:\d+\.?\d*|\.\d+))")
 _KNOWN_G = {0, 1, 10, 21, 54, 90, 91, 92.1, 94}
+_SETTINGS = {10: 1, 13: 0, 20: 0, 21: 1, 22: 1, 110: 300_000, 120: 100_000}
 _BRAKING_S = 0.03
 _OFFSET_EVERY = 10
 _SHORTFALL_MM = 0.3
@@ -88,8 +89,10 @@ class EmulatedGrbl:
         elif self._moves or self._mode:
             return 8
         elif line == "$$":
-            for setting in ("$10=1", "$13=0", "$20=0", "$21=1", "$22=1"):
-                self.say(setting)
+            below_mm, above_mm = -self._switches_mm[0], self._switches_mm[1]
+            home = {23: int(below_mm < above_mm), 27: min(below_mm, above_mm)}
+            for number, value in sorted((_SETTINGS | home).items()):
+                self.say(f"${number}={value:g}")
         elif line == "$X":
             self.memory.is_alarmed = False
         elif line in ("$H", "$HX"):

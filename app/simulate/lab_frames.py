@@ -96,7 +96,8 @@ def reflection_points_mm(mirror: Mirror, eyes_mm: Floats, sources_mm: Floats) ->
         for on in (Mirror(mirror.panel, Defects()), mirror):
             moving = np.arange(len(place_mm))
             for _ in range(_NEWTON_STEPS):
-                moving = moving[mirror.panel.contains(*place_mm[moving].T, _LOST_BEYOND_MM)]
+                x_mm, y_mm = place_mm[moving].T
+                moving = moving[mirror.panel.contains(x_mm, y_mm, _LOST_BEYOND_MM)]
                 if not len(moving):
                     break
                 step_mm = _newton_step_mm(on, place_mm[moving], eyes_mm[moving], sources_mm[moving])

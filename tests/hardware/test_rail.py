@@ -103,6 +103,23 @@ def test_a_reversed_rail_counts_the_other_way():
     assert grbl.memory.cart_mm == pytest.approx(-400, abs=0.5)
 
 
+@pytest.mark.parametrize(
+    ("switches_mm", "settings", "words"),
+    [
+        ((-3020, 20), {}, r"\$23=0 puts at the high end.*reversed = true"),
+        ((-20, 3020), {"reversed": True}, r"\$23=1 puts at the high end.*reversed = false"),
+        ((-20, 3020), {"limits_mm": (-21, 3000)}, "low end.*limits_mm"),
+    ],
+)
+def test_limits_that_lead_into_the_home_switch_are_refused(switches_mm, settings, words):
+    with (
+        watched_rail(switches_mm=switches_mm) as grbl,
+        pytest.raises(DeviceError, match=f"past its home switch.*{words}"),
+        connected(grbl, **settings),
+    ):
+        pass
+
+
 def test_a_stop_is_a_feed_hold_that_keeps_the_position(grbl):
     with homed(grbl, **SLOW) as cart:
         with pytest.raises(StoppedError):
@@ -121,15 +138,21 @@ def test_a_stop_during_homing_leaves_it_unhomed():
         assert cart.standing_mm() is None
 
 
-def test_the_controller_is_never_given_more_than_a_second_of_travel(grbl):
+@pytest.mark.parametrize(
+    ("speed_mm_per_s", "setting"), [(400, None), (4800, "$110=24000.000"), (4800, "$120=400.000")]
+)
+def test_the_controller_is_never_given_more_than_a_second_of_travel(grbl, speed_mm_per_s, setting):
+    if setting:
+        _spoiling(setting[:5], lambda _: setting)(grbl)
     ahead_mm = []
 
     def look():
         if grbl.moves:
             ahead_mm.append(float(re.search(r"X(.*)F", grbl.moves[-1])[1]) - grbl.memory.cart_mm)
 
-    with homed(grbl, speed_mm_per_s=400) as cart:
+    with homed(grbl, speed_mm_per_s=speed_mm_per_s) as cart:
         cart.move_to(700, look)
+    assert ("runs at 400 mm/s, not 4800" in "".join(cart.warnings)) == bool(setting)
     assert 200 < max(ahead_mm) <= 400.5
 
 
@@ -240,6 +263,6 @@ def test_a_controller_that_is_set_up_wrongly(grbl, setting, remedy):
 )
 def test_reports_in_forms_that_the_emulator_never_sends(grbl, report, axis, position_mm):
     grbl.memory.tool = 77
-    grbl.spoil = lambda line: report if line.startswith("<") else line
+    grbl.spoil = lambda line: {"<": report, "$": "$23=7"}.get(line[0], line)
     with connected(grbl, axis=axis) as cart:
         assert cart.position_mm == pytest.approx(position_mm)

@@ -244,13 +244,15 @@ def test_a_scan_is_never_overwritten(bench, scan_folder, tmp_path):
     with pytest.raises(InputError, match="lacks the rows of 6 positions"):
         bench.scan(resume=True)
     bench.folder = shutil.copytree(scan_folder, tmp_path / "from elsewhere")
-    with pytest.raises(InputError, match="exists already"):
+    with pytest.raises(InputError, match="holds no scan of a rig"):
         bench.scan(resume=True)
 
 
 def test_nothing_moves_for_a_scan_that_cannot_work(bench):
     with pytest.raises(InputError, match="beyond its limits"):
         bench.scan(wishes=replace(WISHES, from_mm=3010))
+    with pytest.raises(InputError, match=r"holds no scan.*folder's name"):
+        bench.scan(resume=True)
     bench.cameras["2"].picture = lambda: np.zeros((1024, 1224), np.uint8)
     with pytest.raises(InputError, match=r"Camera 2.*1224 × 1024.*binning"):
         bench.scan()
