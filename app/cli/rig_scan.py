@@ -37,8 +37,8 @@ def scan(
     ] = False,
     panel: PanelOption = None,
     module: ModuleOption = None,
-    from_mm: Annotated[float | None, _length("--from", "M", "The highest position.")] = None,
-    to_mm: Annotated[float | None, _length("--to", "M", "The lowest position.")] = None,
+    from_mm: Annotated[float | None, _length("--from", "M", "One end of the range.")] = None,
+    to_mm: Annotated[float | None, _length("--to", "M", "Its other end.")] = None,
     step_mm: Annotated[float | None, _length("--step", "MM", "Between frames.")] = None,
     z_value_mm: Annotated[
         float | None, _length("--z-value", "MM", "In place of the settings' zValue.")
@@ -81,7 +81,8 @@ def scan(
     if result:
         _print(result)
     Terminal().warn(warnings)
-    print(f"\nThe scan of {positions} positions is in {out}. 'troughscope view' shows it in 3D.")
+    hint = " 'troughscope view' shows it in 3D." if result else ""
+    print(f"\nThe scan of {positions} positions is in {out}.{hint}")
 
 
 def _json_of(result: "Result | ModuleResult") -> dict[str, Any]:

@@ -20,7 +20,10 @@ def read_toml(path: Path, newest_version: int) -> dict[str, Any]:
     try:
         table = tomllib.loads(read_text(path, words_matter=True))
     except tomllib.TOMLDecodeError as error:
-        raise InputError(path, f"is not valid TOML: {error}", "Correct that line") from None
+        remedy = "Correct that line"
+        if any(word in str(error) for word in ("'\\'", "hex value")):
+            remedy = "Put a path with backslashes in 'single quotes'"
+        raise InputError(path, f"is not valid TOML: {error}", remedy) from None
     version = table.get("format_version", 1)
     if isinstance(version, int):
         check_format_version(path, version, newest_version)

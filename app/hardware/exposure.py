@@ -8,6 +8,7 @@ import numpy as np
 from ..model.arrays import Image, Ints
 
 _FEWEST_CLIPPED_PAIRS = 3
+_DARK = 16
 
 
 @dataclass(frozen=True, eq=False)
@@ -33,7 +34,9 @@ def levels(picture: Image) -> Levels:
 
 def exposure_text(seen: Levels) -> str:
     if seen.is_saturated:
-        return f"saturated in {seen.counts[-1]:,} pixels; shorten the exposure"
+        return f"saturated in {seen.counts[-1]:,} pixels; shorten the exposure or dim the light"
+    if seen.brightest < _DARK:
+        return "dark: no light, or no mirror in view; move the cart or lengthen the exposure"
     return f"the brightest pixel is at {seen.brightest / 255:.0%}"
 
 

@@ -44,7 +44,7 @@ class Producer:
             serials = [str(info.serial_number) for info in self._harvester.device_info_list]
             if serial not in serials:
                 remedy = f"{_CHECK_CABLE}, and serials in the rig's file"
-                cause = f"is not found; {self._path.name} has {listed(serials) or 'no camera'}"
+                cause = f"not found; {self._path.name} has {listed(serials) or 'no camera'}"
                 raise DeviceError(name, cause, remedy)
             try:
                 return self._harvester.create(serials.index(serial))

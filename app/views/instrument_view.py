@@ -59,9 +59,7 @@ class InstrumentView:
         with shell.view_buttons(simulated="rig?.simulated"):
             for name, label in _VIEWS.items():
                 shell.view_button(label, self._on_view, name)
-        html.Div(
-            "Not connected. This is the virtual lab rig.", v_if="!rig", classes="ts-hint ts-quiet"
-        )
+        html.Div("Not connected. The scene is an example.", v_if="!rig", classes="ts-hint ts-quiet")
         build_legend()
 
     def build_strip(self) -> None:
@@ -104,7 +102,9 @@ class InstrumentView:
         if not desk.session:
             return self._example
         fields = [self._state[key] for key in FORM_KEYS]
-        if not desk.is_scanning and (fields, desk.scan, desk.session) != self._reviewed:
+        if desk.is_scanning:  # the fields may have come with the click on Scan
+            self._reviewed = (fields,)
+        elif (fields, desk.scan, desk.session) != self._reviewed:
             if self._reviewed and fields != self._reviewed[0]:
                 desk.scan = None
             self._reviewed = (fields, desk.scan, desk.session)

@@ -107,7 +107,7 @@ def live_legend(scene: LiveScene) -> dict[str, Any]:
         return {"title": None, "lines": scene.lines}
     return {
         **_scale(SLOPE_X, SLOPE_X.limits),
-        "swatches": [("Source not yet known", UNMEASURED_COLOUR)],
+        "swatches": [("Spot with no slope yet", UNMEASURED_COLOUR)],
         "note": "A first look, not the measurement.",
         "lines": scene.lines,
     }

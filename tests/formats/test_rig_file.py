@@ -56,6 +56,8 @@ def test_the_manuals_examples_are_read(path):
         ("[rail]", "[scan]\nvertex_mm = 3\n[rail]", "scan.vertex_mm"),
         ("[rail]", "format_version = 2\n[rail]", "Update Troughscope"),
         ("[rail]", "[rail", "line 2"),
+        ("[rail]", 'settings = "C:\\Rig"\n[rail]', "single quotes"),
+        ("[rail]", 'settings = "C:\\Users"\n[rail]', "single quotes"),
     ],
 )
 def test_a_mistake_is_named(path, old, new, words):
