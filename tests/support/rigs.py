@@ -84,7 +84,7 @@ def eventually(is_so, within_s=90):
     deadline_s = time.monotonic() + within_s
     while not is_so():
         assert time.monotonic() < deadline_s, "it never came about"
-        time.sleep(0.005)
+        time.sleep(0.02)
 
 
 def logged(folder):

@@ -7,5 +7,6 @@ from tests.support.browser import chromium, find_chromium
 def browser():
     if not find_chromium():
         pytest.skip("chromium is not installed (or set CHROMIUM to its path)")
-    with chromium() as running:
+    # Compositing on an emulated GPU would spend a core on every progress bar.
+    with chromium("--disable-gpu-compositing", "--disable-gpu-rasterization") as running:
         yield running

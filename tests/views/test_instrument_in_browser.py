@@ -32,12 +32,23 @@ def opened_tab(browser, address):
         tab.page.close()
 
 
-@pytest.fixture
-def app(browser, address):
+@pytest.fixture(scope="module")
+def first_tab(browser, address):
     with opened_tab(browser, address) as tab:
-        if button(tab, "Disconnect").count():
-            button(tab, "Disconnect").click()
         yield tab
+
+
+@pytest.fixture
+def app(first_tab):
+    """Not connected."""
+    let_go = """() => {
+        const rig = trame.state.get('rig');
+        if (rig) rig.doing ? troughscopeRig.stop() : troughscopeRig.act('disconnect');
+        return !rig;
+    }"""
+    button(first_tab, "Instrument").click()
+    first_tab.page.wait_for_function(let_go, polling=300)
+    return first_tab
 
 
 @pytest.fixture
@@ -153,16 +164,17 @@ def test_a_virtual_scan_fills_the_panel_stops_resumes_and_opens(app, tmp_path):
 
     folder = tmp_path / "by the page"
     fill(app, "Step (mm)", 20)
-    fill(app, "Folder for the scan", folder)
     shows(app, "plan", "84 positions")
     app.press("Mirror")
     empty = app.scene()
-    button(app, "Scan").click()
+    at_once = "path => { trame.state.set('rig_folder', path); troughscopeRig.act('scan') }"
+    app.page.evaluate(at_once, str(folder))
     eventually(lambda: len(logged(folder)) >= 50)
     button(app, "Stop").click()
     shows(app, "rig_note", "Stopped with")
     shows(app, "plan", f"This folder has {len(logged(folder)) // 2} of 84")
     app.press("Mirror")
+    assert "Slope deviation in x" in app.text("legend")
     assert (np.abs(app.scene() - empty).max(axis=2) > 30).mean() > 0.01
 
     button(app, "Scan").click()
