@@ -47,17 +47,18 @@ def test_a_scan_gives_its_truth(shared, scan, settings, warnings):
         assert warning.startswith(start)
 
 
-def test_a_stale_calibration_is_noticed(shared):
-    stale = Options(calibration_file=shared / "lab-scans/water/settings.txt")
-    result = inspect_path(shared / "lab-scans/inner60", stale)
-    assert any("calibration looks stale" in warning for warning in result.warnings)
-
-
 @pytest.fixture(scope="module")
 def inner60(shared):
     scan = read_lab_folder(shared / "lab-scans/inner60", Options()).scan
     found = detect(scan, silent)
     return scan, found, reconstruct_from(scan, found).lab.spots.source
+
+
+def test_a_stale_calibration_is_noticed(shared, inner60):
+    stale = Options(calibration_file=shared / "lab-scans/water/settings.txt")
+    scan = read_lab_folder(shared / "lab-scans/inner60", stale).scan
+    result = reconstruct_from(scan, inner60[1])
+    assert any("calibration looks stale" in warning for warning in result.warnings)
 
 
 def without(found, lost):

@@ -21,8 +21,8 @@ def opened(browser):
 def app(opened):
     """Tabs share one state, so each test starts from the same map and view."""
     page = opened[0]
-    page.press("Height")
-    page.press("Slope x")
+    if not page.text("legend").startswith("Slope deviation in x"):
+        page.press("Slope x")
     if page.part("probe").count():
         page.press("Close the point")
     page.press("Overview")

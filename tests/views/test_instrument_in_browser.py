@@ -17,7 +17,8 @@ SIZE = (1200, 800)
 
 @pytest.fixture(scope="module")
 def address():
-    with running_server([sys.executable, "-m", "troughscope", "view", "--no-browser"]) as address:
+    command = [sys.executable, "-m", "troughscope", "rig", "view", "--no-browser"]
+    with running_server(command) as address:
         yield address
 
 
@@ -25,7 +26,6 @@ def address():
 def opened_tab(browser, address):
     tab = AppPage(browser, address, SIZE)
     try:
-        button(tab, "Instrument").click()
         yield tab
         assert not tab.errors
     finally:
