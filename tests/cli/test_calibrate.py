@@ -53,6 +53,7 @@ def test_the_three_steps_take_a_rough_rig_to_a_true_panel(made, full_scan_folder
     assert inspect_json(tmp_path / "result.h5") == good
 
 
+@pytest.mark.thorough
 def test_water_in_eneas_older_layout_needs_only_its_level(made, tmp_path):
     scan = shutil.copytree(made[0] / "water", tmp_path / "water")
     lines = (scan / "settings.txt").read_text().splitlines(keepends=True)

@@ -89,6 +89,7 @@ def test_frames_with_no_position_are_left_out_with_a_warning(copy):
     assert_refused(troughscope("inspect", copy), "frames.csv")
 
 
+@pytest.mark.thorough
 def test_a_killed_scan_is_flagged_and_resumes_to_the_same_panel(tmp_path, quick):
     folder = tmp_path / "scan"
     command = [sys.executable, "-m", "troughscope", "rig", "scan", folder, *quick]
@@ -119,6 +120,7 @@ def test_the_virtual_cart_stays_where_it_was_left(tmp_path, quick):
     assert [frame["saturated"] for frame in right["frames"] + bright["frames"]] == [0, 0, 1, 1]
 
 
+@pytest.mark.thorough
 def test_virtual_water_calibrates(tmp_path, quick):
     folder = tmp_path / "water"
     json_of("rig", "scan", folder, *quick, "--panel", "flat", "--z-value", -30, "--step", 20)

@@ -20,7 +20,12 @@ from troughscope.simulate.module_shape import ModuleFaults
 
 @pytest.mark.parametrize(
     ("preset", "rig"),
-    [("ls3-half", "rail"), ("ls3-half", "trailer"), ("ls3", "drone"), ("six-point", "rail")],
+    [
+        ("ls3-half", "trailer"),
+        ("six-point", "rail"),
+        pytest.param("ls3-half", "rail", marks=pytest.mark.thorough),
+        pytest.param("ls3", "drone", marks=pytest.mark.thorough),
+    ],
 )
 def test_scan_apply_the_moves_and_scan_again(preset, rig):
     faults, weather = ModuleFaults(seed=2), Conditions(clouds=0.3, drift=0.2, noise=2.0)

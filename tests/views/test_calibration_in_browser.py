@@ -51,11 +51,22 @@ def test_limits_give_a_verdict_that_reaches_the_report(app):
     assert table.split("\n")[0].count("\t") == 7
 
 
-def test_the_guided_calibration_ends_in_settings_that_measure(app, full_scan_folder, tmp_path):
+def test_a_step_of_the_calibration_asks_for_its_photos(app):
     click(app, "Calibrate")
-    page = app.part("calibration")
     app.part("cal_go").click()
     assert "Folder of photos: no folder is named" in app.text("problem")
+    click(app, "Dismiss")
+    click(app, "Back to the result")
+
+
+@pytest.mark.thorough
+def test_the_guided_calibration_ends_in_settings_that_measure(app, full_scan_folder, tmp_path):
+    click(app, "Limits…")
+    app.page.get_by_label("Slope x, RMS").fill("0.5")
+    app.part("limits_dialog_go").click()
+    app.part("verdict").wait_for()
+    click(app, "Calibrate")
+    page = app.part("calibration")
     click(app, "Try it on the virtual rig")
     app.part("work").wait_for()
     app.part("work").wait_for(state="detached")

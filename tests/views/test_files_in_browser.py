@@ -83,6 +83,7 @@ def test_a_scan_opens_with_progress_and_its_files_download_and_open_again(app, s
     assert app.text("figures").replace(" (2)", "") == figures
 
 
+@pytest.mark.thorough
 def test_a_flat_mirror_is_simulated_from_the_page_and_has_no_intercept(app):
     app.page.get_by_role("button", name="Simulate…").click()
     app.page.locator(".v-dialog .v-select").click()
