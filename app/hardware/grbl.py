@@ -130,17 +130,21 @@ class Grbl:
         if settings.get(13):
             raise self._fault("the controller reports in inches", "Set $13=0")
         if 23 in settings:
-            to_switch = -self._sign if int(settings[23]) >> self._axis & 1 else self._sign
-            if max(to_switch * limit for limit in self._rail.limits_mm) > settings.get(27, 0):
-                cause = f"limits_mm reach past its home switch, which $23={settings[23]:g} puts at"
-                remedy = (
-                    f"In the rig's file, set reversed = {str(not self._rail.reversed).lower()}, "
-                    "or correct limits_mm"
-                )
-                raise self._fault(f"{cause} the {'high' if to_switch > 0 else 'low'} end", remedy)
+            self._check_limits(homing_mask=int(settings[23]), pull_off_mm=settings.get(27, 0))
         rate_mm_per_min = settings.get(110 + self._axis) or math.inf
         shed_in_a_second_mm_per_s = settings.get(120 + self._axis) or math.inf
         self.top_speed_mm_per_s = min(rate_mm_per_min / 60, shed_in_a_second_mm_per_s)
+
+    def _check_limits(self, homing_mask: int, pull_off_mm: float) -> None:
+        to_switch = -self._sign if homing_mask >> self._axis & 1 else self._sign
+        if max(to_switch * limit for limit in self._rail.limits_mm) > pull_off_mm:
+            end = "high" if to_switch > 0 else "low"
+            other_way = str(not self._rail.reversed).lower()
+            raise self._fault(
+                f"limits_mm reach past its home switch, which $23={homing_mask} puts at the "
+                f"{end} end",
+                f"In the rig's file, set reversed = {other_way}, or correct limits_mm",
+            )
 
     def _any_state(self, within_s: float) -> str | None:
         """Deaf to noise and alarms, for when they are to be expected."""

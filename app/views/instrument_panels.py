@@ -196,12 +196,12 @@ def build_foot() -> None:
         with html.Div(v_if="rig", classes="ts-row"):
             unplanned = (f"{_LOCKED} || !!rig_plan.problem",)
             finished = (f"{_LOCKED} || !rig_plan.unfinished",)
-            for resumes, shown in enumerate(("!rig_plan.unfinished", "rig_plan.unfinished")):
-                with html.Template(v_if=shown):
-                    shell.small_button("Scan", not resumes, click=_act("scan"), disabled=unplanned)
-                    shell.small_button(
-                        "Resume", bool(resumes), click=_act("scan", 1), disabled=finished
-                    )
+            shell.small_button(
+                "Scan", "!rig_plan.unfinished", click=_act("scan"), disabled=unplanned
+            )
+            shell.small_button(
+                "Resume", "rig_plan.unfinished", click=_act("scan", 1), disabled=finished
+            )
             _stop_button(classes="flex-grow-1")
 
 

@@ -66,8 +66,13 @@ def nothing_open() -> None:
         html.P("Nothing is open yet. Open a scan, a surface file or a result, or simulate a scan.")
 
 
-def small_button(label: str, lead: bool = False, **settings: Any) -> None:
-    look = {"color": "primary", "variant": "flat"} if lead else {"variant": "tonal"}
+def small_button(label: str, lead: bool | str = False, **settings: Any) -> None:
+    """`lead` may be a JavaScript expression."""
+    leads = lead if isinstance(lead, str) else str(lead).lower()
+    look = {
+        "color": (f"({leads}) ? 'primary' : null",),
+        "variant": (f"({leads}) ? 'flat' : 'tonal'",),
+    }
     vuetify.VBtn(label, size="small", classes="flex-grow-1 px-2", **look, **settings)
 
 

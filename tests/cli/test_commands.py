@@ -153,10 +153,10 @@ def test_bad_arguments_get_one_message(tmp_path, arguments, words):
     assert not list(tmp_path.iterdir())
 
 
-def test_a_port_in_use_gets_one_message():
+def test_a_port_in_use_gets_one_message(scan_folder):
     with socket.create_server(("127.0.0.1", 0)) as taken:
         port = taken.getsockname()[1]
-        run = troughscope("learn", "--no-browser", "--port", port)
+        run = troughscope("view", scan_folder, "--no-browser", "--port", port)
     assert_refused(run, f"Port {port}", "in use")
 
 

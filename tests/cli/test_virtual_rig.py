@@ -34,12 +34,6 @@ def copy(scanned, tmp_path):
     return shutil.copytree(scanned[0], tmp_path / "copy")
 
 
-@pytest.fixture
-def quick(tmp_path):
-    """A virtual rail that keeps no one waiting."""
-    return "--virtual", "--rig", write_rig(tmp_path, "none")
-
-
 def slope_errors_mrad(folder):
     surface = inspect_path(folder, Options()).surface
     errors, share = errors_against_truth_file(rows_of(surface), folder / "truth.csv")
@@ -90,9 +84,9 @@ def test_frames_with_no_position_are_left_out_with_a_warning(copy):
 
 
 @pytest.mark.thorough
-def test_a_killed_scan_is_flagged_and_resumes_to_the_same_panel(tmp_path, quick):
+def test_a_killed_scan_is_flagged_and_resumes_to_the_same_panel(tmp_path):
     folder = tmp_path / "scan"
-    command = [sys.executable, "-m", "troughscope", "rig", "scan", folder, *quick]
+    command = [sys.executable, "-m", "troughscope", "rig", "scan", folder, "--virtual"]
     with subprocess.Popen([*command, "--step", "20"]) as scanning:
         try:
             eventually(lambda: len(logged(folder)) > 80)
@@ -104,16 +98,16 @@ def test_a_killed_scan_is_flagged_and_resumes_to_the_same_panel(tmp_path, quick)
     half = inspect_path(folder, Options())
     assert half.distrust
     assert "unfinished" in half.warnings[0]
-    json_of("rig", "scan", folder, *quick, "--resume")
+    json_of("rig", "scan", folder, "--virtual", "--resume")
     assert before.items() < whole_frames(folder).items()
     assert slope_errors_mrad(folder).max() < 0.05
 
 
-def test_the_virtual_cart_stays_where_it_was_left(tmp_path, quick):
-    assert json_of("rig", "home", *quick) == {"position_mm": 0, "simulated": True}
-    moved_mm = json_of("rig", "goto", 1300, *quick)["position_mm"]
+def test_the_virtual_cart_stays_where_it_was_left(tmp_path):
+    assert json_of("rig", "home", "--virtual") == {"position_mm": 0, "simulated": True}
+    moved_mm = json_of("rig", "goto", 1300, "--virtual")["position_mm"]
     right, bright = (
-        json_of("rig", "grab", tmp_path / "frames", *quick, *exposure)
+        json_of("rig", "grab", tmp_path, "--virtual", *exposure)
         for exposure in ((), ("--exposure", 40_000))
     )
     assert right["position_mm"] == moved_mm == pytest.approx(1300, abs=0.5)
@@ -121,9 +115,9 @@ def test_the_virtual_cart_stays_where_it_was_left(tmp_path, quick):
 
 
 @pytest.mark.thorough
-def test_virtual_water_calibrates(tmp_path, quick):
+def test_virtual_water_calibrates(tmp_path):
     folder = tmp_path / "water"
-    json_of("rig", "scan", folder, *quick, "--panel", "flat", "--z-value", -30, "--step", 20)
+    json_of("rig", "scan", folder, "--virtual", "--panel", "flat", "--z-value", -30, "--step", 20)
     found = json_of("calibrate", "water", folder, "--out", tmp_path / "new.txt")
     assert found["flatness_mrad"] < 0.01
 

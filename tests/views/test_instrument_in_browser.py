@@ -117,6 +117,8 @@ def test_the_cart_is_driven_by_hand_within_its_limits(app, grbl, tmp_path):
     grabbed_mm = float(logged(tmp_path / "<b>frames")[0]["cart_mm"])
     assert grabbed_mm == pytest.approx(grbl.memory.cart_mm, abs=0.01)
     assert_refused(troughscope("rig", "home", cwd=tmp_path), "another program")
+    button(app, "Disconnect").click()
+    button(app, "Connect").wait_for()
 
 
 def test_a_target_that_is_typed_faster_than_it_is_sent_arrives_whole(app, grbl):
