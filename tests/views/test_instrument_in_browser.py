@@ -80,7 +80,8 @@ def fill(tab, label, text):
 
 
 def start_jog(tab, grbl):
-    expect(button(tab, "Jog up")).to_be_enabled(timeout=PATIENCE_MS)
+    # Jog stays enabled while the last jog winds down, but ignores a press then. Home does not.
+    expect(button(tab, "Home")).to_be_enabled(timeout=PATIENCE_MS)
     start_mm = grbl.memory.cart_mm
     button(tab, "Jog up").hover()
     tab.page.mouse.down()
