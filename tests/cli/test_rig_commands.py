@@ -81,7 +81,9 @@ def test_ctrl_c_stops_a_move_that_no_second_program_could_disturb(grbl, slow_rig
         moving.send_signal(stop)
         _, said = moving.communicate(timeout=30)
     assert (moving.returncode, grbl.is_moving) == (130, False)
-    assert said.endswith(f"Stopped. The cart is at {grbl.memory.cart_mm:.2f} mm.\n")
+    told_mm = float(said.split("Stopped. The cart is at ")[1].removesuffix(" mm.\n"))
+    # GRBL rounds to three decimals, and the message again to two.
+    assert told_mm == pytest.approx(grbl.memory.cart_mm, abs=0.0056)
 
 
 def test_a_killed_program_leaves_the_rail_a_second_of_travel_at_most(grbl, slow_rig):
