@@ -1,21 +1,29 @@
 """Simulated scans, measured by the code that measures real frames."""
 
 from .formats.panel_file import presets
+from .inspection import with_doubts
 from .model.field import ModuleResult
 from .model.module import Module
 from .model.panel import Panel
 from .model.progress import Progress, part
 from .model.result import Result
+from .reconstruct import laser
 from .reconstruct.field import method as field
+from .reconstruct.fringe import method as fringe
 from .reconstruct.lab.method import reconstruct
+from .reconstruct.stripes import method as stripes
 from .simulate.field_frames import Conditions
 from .simulate.field_scan import FieldRig, simulate_field
+from .simulate.fringe_scan import FringeRig, simulate_fringes
 from .simulate.lab_frames import simulate_scan
 from .simulate.lab_scan import check_simulation
+from .simulate.laser_scan import LaserRig, simulate_laser
 from .simulate.module_shape import ModuleFaults
 from .simulate.shape import Defects, Dent
+from .simulate.stripe_scan import StripeRig, simulate_stripes
+from .simulate.trough_shape import TroughShape
 
-DEMO_PANEL = "ls3-inner"
+DEMO_PANEL, DEMO_TROUGH = "ls3-inner", "micro-trough"
 DEMO_DEFECTS = Defects(
     sag_mm=0.35,
     twist_mm=0.15,
@@ -44,3 +52,19 @@ def measure_simulated_module(
     return field.reconstruct(
         simulate_field(module, faults, rig, conditions).scan, part(progress, 0.05, 1.0)
     )
+
+
+def measure_simulated_fringes(
+    panel: Panel, defects: Defects, rig: FringeRig, progress: Progress
+) -> Result:
+    scan, _ = simulate_fringes(panel, defects, rig, part(progress, 0.0, 0.5))
+    return with_doubts(fringe.reconstruct(scan, part(progress, 0.5, 1.0)))
+
+
+def measure_simulated_stripes(shape: TroughShape, progress: Progress) -> Result:
+    scan, _ = simulate_stripes(shape, StripeRig(), part(progress, 0.0, 0.5))
+    return with_doubts(stripes.reconstruct(scan, part(progress, 0.5, 1.0)))
+
+
+def measure_simulated_laser(shape: TroughShape, progress: Progress) -> Result:
+    return with_doubts(laser.reconstruct(simulate_laser(shape, LaserRig()), progress))

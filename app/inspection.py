@@ -12,14 +12,17 @@ from .formats.manifest import stated_method
 from .formats.panel_file import presets
 from .formats.recording import RESUME, Recording
 from .formats.result_file import is_result, read_result
+from .formats.sofast_folder import is_sofast_folder
 from .model.arrays import rms
 from .model.errors import InputError
 from .model.field import ModuleResult
+from .model.fringe import METHOD as FRINGE
 from .model.progress import Progress, silent
 from .model.result import Options, Result
+from .model.stripes import LASER, STRIPES
 from .optics.deviation import deviation
 from .optics.maps import PanelMaps
-from .optics.recognition import IMPLAUSIBLE_SLOPE_RAD, panel_by_slopes, slope_misfit_rad
+from .optics.recognition import implausible_slope_rad, panel_by_slopes, slope_misfit_rad
 
 _LOW_COVERAGE = 0.9
 _TELLING_STRIPS = 0.03
@@ -31,12 +34,26 @@ class _Method:
     recognises: Callable[[Path], bool]
     module: str
     """Has `measure(path, options, progress)`. Named, so that only the one in use is imported."""
-    takes_calibration: bool = False
+    takes: tuple[str, ...] = ()
+    """Which of `_OPTIONS`."""
 
 
+def _states(method: str) -> Callable[[Path], bool]:
+    return lambda path: path.is_dir() and stated_method(path) == method
+
+
+_OPTIONS = {
+    "calibration_file": "the settings file",
+    "z_value_mm": "the z value",
+    "integration": "the choice of integration",
+}
 _METHODS = (
-    _Method(is_lab_folder, ".reconstruct.lab.method", takes_calibration=True),
-    _Method(is_field_folder, ".reconstruct.field.method", takes_calibration=True),
+    _Method(is_lab_folder, ".reconstruct.lab.method", ("calibration_file", "z_value_mm")),
+    _Method(is_field_folder, ".reconstruct.field.method", ("calibration_file", "z_value_mm")),
+    _Method(_states(FRINGE), ".reconstruct.fringe.method", ("calibration_file", "integration")),
+    _Method(_states(STRIPES), ".reconstruct.stripes.method", ("calibration_file",)),
+    _Method(_states(LASER), ".reconstruct.laser"),
+    _Method(is_sofast_folder, ".reconstruct.fringe.sofast", ("calibration_file", "integration")),
     _Method(Path.is_file, ".reconstruct.surface_file"),
 )
 
@@ -47,12 +64,13 @@ def inspect_path(
     """Measure a scan or a surface file, or open a stored result."""
     with reading(path):
         path.stat()
-        stored = is_result(path)
+        stored = is_result(path) and not is_sofast_folder(path)
         method = None if stored else _method_for(path)
-    if not (method and method.takes_calibration) and (
-        options.calibration_file or options.z_value_mm is not None
-    ):
-        raise InputError(path, "is not a scan", "Leave out the settings file and the z value")
+    for option, words in _OPTIONS.items():
+        if getattr(options, option) is not None and option not in (method.takes if method else ()):
+            is_scan = method and path.is_dir()
+            cause = f"is a scan whose method has no use for {words}" if is_scan else "is not a scan"
+            raise InputError(path, cause, f"Leave out {words}")
     if method is None:
         if options.panel:
             raise InputError(
@@ -112,13 +130,13 @@ def _method_for(path: Path) -> _Method:
         raise InputError(
             path,
             f"is a scan by the method {name!r}, which this version does not have",
-            "Give a lab or field scan, a surface file or a result",
+            "Give a lab, field, fringe, stripes or laser scan, a surface file or a result",
         )
     raise InputError(
         path,
         "is neither a scan nor a result",
-        "Give a surface file, a folder with a scan.toml, or one with settings.txt and the frame "
-        "folders 0 and 1",
+        "Give a surface file, a folder with a scan.toml or with SOFAST's files, or one with "
+        "settings.txt and the frame folders 0 and 1",
     )
 
 
@@ -139,16 +157,23 @@ def _doubts(result: Result, coverage: float) -> dict[str, str]:
     doubts = {}
     panel, points = result.panel, result.surface.select(result.surface.measured)
     misfit_rad = slope_misfit_rad(panel, points.x_mm, points.slope_x)
+    if any(panel.bowl_per_mm):  # fitted to these very points
+        misfit_rad = 0.0
     best = panel_by_slopes(presets().values(), points.x_mm, points.y_mm, points.slope_x)
     other_fits = best and 2 * slope_misfit_rad(best, points.x_mm, points.slope_x) < misfit_rad
-    if misfit_rad > IMPLAUSIBLE_SLOPE_RAD or other_fits:
+    if misfit_rad > implausible_slope_rad(panel) or other_fits:
         hint = f"It looks like {best.name}" if best else "Check the panel type"
         doubts["the design may be the wrong one"] = (
             f"The mirror is {misfit_rad * 1e3:.1f} mrad RMS from the design of {panel.name}, so "
             f"the figures may be for the wrong design. {hint}; --panel names another."
         )
     height_mm = deviation(points, panel).height_mm
-    if not doubts and height_mm is not None and rms(height_mm) > _IMPLAUSIBLE_HEIGHT_MM:
+    if (
+        not doubts
+        and height_mm is not None
+        and panel.has_supports
+        and rms(height_mm) > _IMPLAUSIBLE_HEIGHT_MM
+    ):
         doubts["the heights may have another datum"] = (
             f"The heights are {rms(height_mm):.1f} mm RMS from the design although the slopes fit "
             "it. Check that z is in millimetres and counted from the balls' centres."

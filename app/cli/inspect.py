@@ -10,6 +10,7 @@ from ..formats.typed import comma_separated, typed_number
 from ..model.errors import InputError
 from . import module_options as more
 from .options import (
+    IntegrationOption,
     JsonOption,
     PanelOption,
     SettingsOption,
@@ -32,6 +33,7 @@ def inspect(
     panel: PanelOption = None,
     settings: SettingsOption = None,
     z_value_mm: ZValueOption = None,
+    integration: IntegrationOption = None,
     angles: Annotated[
         str | None,
         typer.Option(
@@ -81,7 +83,7 @@ def inspect(
     from .progress import progress_bar
 
     angles_deg = None if angles is None else _angles_deg(angles)
-    options = reading_options(panel, settings, z_value_mm, hash_inputs=out is not None)
+    options = reading_options(panel, settings, z_value_mm, out is not None, integration)
     greatest, least = _limits(max_slope, max_slope_y, max_height, min_intercept, own_shape)
     for_module = more.ModuleOptions(receiver, receiver_offset, ends, shims, thread, from_behind)
     with_module_options = for_module.read()

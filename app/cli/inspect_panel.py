@@ -36,7 +36,7 @@ def report_panel(
 
         print_figures(result, figures(result, maps), judged)
         if out:
-            print(f"\nWrote {', '.join(outputs.OUTPUT_NAMES)} to {out}")
+            print(f"\nWrote {', '.join(outputs.output_names(result))} to {out}")
         if round_robin:
             print(f"\nWrote {round_robin}")
     return judged.outcome if judged else None

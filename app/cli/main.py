@@ -12,6 +12,7 @@ from .. import __version__
 from ..model.errors import InputError
 from .calibrate import calibrate
 from .inspect import inspect
+from .patterns import patterns
 from .receiver import receiver
 from .rig import rig
 from .simulate import simulate
@@ -26,6 +27,7 @@ commands.command()(view)
 commands.command()(receiver)
 commands.command()(trace)
 commands.command()(learn)
+commands.command()(patterns)
 commands.add_typer(calibrate, name="calibrate")
 commands.add_typer(rig, name="rig")
 commands.add_typer(simulate, name="simulate")

@@ -9,7 +9,9 @@ import typer
 if TYPE_CHECKING:
     from ..model.result import Options
 
-PANEL_HELP = "ls3-inner, ls3-outer, enea-inner, enea-outer, flat, or a panel's TOML file."
+PANEL_HELP = (
+    "ls3-inner, ls3-outer, enea-inner, enea-outer, flat, micro-trough, or a panel's TOML file."
+)
 MODULE_HELP = "ls3, ls3-half, six-point, fresnel, or a TOML file with a module table."
 PanelOption = Annotated[
     str | None,
@@ -27,6 +29,14 @@ ZValueOption = Annotated[
     float | None,
     typer.Option("--z-value", metavar="MM", help="Use this in place of the scan's zValue."),
 ]
+IntegrationOption = Annotated[
+    str | None,
+    typer.Option(
+        metavar="spline|rbf",
+        help="How a fringe scan's slopes become heights.",
+        show_default="spline",
+    ),
+]
 JsonOption = Annotated[bool, typer.Option("--json", help="Print one JSON object.")]
 PortOption = Annotated[
     int, typer.Option(min=0, max=65535, metavar="N", help="0 takes any free port.")
@@ -35,12 +45,18 @@ NoBrowserOption = Annotated[bool, typer.Option("--no-browser", help="Only print 
 
 
 def reading_options(
-    panel: str | None, settings: Path | None, z_value_mm: float | None, hash_inputs: bool = True
+    panel: str | None,
+    settings: Path | None,
+    z_value_mm: float | None,
+    hash_inputs: bool = True,
+    integration: str | None = None,
 ) -> "Options":
     from ..formats.panel_file import find_panel
     from ..model.result import Options
 
-    return Options(find_panel(panel) if panel else None, settings, z_value_mm, hash_inputs)
+    return Options(
+        find_panel(panel) if panel else None, settings, z_value_mm, hash_inputs, integration
+    )
 
 
 def print_json(table: dict[str, Any]) -> None:

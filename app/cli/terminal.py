@@ -8,6 +8,7 @@ from rich.console import Console
 from rich.table import Table
 
 from ..formats import summary
+from ..formats.fitted_summary import fitted_note, fitted_rows
 from ..model.result import Result
 from ..optics.figures import Figures
 from ..optics.verdict import Verdict
@@ -59,6 +60,10 @@ def print_figures(result: Result, figures: Figures, verdict: Verdict | None) -> 
         terminal.table(
             [*columns.values()], [[str(row[key]) for key in columns] for row in intercepts]
         )
+    if fitted := fitted_rows(result.fitted):
+        terminal.table(["Fitted parabola", ""], fitted)
+    if note := fitted_note(result.fitted):
+        terminal.say(note)
     if moves := summary.move_texts(figures):
         terminal.say(
             f"\nTo remove the mounting part, move supports 1 to 4 by {', '.join(moves)} mm."

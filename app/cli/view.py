@@ -6,6 +6,7 @@ from typing import Annotated
 import typer
 
 from .options import (
+    IntegrationOption,
     NoBrowserOption,
     PanelOption,
     PortOption,
@@ -25,6 +26,7 @@ def view(
     panel: PanelOption = None,
     settings: SettingsOption = None,
     z_value_mm: ZValueOption = None,
+    integration: IntegrationOption = None,
 ) -> None:
     """Open the 3D app in the browser."""
     from ..demo import measure_demo
@@ -32,7 +34,7 @@ def view(
     from ..model.progress import part
     from .progress import progress_bar
 
-    options = reading_options(panel, settings, z_value_mm)
+    options = reading_options(panel, settings, z_value_mm, integration=integration)
     paths = paths or []
     # Measured before the server starts, so that bad input ends the command as it does `inspect`.
     with progress_bar() as progress:

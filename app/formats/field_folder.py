@@ -10,13 +10,13 @@ import msgspec
 import numpy as np
 
 from ..model.arrays import Image
-from ..model.camera import DISTORTION_TERMS, Lens
 from ..model.errors import InputError, printable
 from ..model.field import METHOD, FieldScan, Rail, Target
 from ..model.module import Module
 from ..model.progress import Progress
 from ..model.receiver import shifted_receiver
 from ..model.rigid import Rigid
+from .camera_table import LensTable
 from .files import inside
 from .frame_files import read_picture
 from .manifest import MANIFEST_NAME, MANIFEST_VERSION, stated_method
@@ -29,22 +29,12 @@ FEWEST_TARGETS = 4
 _TABLE_NAME = "frames.csv"
 _FEWEST_FRAMES = 5
 _JPEG_QUALITY = 80
-_Side = Annotated[int, msgspec.Meta(ge=64, le=32_000)]
-_Term = Annotated[float, msgspec.Meta(ge=-1e3, le=1e3)]
 
 
-class CameraTable(msgspec.Struct, forbid_unknown_fields=True):
-    size_px: tuple[_Side, _Side]
-    focal_px: tuple[Length, Length]
-    centre_px: tuple[Coordinate, Coordinate]
-    distortion: Annotated[tuple[_Term, ...], msgspec.Meta(max_length=DISTORTION_TERMS)] = ()
+class CameraTable(LensTable):
     distance_mm: Length | None = None
     rail_is_parallel: bool = True
     centre_uncertainty_px: Annotated[float, msgspec.Meta(ge=0, le=100)] = 1.0
-
-    @property
-    def lens(self) -> Lens:
-        return Lens(self.focal_px, self.centre_px, self.distortion)
 
 
 class _Target(msgspec.Struct):
@@ -77,8 +67,7 @@ def is_field_folder(path: Path) -> bool:
 def read_camera(path: Path) -> CameraTable:
     """The `[camera]` table of a scan's or any other TOML file."""
     camera = checked(read_toml(path, MANIFEST_VERSION), _CameraFile, path).camera
-    if not all(0 < c < side for c, side in zip(camera.centre_px, camera.size_px, strict=True)):
-        raise InputError(path, "centre_px lies outside size_px", "Correct the [camera] table")
+    camera.check(path)
     return camera
 
 

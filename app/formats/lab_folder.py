@@ -19,13 +19,12 @@ from .frame_files import CAMERA_FOLDERS, FrameFiles, frame_path
 from .frame_log import read_log
 from .lab_settings import LabSettings, settings_text
 from .manifest import MANIFEST_NAME, MANIFEST_VERSION, stated_method
-from .panel_file import find_panel, panel_table, presets
+from .panel_file import find_panel, name_beside, presets
 from .png import png_bytes
 from .toml_file import checked, read_toml, write_toml
 
 METHOD = "lab"
 SETTINGS_NAMES = ("settings.txt", "AcamNew.txt")
-_PANEL_NAME = "panel.toml"
 
 
 class _Manifest(msgspec.Struct):
@@ -164,11 +163,10 @@ def write_lab_description(
     folder: Path, rig: LabRig, panel: Panel, more: dict[str, Any], awaits_water: bool = False
 ) -> None:
     """All but the frames. `more` goes into `scan.toml`."""
-    is_preset = presets().get(panel.name) == replace(panel, flat_height_mm=0.0)
-    if not is_preset:
-        write_toml(folder / _PANEL_NAME, panel_table(panel))
+    name = name_beside(panel, folder)
+    is_preset = name in presets()
     manifest = {"format_version": MANIFEST_VERSION, "method": METHOD}
-    own_panel = {} if is_preset else {"panel": _PANEL_NAME}
+    own_panel = {} if is_preset else {"panel": name}
     write_toml(folder / MANIFEST_NAME, manifest | own_panel | more)
     text = settings_text(rig, panel.name if is_preset else None, awaits_water)
     (folder / SETTINGS_NAMES[0]).write_text(text, encoding="utf-8")

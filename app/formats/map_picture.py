@@ -31,7 +31,9 @@ def map_png(
     x_mm, y_mm = maps.x_mm, maps.y_mm
     extent = (x_mm[0] - half_mm, x_mm[-1] + half_mm, y_mm[0] - half_mm, y_mm[-1] + half_mm)
     axes.imshow(colours.transpose(1, 0, 2), origin="lower", extent=extent, interpolation="nearest")
-    for number, (x, y) in enumerate(maps.panel.supports_mm if supports else (), start=1):
+    for number, (x, y) in enumerate(
+        maps.panel.supports_mm if supports and maps.panel.has_supports else (), start=1
+    ):
         ring = {
             "boxstyle": "circle,pad=0.2",
             "facecolor": "white",
@@ -39,7 +41,7 @@ def map_png(
             "lw": 0.6,
         }
         axes.text(x, y, str(number), ha="center", va="center", size=6.5, color=PAPER_INK, bbox=ring)
-    away = ", away from the vertex →" if maps.panel.parabola else ""
+    away = ", away from the vertex →" if maps.panel.parabola and maps.panel.has_supports else ""
     axes.set_xlabel(f"x (mm){away}")
     axes.set_ylabel("y (mm)")
 

@@ -8,6 +8,7 @@ from ..model.errors import InputError
 from ..model.result import Result
 from ..optics.maps import PanelMaps
 from .files import written_whole
+from .fitted_summary import SECTIONS_NAME, sections_csv
 from .result_file import RESULT_NAME, write_result
 from .round_robin import round_robin_text
 from .surface_csv import surface_csv
@@ -28,8 +29,16 @@ def check_output_folder(
         raise InputError(given, "would be overwritten by the output", "Give --out another folder")
 
 
+def output_names(result: Result) -> tuple[str, ...]:
+    return (
+        (*OUTPUT_NAMES, SECTIONS_NAME) if result.fitted and result.fitted.sections else OUTPUT_NAMES
+    )
+
+
 def write_outputs(result: Result, maps: PanelMaps, folder: Path) -> None:
-    write_together(folder, OUTPUT_NAMES, lambda name, path: write_output(name, result, maps, path))
+    write_together(
+        folder, output_names(result), lambda name, path: write_output(name, result, maps, path)
+    )
 
 
 def write_together(folder: Path, names: Sequence[str], write: Callable[[str, Path], None]) -> None:
@@ -43,13 +52,15 @@ def write_together(folder: Path, names: Sequence[str], write: Callable[[str, Pat
 
 
 def write_output(name: str, result: Result, maps: PanelMaps, path: Path) -> None:
-    """Write the one of `OUTPUT_NAMES` that is called `name`, or the round robin's table."""
+    """Write the one of `output_names` that is called `name`, or the round robin's table."""
     if name == RESULT_NAME:
         write_result(result, path)
     elif name == SURFACE_NAME:
         path.write_text(surface_csv(maps.surface, result.panel), encoding="utf-8")
     elif name == ROUND_ROBIN_NAME:
         path.write_text(round_robin_text(maps.surface, result.panel), encoding="utf-8")
+    elif name == SECTIONS_NAME and result.fitted and result.fitted.sections:
+        path.write_text(sections_csv(result.fitted.sections), encoding="utf-8")
     else:
         from .report import report_html  # Matplotlib is slow to import
 

@@ -1,5 +1,6 @@
 """Panel designs as TOML: the presets, and users' own files of the same form."""
 
+from dataclasses import replace
 from functools import cache
 from pathlib import Path
 from typing import Any
@@ -10,9 +11,10 @@ import numpy as np
 from ..model.errors import InputError, printable
 from ..model.panel import Panel, Parabola
 from .assets import asset_folder
-from .toml_file import Coordinate, Length, checked, read_toml
+from .toml_file import Coordinate, Length, checked, read_toml, write_toml
 
 _FORMAT_VERSION = 1
+_OWN_PANEL_NAME = "panel.toml"
 _LONGEST_SIDE_MM = 6000.0
 _SHORTEST_SIDE_MM = 50.0
 
@@ -20,9 +22,10 @@ _Pair = tuple[Coordinate, Coordinate]
 
 
 class _PanelFile(msgspec.Struct, forbid_unknown_fields=True):
-    support_y_mm: _Pair
     extent_x_mm: _Pair
     extent_y_mm: _Pair
+    support_y_mm: _Pair | None = None
+    supports: bool = True
     format_version: int = _FORMAT_VERSION
     name: str | None = None
     title: str | None = None
@@ -38,6 +41,11 @@ def presets() -> dict[str, Panel]:
     return {path.stem: read_panel(path) for path in sorted(asset_folder("panels").glob("*.toml"))}
 
 
+def lab_presets() -> dict[str, Panel]:
+    """Those that can lie on an instrument's four supports."""
+    return {name: panel for name, panel in presets().items() if panel.has_supports}
+
+
 def find_panel(preset_or_file: str, folder: Path = Path()) -> Panel:
     if preset_or_file.lower() in presets():
         return presets()[preset_or_file.lower()]
@@ -50,17 +58,47 @@ def find_panel(preset_or_file: str, folder: Path = Path()) -> Panel:
     )
 
 
+def name_beside(panel: Panel, folder: Path) -> str:
+    """What a scan's description calls its panel: a preset, or a file that this writes."""
+    if presets().get(panel.name) == replace(panel, flat_height_mm=0.0):
+        return panel.name
+    write_toml(folder / _OWN_PANEL_NAME, panel_table(panel))
+    return _OWN_PANEL_NAME
+
+
 def read_panel(path: Path) -> Panel:
     return panel_from_table(read_toml(path, _FORMAT_VERSION), path)
 
 
 def panel_from_table(table: dict[str, Any], path: Path) -> Panel:
     given = checked(table, _PanelFile, path)
-    parabola, support_x_mm = _curvature(given, path)
     name = printable(given.name or path.stem)
-    panel = Panel(
+    build = _on_supports if given.supports else _without_supports
+    panel = build(given, name, printable(given.title or name), path)
+    _check_geometry(panel, path)
+    return panel
+
+
+def _without_supports(given: _PanelFile, name: str, title: str, path: Path) -> Panel:
+    if given.support_x_mm or given.support_y_mm or given.ball_centres_mm:
+        raise InputError(path, "has supports = false, and yet places them", "Remove one of the two")
+    parabola = None
+    if given.focal_mm and given.receiver_diameter_mm:
+        parabola = Parabola(given.focal_mm, given.receiver_diameter_mm)
+    elif given.focal_mm or given.receiver_diameter_mm:
+        remedy = "Give both focal_mm and receiver_diameter_mm for a trough, or neither"
+        raise InputError(path, "describes neither a trough nor a flat mirror", remedy)
+    return Panel.unsupported(name, title, parabola, given.extent_x_mm, given.extent_y_mm)
+
+
+def _on_supports(given: _PanelFile, name: str, title: str, path: Path) -> Panel:
+    if given.support_y_mm is None:
+        remedy = "Add it, or supports = false for a whole trough in its own frame"
+        raise InputError(path, "has no support_y_mm", remedy)
+    parabola, support_x_mm = _curvature(given, path)
+    return Panel(
         name=name,
-        title=printable(given.title or name),
+        title=title,
         parabola=parabola,
         support_x_mm=support_x_mm,
         support_y_mm=given.support_y_mm,
@@ -68,19 +106,23 @@ def panel_from_table(table: dict[str, Any], path: Path) -> Panel:
         extent_y_mm=given.extent_y_mm,
         lab_origin_mm=given.lab_origin_mm or (sum(support_x_mm) / 2, sum(given.support_y_mm) / 2),
     )
-    _check_geometry(panel, path)
-    return panel
 
 
 def panel_table(panel: Panel) -> dict[str, Any]:
     """The keys and values of the panel's file."""
-    shape = vars(panel.parabola) if panel.parabola else {"support_x_mm": panel.support_x_mm}
+    shape: dict[str, Any] = (
+        vars(panel.parabola) if panel.parabola else {"support_x_mm": panel.support_x_mm}
+    )
+    if panel.has_supports:
+        shape = shape | {"support_y_mm": panel.support_y_mm}
+    else:
+        shape = {key: shape[key] for key in ("focal_mm", "receiver_diameter_mm") if key in shape}
+        shape["supports"] = False
     return {
         "format_version": _FORMAT_VERSION,
         "name": panel.name,
         "title": panel.title,
         **shape,
-        "support_y_mm": panel.support_y_mm,
         "extent_x_mm": panel.extent_x_mm,
         "extent_y_mm": panel.extent_y_mm,
         "lab_origin_mm": panel.lab_origin_mm,

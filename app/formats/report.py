@@ -7,8 +7,10 @@ from ..optics.figures import Spreads, figures
 from ..optics.maps import PanelMaps
 from ..optics.verdict import verdict
 from .colours import swatches
+from .fitted_summary import fitted_note, fitted_rows
 from .lab_settings import settings_text
 from .map_picture import map_png
+from .station_cards import exhibit_cards, section_cards
 from .summary import (
     coverage_text,
     intercept_rows,
@@ -39,6 +41,7 @@ def report_html(result: Result, maps: PanelMaps) -> str:
             card(
                 in_aspect(kind, aspect),
                 f"RMS {number_text(spread.rms, kind.decimals)} {kind.unit}" if spread else "",
+                limits=maps.suited_limits(kind) if spread else None,
             )
             for kind, spread in spreads.by_kind.items()
         ]
@@ -67,6 +70,10 @@ def report_html(result: Result, maps: PanelMaps) -> str:
         moves=move_texts(found),
         uncertainty_cards=uncertainty_cards,
         uncertainty_note=uncertainty_note(found),
+        fitted=fitted_rows(result.fitted),
+        fitted_note=fitted_note(result.fitted),
+        section_cards=section_cards(result),
+        exhibit_cards=exhibit_cards(result),
         coverage_card=card(COVERAGE, ""),
         greys=swatches(SLOPE_X),
         coverage_colours=swatches(COVERAGE),

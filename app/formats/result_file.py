@@ -13,7 +13,7 @@ from ..model.field import METHOD, ModuleResult
 from ..model.lab import LabRecord, Spots
 from ..model.limits import Limits
 from ..model.result import InputFile, Result
-from ..model.surface import Surface, Uncertainty
+from ..model.surface import CELL_MM, Surface, Uncertainty
 from .files import check_format_version
 from .frame_files import CAMERA_FOLDERS
 from .hdf5 import read_arrays, write_arrays
@@ -21,6 +21,7 @@ from .lab_settings import LabSettings, settings_text
 from .manifest import MANIFEST_NAME
 from .module_store import read_module, write_module
 from .panel_file import panel_from_table, panel_table
+from .station_store import read_fitted, read_station, write_fitted, write_station
 
 RESULT_NAME = "result.h5"
 FORMAT_VERSION = 1
@@ -66,12 +67,18 @@ def _write_panel(result: Result, file: Any) -> None:
     file.attrs["hole_share"] = result.hole_share
     file["panel"] = json.dumps(panel_table(result.panel))
     file["panel"].attrs["flat_height_mm"] = result.panel.flat_height_mm
+    file["panel"].attrs["bowl_per_mm"] = result.panel.bowl_per_mm
     file["limits"] = json.dumps(vars(result.limits))
     file["distrust"] = json.dumps(result.distrust)
     if result.doubtful_tilt_rad:
         file.attrs["doubtful_tilt_rad"] = result.doubtful_tilt_rad
-    write_arrays(file.create_group("surface"), vars(replace(result.surface, uncertainty=None)))
-    file["surface"].attrs["frame"] = "panel"
+    arrays = vars(result.surface) | {"uncertainty": None, "footprint_mm": None}
+    write_arrays(file.create_group("surface"), arrays)
+    file["surface"].attrs.update(frame="panel", footprint_mm=result.surface.footprint_mm)
+    if result.station:
+        write_station(result.station, file.create_group("station"))
+    if result.fitted:
+        write_fitted(result.fitted, file.create_group("fitted"))
     if uncertainty := result.surface.uncertainty:
         group = file.create_group("uncertainty")
         group.attrs["points_per_noise"] = uncertainty.points_per_noise
@@ -131,11 +138,18 @@ def _panel_result(file: Any, path: Path, common: dict[str, Any]) -> Result:
     return Result(
         **common,
         method=str(file.attrs["method"]),
-        panel=replace(panel, flat_height_mm=float(file["panel"].attrs["flat_height_mm"])),
+        panel=replace(
+            panel,
+            flat_height_mm=float(file["panel"].attrs["flat_height_mm"]),
+            bowl_per_mm=tuple(file["panel"].attrs.get("bowl_per_mm", np.zeros(3)).tolist()),
+        ),
         surface=Surface(
             **read_arrays(file["surface"], optional=("z_mm", "slope_y")),
             uncertainty=_uncertainty(file["uncertainty"]) if "uncertainty" in file else None,
+            footprint_mm=float(file["surface"].attrs.get("footprint_mm", CELL_MM)),
         ),
+        station=read_station(file["station"]) if "station" in file else None,
+        fitted=read_fitted(file["fitted"]) if "fitted" in file else None,
         lab=_lab_record(file["lab"], path) if "lab" in file else None,
         hole_share=float(file.attrs.get("hole_share", 0.0)),
         doubtful_tilt_rad=None if tilt_rad is None else tuple(tilt_rad.tolist()),

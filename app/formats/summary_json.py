@@ -6,6 +6,7 @@ from ..model.maps import INTERCEPT, MapKind
 from ..model.result import Result
 from ..optics.figures import Figures, Spreads
 from ..optics.verdict import Verdict
+from .fitted_summary import fitted_json
 
 _Value = TypeVar("_Value")
 
@@ -22,6 +23,7 @@ def summary_json(result: Result, figures: Figures, verdict: Verdict | None) -> d
         "coverage": figures.coverage,
         **_spreads(figures.whole),
         "intercept": keyed_by_angle(figures.intercept),
+        **fitted_json(result.fitted),
         "uncertainty": uncertainties
         and {
             **{_key(kind): value for kind, value in uncertainties.standard.items()},

@@ -43,7 +43,11 @@ def checked(
 
 
 def write_toml(path: Path, table: dict[str, Any]) -> None:
-    path.write_text("".join(_lines(table, "")), encoding="utf-8")
+    path.write_text(toml_text(table), encoding="utf-8")
+
+
+def toml_text(table: dict[str, Any]) -> str:
+    return "".join(_lines(table, ""))
 
 
 def _lines(table: dict[str, Any], prefix: str) -> list[str]:

@@ -39,7 +39,26 @@ def corner_counts(text: str, subject: str) -> tuple[int, int]:
     return int(match[1]), int(match[2])
 
 
-def _pair(text: str, subject: str, remedy: str) -> tuple[float, float]:
+def typed_numbers(text: str, count: int, subject: str, remedy: str) -> tuple[float, ...]:
+    numbers = comma_separated(text, subject, remedy)
+    if len(numbers) != count:
+        raise InputError(subject, f"{text!r} has {len(numbers)} numbers, not {count}", remedy)
+    return tuple(numbers)
+
+
+def typed_size(text: str, subject: str) -> tuple[float, float]:
+    remedy = "Give the width and the height, as in 1920x1080"
+    return typed_pair(re.sub("[xX×]", ",", text), subject, remedy)
+
+
+def typed_periods(texts: list[str], subject: str) -> list[tuple[float, float]]:
+    """Each is x and y, or one number for both."""
+    remedy = "Give millimetres, as in 30 or 30,56"
+    pairs = (text if "," in text else f"{text},{text}" for text in texts or [""])
+    return [typed_pair(text, subject, remedy) for text in pairs]
+
+
+def typed_pair(text: str, subject: str, remedy: str) -> tuple[float, float]:
     numbers = comma_separated(text, subject, remedy)
     if len(numbers) != 2:
         raise InputError(subject, f"{text!r} is not two numbers", remedy)
@@ -47,11 +66,13 @@ def _pair(text: str, subject: str, remedy: str) -> tuple[float, float]:
 
 
 def camera_offset_mm(text: str, subject: str) -> tuple[float, float]:
-    return _pair(text, subject, "Give camera 2's x and z less camera 1's in mm, as in 0.5,-0.3")
+    return typed_pair(
+        text, subject, "Give camera 2's x and z less camera 1's in mm, as in 0.5,-0.3"
+    )
 
 
 def receiver_shift_mm(text: str, subject: str) -> tuple[float, float]:
-    return _pair(text, subject, "Give x and z in mm, as in 5,-3")
+    return typed_pair(text, subject, "Give x and z in mm, as in 5,-3")
 
 
 def typed_crew(crew: Crew, ends: str | None, shims: str | None, thread: str | None) -> Crew:

@@ -1,4 +1,4 @@
-"""A mirror panel as designed, lying on its four supports."""
+"""A mirror panel as designed, usually lying on four supports."""
 
 import math
 from dataclasses import dataclass
@@ -17,8 +17,9 @@ class Parabola:
 
     focal_mm: float
     receiver_diameter_mm: float
-    ball_centres_mm: tuple[tuple[float, float], tuple[float, float]]
-    """(x, z) in the module frame, the ball nearer the vertex first."""
+    ball_centres_mm: tuple[tuple[float, float], tuple[float, float]] = ((0.0, 0.0), (1.0, 0.0))
+    """(x, z) in the module frame, the ball nearer the vertex first. By default the panel's frame
+    is the module's."""
 
     @property
     def ball_distance_mm(self) -> float:
@@ -70,9 +71,28 @@ class Panel:
     lab_origin_mm: tuple[float, float]
     """(x, y) of the lab instrument's origin."""
     flat_height_mm: float = 0.0
+    has_supports: bool = True
+    """If not, the support spans are the extents, and there is no bolt to turn."""
+    bowl_per_mm: tuple[float, float, float] = (0.0, 0.0, 0.0)
+    """z_xx, z_xy and z_yy of a paraboloid about the origin, in place of a flat design."""
+
+    @classmethod
+    def unsupported(
+        cls, name: str, title: str, parabola: Parabola | None, x_mm: Span, y_mm: Span
+    ) -> "Panel":
+        """A whole trough in the module frame, or a mirror that is held somehow."""
+        middle_mm = (sum(x_mm) / 2, sum(y_mm) / 2)
+        return cls(name, title, parabola, x_mm, y_mm, x_mm, y_mm, middle_mm, has_supports=False)
+
+    def ideal(self, x_mm: Floats, y_mm: Floats) -> tuple[Floats, Floats, Floats]:
+        """Height (mm), x slope and y slope."""
+        height_mm, slope_x = self.profile(x_mm)
+        xx, xy, yy = self.bowl_per_mm
+        rise_x, rise_y = xx * x_mm + xy * y_mm, xy * x_mm + yy * y_mm
+        return height_mm + (rise_x * x_mm + rise_y * y_mm) / 2, slope_x + rise_x, rise_y
 
     def profile(self, x_mm: Floats) -> tuple[Floats, Floats]:
-        """The ideal height (mm) and x slope (tangent). The ideal y slope is zero."""
+        """The ideal height (mm) and x slope (tangent), without any bowl."""
         if self.parabola is None:
             return np.full(np.shape(x_mm), self.flat_height_mm), np.zeros(np.shape(x_mm))
         return self.parabola.profile(x_mm)

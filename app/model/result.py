@@ -4,12 +4,16 @@ from dataclasses import dataclass
 from pathlib import Path
 
 from .errors import InputError
+from .fitted import Fitted
 from .lab import LabRecord
 from .limits import Limits
 from .panel import Panel
+from .station import Station
 from .surface import Surface
 
 PANEL_ANGLES_DEG = (0.0, 35.0, 70.0)
+INTEGRATIONS = {"spline": "Spline", "rbf": "Radial basis functions"}
+"""The ways from a fringe scan's slopes to its heights. The first is the default."""
 
 
 @dataclass(frozen=True)
@@ -21,8 +25,12 @@ class Options:
     z_value_mm: float | None = None
     hash_inputs: bool = True
     """A real scan is 1.6 GB, so hashing is skipped when nothing will be stored."""
+    integration: str | None = None
 
     def __post_init__(self) -> None:
+        if self.integration not in (None, *INTEGRATIONS):
+            remedy = f"Give {' or '.join(INTEGRATIONS)}"
+            raise InputError("--integration", f"{self.integration!r} is unknown", remedy)
         if self.z_value_mm is not None and not abs(self.z_value_mm) < 1000:
             cause = f"{self.z_value_mm:g} is out of range"
             raise InputError("--z-value", cause, "Give it in millimetres")
@@ -56,3 +64,5 @@ class Result:
     """The share of the mirror that may have gone unmeasured for being bad."""
     doubtful_tilt_rad: tuple[float, float] | None = None
     """A tilt of the whole surface, in x and y, that may be the instrument's."""
+    station: Station | None = None
+    fitted: Fitted | None = None

@@ -53,6 +53,8 @@ class Surface:
     measured: Bools
     """False where the values are filled in from the neighbourhood."""
     uncertainty: Uncertainty | None = None
+    footprint_mm: float = CELL_MM
+    """The side of the square that a point stands for. A coarse camera's pixel covers more."""
 
     def select(self, chosen: Bools) -> "Surface":
         return Surface(
@@ -63,6 +65,7 @@ class Surface:
             slope_y=None if self.slope_y is None else self.slope_y[chosen],
             measured=self.measured[chosen],
             uncertainty=self.uncertainty and self.uncertainty.select(chosen),
+            footprint_mm=self.footprint_mm,
         )
 
 

@@ -30,8 +30,9 @@ def _fills_grid(positions_mm: Floats) -> bool:
 def _resample(surface: Surface, panel: Panel) -> Surface:
     """Linear in the deviation, so that the parabola's own curvature costs no accuracy.
 
-    A cell counts as measured when a measured point lies within half its diagonal. Cells between
-    points that are farther apart than the cells are filled in, and real gaps stay empty.
+    A cell counts as measured when a measured point lies within half its diagonal, or half that of
+    the point's footprint. Cells between points that are farther apart are filled in, and real gaps
+    stay empty.
     """
     # These take half a second to import, and most surfaces are on the grid.
     from scipy.interpolate import LinearNDInterpolator
@@ -45,7 +46,8 @@ def _resample(surface: Surface, panel: Panel) -> Surface:
     tree = KDTree(points_mm)
     spacing_mm = float(np.median(np.asarray(tree.query(points_mm, k=2)[0])[:, 1]))
     distance_mm, nearest = map(np.asarray, tree.query(cells_mm))
-    reached = distance_mm <= _HALF_DIAGONAL * max(spacing_mm, CELL_MM)
+    reach_mm = _HALF_DIAGONAL * max(surface.footprint_mm, CELL_MM)
+    reached = distance_mm <= max(_HALF_DIAGONAL * spacing_mm, reach_mm)
     cells_mm, distance_mm, nearest = cells_mm[reached], distance_mm[reached], nearest[reached]
 
     ideal_z_mm, ideal_slope = panel.profile(surface.x_mm)
@@ -70,5 +72,5 @@ def _resample(surface: Surface, panel: Panel) -> Surface:
         z_mm=None if surface.z_mm is None else ideal_z_mm + height_mm,
         slope_x=ideal_slope + slope_x,
         slope_y=None if surface.slope_y is None else slope_y,
-        measured=surface.measured[nearest] & (distance_mm <= _HALF_DIAGONAL * CELL_MM),
+        measured=surface.measured[nearest] & (distance_mm <= reach_mm),
     )

@@ -14,6 +14,7 @@ from .intercept import reflect_sun
 from .mounting import split_mounting
 
 ROUND_REACHES = tuple(float(f"{digit}e{power}") for power in range(-4, 1) for digit in (1, 2, 3, 5))
+_WIDE_REACHES = (5.0, 10.0, 20.0, 50.0)
 _STRIP_MEASURED = 0.65
 """Over a half, which is what one of two cameras sees of a line of cells."""
 
@@ -49,6 +50,15 @@ class PanelMaps:
         """A round value that nearly all of a map's measured cells stay under."""
         measured = self.values(kind)[self.state == Cell.MEASURED]
         return round_reach(float(np.quantile(np.abs(measured), 0.98)))
+
+    def suited_limits(self, kind: MapKind) -> tuple[float, float]:
+        """A deviation's default colour range, unless a third of the map would lie beyond it."""
+        sizes = np.abs(self.values(kind)[self.state == Cell.MEASURED])
+        if not len(sizes) or np.mean(sizes > kind.limits[1]) < 1 / 3:
+            return kind.limits
+        most = float(np.quantile(sizes, 0.95))
+        reach = next((reach for reach in _WIDE_REACHES if reach >= most), _WIDE_REACHES[-1])
+        return -reach, reach
 
     def share(self, state: Cell) -> float:
         """The share of the panel's design area that is in this state."""

@@ -32,6 +32,8 @@ def split_mounting(surface: Surface, panel: Panel) -> Split | None:
     The lift then makes the mean height deviation zero; with no heights, the moves' mean.
     None without y slopes, which alone show a tilt along the trough, or on too narrow a strip.
     """
+    if not panel.has_supports:
+        return None
     off, used = deviation(surface, panel), surface.measured
     u, v, (width_mm, length_mm) = _between_supports(panel, surface.x_mm, surface.y_mm)
     if off.slope_y_rad is None or min(u[used].std(), v[used].std()) < _LEAST_SPREAD:

@@ -7,10 +7,16 @@ import numpy as np
 from ..model.arrays import Floats, rms
 from ..model.panel import Panel
 
-IMPLAUSIBLE_SLOPE_RAD = 15e-3
+_IMPLAUSIBLE_SLOPE_RAD = 15e-3
 """Real panels are within 3 mrad RMS of their design; inner and outer differ by over 40."""
 _CLEAR_LEAD = 1.5
 _OUTLINE_SLACK_MM = 60.0
+
+
+def implausible_slope_rad(panel: Panel) -> float:
+    """A whole small trough is bent from sheet, and a few per cent of focal length cost as much."""
+    is_whole_trough = panel.parabola and not panel.has_supports
+    return _IMPLAUSIBLE_SLOPE_RAD * (4 if is_whole_trough else 1)
 
 
 def slope_misfit_rad(panel: Panel, x_mm: Floats, slope_x: Floats) -> float:
@@ -31,7 +37,7 @@ def panel_by_slopes(
         ),
         key=lambda entry: entry[0],
     )
-    if not ranked or ranked[0][0] > IMPLAUSIBLE_SLOPE_RAD:
+    if not ranked or ranked[0][0] > implausible_slope_rad(ranked[0][1]):
         return None
     if len(ranked) > 1 and ranked[1][0] < _CLEAR_LEAD * ranked[0][0]:
         return None

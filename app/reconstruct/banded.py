@@ -4,6 +4,9 @@ SciPy's banded solver takes longer to import than this takes to run, and cannot 
 of the inverse that uncertainties need.
 """
 
+from collections.abc import Iterable
+from itertools import product
+
 import numpy as np
 
 from ..model.arrays import Floats, Ints
@@ -15,6 +18,25 @@ di runs from 0 to REACH; the rest follows from symmetry."""
 
 def empty_stencil(rows: int, columns: int) -> Floats:
     return np.zeros((REACH + 1, 2 * REACH + 1, rows, columns))
+
+
+def roughness_stencil(
+    rows: int, columns: int, penalties: Iterable[tuple[int, int, float]]
+) -> Floats:
+    """Sums of squared differences. A penalty is (order along i, order along j, weight)."""
+    stencil = empty_stencil(rows, columns)
+    for order_i, order_j, weight in penalties:
+        along_i, along_j = _roughness(rows, order_i), _roughness(columns, order_j)
+        for di, dj in product(range(order_i + 1), range(-order_j, order_j + 1)):
+            block = weight * np.outer(np.diagonal(along_i, di), np.diagonal(along_j, dj))
+            first = max(-dj, 0)
+            stencil[di, REACH + dj, : block.shape[0], first : first + block.shape[1]] += block
+    return stencil
+
+
+def _roughness(size: int, order: int) -> Floats:
+    differences = np.diff(np.eye(size), order, axis=0)
+    return np.asarray(differences.T @ differences)
 
 
 def times(stencil: Floats, nodes: Floats) -> Floats:

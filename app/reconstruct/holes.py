@@ -20,8 +20,9 @@ _NEVER_TELLING_MRAD = 0.1
 _ROUND_ROUGH_CELLS = 9
 
 
-def with_holes(result: Result, rough_mm: Floats | None = None) -> Result:
-    """`rough_mm` is (x, y) of cells where the readings fit no smooth surface."""
+def with_holes(result: Result, rough_mm: Floats | None = None, more: str = "") -> Result:
+    """`rough_mm` is (x, y) of cells where the readings fit no smooth surface. `more` ends the
+    warning."""
     if result.surface.measured.all():
         return result
     maps = PanelMaps(result.surface, result.panel)
@@ -42,7 +43,7 @@ def with_holes(result: Result, rough_mm: Floats | None = None) -> Result:
         f"In {len(cells):,} cells, such as at x = {maps.x_mm[i]:zg}, y = {maps.y_mm[j]:zg} mm, the "
         "mirror could not be followed. The figures leave them out, and so may be too good. Look "
         "there for a sharp dent, ripples or dirt, and in the frames for stray light or poor focus."
-        " Coarse steps of the cart leave such holes too."
+        f"{more}"
     )
     share = len(cells) / (len(cells) + int(measured.sum()))
     return replace(result, warnings=(*result.warnings, warning), hole_share=share)

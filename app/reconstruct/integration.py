@@ -11,7 +11,7 @@ from itertools import product
 import numpy as np
 
 from ..model.arrays import Floats
-from .banded import REACH, Factorised, empty_stencil, times
+from .banded import REACH, Factorised, roughness_stencil, times
 from .spline import ORDER, RISES, VALUES, Spline
 
 # (order of difference in x, in y, weight), a weight of 1 being one slope reading for each knot.
@@ -109,7 +109,9 @@ class SlopeFit:
         like = self._like
         rows, columns = like.x.intervals, like.y.intervals
         moments = self._moments(np.ones_like(self._t), 2 * ORDER - 1, 2 * ORDER - 1)
-        stencil = _penalty_stencil(like.x.size, like.y.size)
+        stencil = roughness_stencil(like.x.size, like.y.size, _PENALTIES)
+        # This settles the height that slopes leave open.
+        stencil[0, REACH, like.x.size // 2, like.y.size // 2] += 1.0
         for a, c, b in product(range(ORDER), repeat=3):
             if c >= a:
                 sums = (_gram_polynomials()[a, c, b] @ moments).reshape(ORDER, rows, columns)
@@ -129,23 +131,6 @@ def _gram_polynomials() -> Floats:
         "acp,bdq->acbdpq", values, rises
     )
     return np.asarray(terms.reshape(*terms.shape[:4], -1))
-
-
-def _penalty_stencil(rows: int, columns: int) -> Floats:
-    stencil = empty_stencil(rows, columns)
-    for order_x, order_y, weight in _PENALTIES:
-        along_x, along_y = _roughness(rows, order_x), _roughness(columns, order_y)
-        for di, dj in product(range(order_x + 1), range(-order_y, order_y + 1)):
-            block = weight * np.outer(np.diagonal(along_x, di), np.diagonal(along_y, dj))
-            first = max(-dj, 0)
-            stencil[di, REACH + dj, : block.shape[0], first : first + block.shape[1]] += block
-    stencil[0, REACH, rows // 2, columns // 2] += 1.0  # settles the height that slopes leave open
-    return stencil
-
-
-def _roughness(size: int, order: int) -> Floats:
-    differences = np.diff(np.eye(size), order, axis=0)
-    return np.asarray(differences.T @ differences)
 
 
 def _quadratic_forms(stencil: Floats, along_x: Floats, along_y: Floats) -> Floats:

@@ -11,7 +11,7 @@ from ..model.maps import HEIGHT, INTERCEPT, SLOPE_X, MapKind
 from ..model.result import Result
 from ..optics.intercept import Reflection, reflect_sun
 from ..optics.maps import PanelMaps
-from . import bench, instrument, sunlight
+from . import bench, instrument, station_parts, sunlight
 from .relief import Relief
 from .stage import Part, Stage
 from .viewpoints import Picture, Viewpoint, framing
@@ -52,6 +52,10 @@ class PanelScene:
         self._relief = Relief(self.maps, 0.0)
         lab = result.lab
         self._cart = instrument.Cart(lab.rig, result.panel, lab.frame_size_px) if lab else None
+
+    @property
+    def has_instrument(self) -> bool:
+        return bool(self.result.lab or self.result.station)
 
     def draw(self, stage: Stage, display: Display) -> None:
         if display.exaggeration != self._relief.exaggeration:
@@ -99,7 +103,8 @@ class PanelScene:
         angle_rad = display.sun_angle_rad if kind is INTERCEPT else 0.0
         stage.show("floor", panel, lambda: bench.floor(panel))
         stage.show("axes", panel, lambda: bench.axes(panel))
-        stage.show("supports", relief, lambda: bench.supports(panel, relief.lifted))
+        if panel.has_supports:
+            stage.show("supports", relief, lambda: bench.supports(panel, relief.lifted))
         stage.show("ideal", relief, relief.ideal)
 
         def painted() -> dict[str, Part]:
@@ -113,7 +118,13 @@ class PanelScene:
 
     def _draw_instrument(self, stage: Stage, frame: int) -> None:
         record, panel, relief, cart = self.result.lab, self.result.panel, self._relief, self._cart
-        if record and cart:
+        if station := self.result.station:
+            stage.show("gantry", station, lambda: station_parts.devices(station, panel))
+            stage.show(
+                "rays", (relief, station), lambda: station_parts.rays(station, relief.lifted)
+            )
+            stage.label(station_parts.labels(station))
+        elif record and cart:
             stage.show("gantry", record, lambda: instrument.gantry(record.rig, panel))
             stage.show("cart", (cart, frame), lambda: cart.at(record.rig.cart_mm[frame]))
             stage.show(

@@ -21,7 +21,7 @@ class Relief:
     def __init__(self, maps: PanelMaps, exaggeration: float) -> None:
         self._maps, self.exaggeration = maps, exaggeration
         x_mm, y_mm = np.meshgrid(maps.x_mm, maps.y_mm, indexing="ij")
-        self._ideal_mm = np.stack([x_mm, y_mm, maps.panel.profile(x_mm)[0]], axis=-1)
+        self._ideal_mm = np.stack([x_mm, y_mm, maps.panel.ideal(x_mm, y_mm)[0]], axis=-1)
         self.points_mm = self._ideal_mm.copy()
         self._is_raised = maps.has(HEIGHT) and exaggeration > 0
         if self._is_raised:

@@ -5,13 +5,11 @@ from pathlib import Path
 from ..formats.files import check_new_folder, written_whole
 from ..formats.lab_folder import write_lab_folder
 from ..formats.surface_csv import truth_csv
-from ..model.errors import check_range
+from ..model.errors import InputError, check_range
 from ..model.panel import Panel
 from ..model.progress import Progress
 from .lab_frames import simulate_scan
-from .shape import Defects
-
-_LARGEST_DEFECT = 20.0
+from .shape import Defects, check_defects
 
 
 def write_simulated_scan(
@@ -27,16 +25,9 @@ def write_simulated_scan(
 
 
 def check_simulation(panel: Panel, defects: Defects, step_mm: float) -> None:
-    sizes = (-_LARGEST_DEFECT, _LARGEST_DEFECT)
+    if not panel.has_supports:
+        raise InputError(
+            panel.name, "has no supports to lie on", "Simulate stripes or a laser scan"
+        )
     check_range("Step (mm)", step_mm, (2, 100))
-    check_range("Sag (mm)", defects.sag_mm, sizes)
-    check_range("Twist (mm)", defects.twist_mm, sizes)
-    check_range("Waviness (mrad)", defects.waviness_mrad, sizes)
-    check_range("Wavelength (mm)", defects.wavelength_mm, (20, 10_000))
-    check_range("High support (mm)", defects.high_support_mm, sizes)
-    check_range("Support's number", defects.high_support, (1, 4))
-    for dent in defects.dents:
-        check_range("Dent's x (mm)", dent.x_mm, panel.extent_x_mm)
-        check_range("Dent's y (mm)", dent.y_mm, panel.extent_y_mm)
-        check_range("Dent's depth (mm)", dent.depth_mm, sizes)
-        check_range("Dent's radius (mm)", dent.radius_mm, (5, 1000))
+    check_defects(panel, defects)

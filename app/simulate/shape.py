@@ -6,8 +6,11 @@ from functools import cached_property
 import numpy as np
 
 from ..model.arrays import Floats
+from ..model.errors import check_range
 from ..model.panel import Panel
 from ..model.surface import Surface, cell_centres_mm
+
+_LARGEST_DEFECT = 20.0
 
 
 @dataclass(frozen=True)
@@ -31,6 +34,21 @@ class Defects:
     dents: tuple[Dent, ...] = ()
     high_support_mm: float = 0.0
     high_support: int = 4
+
+
+def check_defects(panel: Panel, defects: Defects) -> None:
+    sizes = (-_LARGEST_DEFECT, _LARGEST_DEFECT)
+    check_range("Sag (mm)", defects.sag_mm, sizes)
+    check_range("Twist (mm)", defects.twist_mm, sizes)
+    check_range("Waviness (mrad)", defects.waviness_mrad, sizes)
+    check_range("Wavelength (mm)", defects.wavelength_mm, (20, 10_000))
+    check_range("High support (mm)", defects.high_support_mm, sizes)
+    check_range("Support's number", defects.high_support, (1, 4))
+    for dent in defects.dents:
+        check_range("Dent's x (mm)", dent.x_mm, panel.extent_x_mm)
+        check_range("Dent's y (mm)", dent.y_mm, panel.extent_y_mm)
+        check_range("Dent's depth (mm)", dent.depth_mm, sizes)
+        check_range("Dent's radius (mm)", dent.radius_mm, (5, 1000))
 
 
 @dataclass(frozen=True)

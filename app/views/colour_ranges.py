@@ -43,7 +43,11 @@ def _ranges(kind: MapKind) -> list[tuple[float, float]]:
 
 
 def default_ranges() -> dict[str, int]:
-    return {RANGE_KEYS[key]: _ranges(kind).index(kind.limits) for key, kind in RANGED.items()}
+    return {RANGE_KEYS[key]: range_index(kind, kind.limits) for key, kind in RANGED.items()}
+
+
+def range_index(kind: MapKind, limits: tuple[float, float]) -> int:
+    return _ranges(kind).index(limits)
 
 
 def chosen_range(state: Any, kind: MapKind) -> tuple[float, float]:

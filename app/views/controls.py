@@ -8,6 +8,7 @@ from ..formats.summary import value_text
 from ..model.maps import (
     ASPECTS,
     COVERAGE,
+    DEVIATION_MAPS,
     HEIGHT,
     INTERCEPT,
     MAP_KINDS,
@@ -25,6 +26,7 @@ from .colour_ranges import (
     UNCERTAINTY_MAPS,
     chosen_range,
     default_ranges,
+    range_index,
     range_slider,
     range_text,
 )
@@ -42,6 +44,7 @@ _RELIEF_MM = 60.0
 class Controls:
     def __init__(self, server: Any) -> None:
         self._state = server.state
+        self._widened: set[MapKind] = set()
         self._state.update(
             {
                 "map_key": SLOPE_X.key,
@@ -97,9 +100,17 @@ class Controls:
             state.map_key = SLOPE_X.key
         state.exaggeration = scene.exaggeration_for(_RELIEF_MM) if scene.maps.has(HEIGHT) else 0
         state.cell = None
+        for kind in filter(scene.maps.has, DEVIATION_MAPS):
+            self._suit_range(kind, scene.maps.suited_limits(kind))
         for kind in UNCERTAINTY_MAPS:  # these differ a hundredfold with and without a calibration
             if scene.maps.has(kind):
                 state[RANGE_KEYS[kind.key]] = ROUND_REACHES.index(scene.maps.fitting_reach(kind))
+
+    def _suit_range(self, kind: MapKind, suited: tuple[float, float]) -> None:
+        """A range that was widened for one result does not stay for the next."""
+        if suited != kind.limits or kind in self._widened:
+            self._state[RANGE_KEYS[kind.key]] = range_index(kind, suited)
+        self._widened = (self._widened - {kind}) | ({kind} if suited != kind.limits else set())
 
     def display(self, scene: PanelScene) -> Display:
         state = self._state
@@ -112,7 +123,7 @@ class Controls:
             sun_angle_deg=float(state.sun_angle),
             exaggeration=float(state.exaggeration),
             frame=min(int(state.frame), len(record.rig.cart_mm) - 1) if record else 0,
-            instrument=bool(record and state.show_instrument),
+            instrument=bool(scene.has_instrument and state.show_instrument),
             receiver=bool(scene.result.panel.parabola and state.show_receiver),
             cell=(state.cell[0], state.cell[1]) if state.cell else None,
         )
@@ -127,7 +138,7 @@ class Controls:
             "aspect": aspect,
             "ranged": ranged.key,
             "is_deviation": kind not in (INTERCEPT, COVERAGE),
-            "has_instrument": scene.result.lab is not None,
+            "has_instrument": scene.has_instrument,
             "has_filled": not scene.maps.surface.measured.all(),
             "range": range_text(kind, display.limits),
             "mean_intercept": None if mean is None else value_text(INTERCEPT, mean),

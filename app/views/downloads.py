@@ -10,7 +10,7 @@ from aiohttp import web
 
 from ..formats.calibration_report import calibration_report_html
 from ..formats.module_outputs import MODULE_OUTPUT_NAMES, write_module_output
-from ..formats.outputs import OUTPUT_NAMES, ROUND_ROBIN_NAME, write_output
+from ..formats.outputs import ROUND_ROBIN_NAME, output_names, write_output
 from ..formats.trace_outputs import TRACE_OUTPUT_NAMES, trace_output_text
 from ..scene.module_scene import ModuleScene
 from .calibration_run import CalibrationRun
@@ -61,11 +61,10 @@ class Downloads:
             angle_deg = float(request.query.get("angle", 0))
         except (IndexError, ValueError):
             raise web.HTTPNotFound from None
-        is_module = isinstance(scene, ModuleScene)
-        if (
-            name not in (MODULE_OUTPUT_NAMES if is_module else (*OUTPUT_NAMES, ROUND_ROBIN_NAME))
-            or not abs(angle_deg) <= LARGEST_SUN_ANGLE_DEG
-        ):
+        names: tuple[str, ...] = MODULE_OUTPUT_NAMES
+        if not isinstance(scene, ModuleScene):
+            names = (*output_names(scene.result), ROUND_ROBIN_NAME)
+        if name not in names or not abs(angle_deg) <= LARGEST_SUN_ANGLE_DEG:
             raise web.HTTPNotFound
         stem = re.sub(r"[^A-Za-z0-9]+", "-", Path(scene.result.name).stem).strip("-") or "panel"
         content = await asyncio.to_thread(_content, scene, name, angle_deg)

@@ -4,6 +4,7 @@ from typing import Any
 
 from trame.widgets import html
 
+from ..formats.fitted_summary import fitted_note, fitted_rows
 from ..formats.summary import (
     coverage_text,
     intercept_rows,
@@ -46,6 +47,17 @@ class FiguresPanel:
                 with html.Tr():
                     html.Td("Intercept factor")
                     html.Td("{{ row.value }}", v_for="row in summary.intercepts")
+            with (
+                html.Table(
+                    classes="ts-table mt-2",
+                    v_if="summary.fitted.length",
+                    title=("summary.fitted_note",),
+                    **marked("fitted"),
+                ),
+                html.Tr(v_for="[label, text] in summary.fitted"),
+            ):
+                html.Td("{{ label }}")
+                html.Td("{{ text }}", classes="text-no-wrap")
 
     def _build_verdict(self) -> None:
         with html.Details(
@@ -73,6 +85,9 @@ class FiguresPanel:
             "warnings": list(result.warnings),
             "spreads": spread_rows(found),
             "intercepts": intercept_rows(found),
+            "fitted": fitted_rows(result.fitted),
+            "fitted_note": fitted_note(result.fitted),
+            "has_sections": bool(result.fitted and result.fitted.sections),
             "moves": move_texts(found),
             "uncertainty_note": uncertainty_note(found),
             "verdict": verdict_texts(verdict(result), result.limits),

@@ -16,6 +16,7 @@ from ..scene import (
     module_parts,
     relief,
     sighting_scene,
+    station_parts,
     sunlight,
     tracer_scene,
 )
@@ -140,7 +141,9 @@ def _scale(
 
 def _lines(scene: PanelScene, display: Display) -> list[tuple[str, str]]:
     lines = []
-    if display.instrument:
+    if display.instrument and scene.result.station:
+        lines += station_parts.key_lines(scene.result.station)
+    elif display.instrument:
         lines.append(("Sources, and their light", instrument.SOURCE_COLOUR))
         lines.append(("The doublet", instrument.DOUBLET_COLOUR))
         cameras = len(scene.result.lab.rig.cameras) if scene.result.lab else 0

@@ -11,7 +11,7 @@ from ..formats.typed import typed_number
 from ..inspection import can_inspect, inspect_path
 from ..model.field import ModuleResult
 from ..model.progress import Progress
-from ..model.result import Options, Result
+from ..model.result import INTEGRATIONS, Options, Result
 from .path_list import build_list, entries, folder_text, typed_path
 from .widgets import FIELD, dialog
 from .workspace import Workspace
@@ -29,6 +29,7 @@ class OpenDialog:
                 "open_panel": None,
                 "open_settings": "",
                 "open_z_value": "",
+                "open_integration": None,
             }
         )
         self._state.change("open_dialog", "open_path")(self._list)
@@ -60,6 +61,15 @@ class OpenDialog:
                     vuetify.VTextField(
                         v_model=(key,), label=label, placeholder="the scan's own", **optional
                     )
+                ways = [{"value": key, "title": title} for key, title in INTEGRATIONS.items()]
+                vuetify.VSelect(
+                    v_model=("open_integration",),
+                    items=("integrations", ways),
+                    label="Fringe scan's integration",
+                    placeholder="spline",
+                    clearable=True,
+                    **optional,
+                )
 
     def _list(self, open_dialog: bool, open_path: str, **_: Any) -> None:
         if open_dialog:
@@ -73,6 +83,7 @@ class OpenDialog:
     def _submit(self) -> None:
         state = self._state
         path, panel = typed_path(state.open_path), state.open_panel
+        integration = state.open_integration
         settings, z_value = state.open_settings.strip(), state.open_z_value.strip()
 
         def work(progress: Progress) -> Result | ModuleResult:
@@ -80,6 +91,7 @@ class OpenDialog:
                 panel=find_panel(panel.strip()) if panel else None,
                 calibration_file=typed_path(settings) if settings else None,
                 z_value_mm=typed_number(z_value, "zValue") if z_value else None,
+                integration=integration,
             )
             return inspect_path(path, options, progress)
 

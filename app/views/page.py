@@ -17,6 +17,7 @@ from .lesson_view import LessonView
 from .module_view import ModuleView
 from .open_dialog import OpenDialog
 from .panel_view import PanelView
+from .patterns_dialog import PatternsDialog
 from .player import Player
 from .receiver_view import ReceiverView
 from .simulate_dialog import SimulateDialog
@@ -102,6 +103,7 @@ class Page:
                 subject.build_dialogs()
             OpenDialog(server, self.workspace).build()
             SimulateDialog(server, self.workspace).build()
+            PatternsDialog(server, self.workspace).build()
         shell.load_assets(server)
 
     def redraw(self, **_: Any) -> None:

@@ -4,12 +4,14 @@ from typing import Any
 
 from trame.widgets import html
 
+from ..formats.fitted_summary import SECTIONS_NAME
 from ..formats.outputs import REPORT_NAME, ROUND_ROBIN_NAME, SURFACE_NAME
 from ..formats.result_file import RESULT_NAME
 from ..model.arrays import Floats
 from ..scene.panel_scene import PanelScene
 from ..scene.viewpoints import Picture
 from . import shell
+from .card_strip import CardStrip
 from .cart_strip import CartStrip
 from .controls import DISPLAY_KEYS, Controls
 from .figures_panel import FiguresPanel
@@ -34,6 +36,7 @@ class PanelView:
         self._controls = Controls(server)
         self._probe = ProbeCard(server)
         self._cart = CartStrip(server, player)
+        self._cards = CardStrip(server)
         self._limits = LimitsDialog(server, workspace, self._on_limits)
         self._player, self._picture = player, Picture()
         self._scene: PanelScene | None = None
@@ -50,6 +53,7 @@ class PanelView:
             for name in (SURFACE_NAME, RESULT_NAME):
                 shell.result_download(name, name)
             shell.result_download("round robin", ROUND_ROBIN_NAME)
+            shell.result_download(SECTIONS_NAME, SECTIONS_NAME, v_if="summary?.has_sections")
 
     def build_over_scene(self) -> None:
         def button(name: str, label: str, **more: str) -> None:
@@ -61,15 +65,18 @@ class PanelView:
                 button(name, name.capitalize())
             button("ray", "Sun ray", v_if="probe && probe.has_ray")
             button("spot", "Solar spot", v_if="probe && probe.has_ray")
+            self._cards.build_switch()
         shell.hint("Click the panel to read a point", v_if="!probe")
         build_legend()
         self._probe.build()
 
     def build_strip(self) -> None:
         self._cart.build()
+        self._cards.build()
 
     def build_dialogs(self) -> None:
         self._limits.build()
+        self._cards.build_dialog()
 
     def leave(self) -> None:
         self._scene = None
@@ -87,8 +94,8 @@ class PanelView:
         """A view also clears what would hide its subject, or brings back what it is a view of."""
         state, self._wanted_view = self._state, view
         if view == "overview" and self._scene:
-            in_lab = self._scene.result.lab is not None
-            state.show_instrument, state.show_receiver = in_lab, bool(state.cell) or not in_lab
+            has_one = self._scene.has_instrument
+            state.show_instrument, state.show_receiver = has_one, bool(state.cell) or not has_one
         elif view not in ("front", "side"):
             state.show_instrument, state.show_receiver = False, view in ("ray", "spot")
 
@@ -105,8 +112,9 @@ class PanelView:
             self._player.fit_to(len(scene.result.lab.rig.cart_mm) if scene.result.lab else 0)
             self._figures.fit_to(scene, self._workspace.title)
             self._controls.fit_to(scene)
+            self._cards.fit_to(scene.result)
             self._picture = Picture(self._picture.aspect)
-            self._prepare_view("overview" if scene.result.lab else "panel")
+            self._prepare_view("overview" if scene.has_instrument else "panel")
         display = self._controls.display(scene)
         stage = self._viewport.stage
         scene.draw(stage, display)

@@ -8,7 +8,7 @@ from pathlib import Path
 from typing import Any
 
 from ..formats.module_file import find_module, module_presets
-from ..formats.panel_file import find_panel, presets
+from ..formats.panel_file import find_panel, lab_presets
 from ..formats.recording import Recording
 from ..formats.typed import typed_number
 from ..model.errors import InputError
@@ -41,7 +41,7 @@ class ScanForm:
         if rig != self._rig:
             self._state.update(dict.fromkeys(FORM_KEYS[:-1]))
         self._rig, self._mirror_fields, self.job = rig, None, None
-        self._state.rig_mirrors = list(presets() if rig.scans_panels else module_presets())
+        self._state.rig_mirrors = list(lab_presets() if rig.scans_panels else module_presets())
         self.review()
 
     def offer_new_folder(self) -> None:

@@ -42,7 +42,10 @@ def brand() -> None:
 
 def masthead() -> None:
     with html.Section():
-        brand()
+        with html.Div(classes="ts-spread"):
+            brand()
+            with html.Div(v_if="page === 'result'", classes="ts-choices ts-aside"):
+                html.Button("Patterns…", click="patterns_dialog = true")
         with html.Nav(classes="ts-tabs"):
             for page, label in _TABS.items():
                 shown = f""":aria-current="(page === 'receiver' ? 'result' : page) === '{page}'" """

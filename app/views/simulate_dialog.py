@@ -1,18 +1,23 @@
-"""Give a panel or a module defects, scan it on the virtual rig, and open the measurement."""
+"""Give a mirror defects, scan it with a virtual instrument, and open the measurement."""
 
 from collections.abc import Callable
+from dataclasses import replace
 from typing import Any
 
 from trame.widgets import html
 from trame.widgets import vuetify3 as vuetify
 
-from ..demo import DEMO_PANEL, measure_simulated
-from ..formats.panel_file import presets
+from ..demo import DEMO_PANEL, measure_simulated, measure_simulated_fringes
+from ..formats.panel_file import lab_presets, presets
 from ..formats.typed import typed_number
+from ..model.field import ModuleResult
+from ..model.fringe import FOUR_STEP, ORTHOGONAL
 from ..model.progress import Progress
 from ..model.result import Result
+from ..simulate.fringe_scan import FringeRig
 from ..simulate.shape import Defects, Dent
 from .simulate_module import SimulateModule
+from .simulate_trough import SimulateTrough
 from .widgets import FIELD, choices, dialog
 from .workspace import Workspace
 
@@ -27,33 +32,48 @@ _FIELDS = {
     "dent_y": ("Dent's y (mm)", "400"),
     "dent_radius": ("Dent's radius (mm)", "100"),
 }
+_SCREEN_FIELDS = {
+    "screen_shift": ("Screen off in x (mm)", "0"),
+    "screen_turn": ("Screen turned about y (mrad)", "0"),
+    "exposure": ("Exposure", "1"),
+}
+_SUBJECTS = {
+    "panel": "A panel, in the lab",
+    "module": "A module, in the field",
+    "trough": "A small trough",
+}
+_METHODS = {
+    "lab": "Point sources",
+    ORTHOGONAL: "Orthogonal fringes",
+    FOUR_STEP: "Four-step fringes",
+}
 
 
 class SimulateDialog:
     def __init__(self, server: Any, workspace: Workspace) -> None:
         self._state, self._workspace = server.state, workspace
-        self._state.simulate_subject = "panel"
+        self._state.update({"simulate_subject": "panel", "simulate_method": "lab"})
+        self._trough = SimulateTrough(server)
         self._module = SimulateModule(server, workspace)
 
     def build(self) -> None:
         with dialog("simulate_dialog", "Simulate a scan", "Scan and measure", self._submit):
-            choices(
-                "simulate_subject",
-                {"panel": "A panel, in the lab", "module": "A module, in the field"},
-                "mb-4",
-            )
+            choices("simulate_subject", _SUBJECTS, "mb-2")
             with html.Div(v_if="simulate_subject === 'panel'"):
                 self._build_panel()
-            with html.Div(v_else=True):
+            with html.Div(v_else_if="simulate_subject === 'trough'"):
+                self._trough.build()
+            with html.Div(v_else=True, classes="mt-4"):
                 self._module.build()
 
     def _build_panel(self) -> None:
+        choices("simulate_method", _METHODS, "mb-4")
         html.P(
-            "The virtual rig renders both cameras' frames of a panel with these defects, "
-            "and they are measured as real frames are.",
+            "The virtual instrument renders its pictures of a panel with these defects, "
+            "and they are measured as real ones are.",
             classes="ts-quiet mb-5",
         )
-        items = [{"value": name, "title": panel.title} for name, panel in presets().items()]
+        items = [{"value": name, "title": panel.title} for name, panel in lab_presets().items()]
         vuetify.VSelect(
             v_model=("simulate_panel", DEMO_PANEL),
             items=("simulate_panels", items),
@@ -64,18 +84,31 @@ class SimulateDialog:
         with html.Div(classes="ts-fields"):
             for key, (label, default) in _FIELDS.items():
                 vuetify.VTextField(v_model=(f"simulate_{key}", default), label=label, **FIELD)
+            for key, (label, default) in _SCREEN_FIELDS.items():
+                vuetify.VTextField(
+                    v_model=(f"simulate_{key}", default),
+                    v_if="simulate_method !== 'lab'",
+                    label=label,
+                    **FIELD,
+                )
 
     def _submit(self) -> None:
-        is_panel = self._state.simulate_subject == "panel"
+        works: dict[str, Callable[[], Callable[[Progress], Result | ModuleResult]]] = {
+            "panel": self._panel_work,
+            "module": self._module.work,
+            "trough": self._trough.work,
+        }
         self._state.simulate_dialog = False
-        self._workspace.measure(self._panel_work() if is_panel else self._module.work())
+        self._workspace.measure(works[self._state.simulate_subject]())
 
     def _panel_work(self) -> Callable[[Progress], Result]:
         panel = presets()[self._state.simulate_panel]
-        typed = {key: self._state[f"simulate_{key}"].strip() or "0" for key in _FIELDS}
+        method = self._state.simulate_method
+        fields = _FIELDS if method == "lab" else _FIELDS | _SCREEN_FIELDS
+        typed = {key: self._state[f"simulate_{key}"].strip() or "0" for key in fields}
 
         def work(progress: Progress) -> Result:
-            given = {key: typed_number(text, _FIELDS[key][0]) for key, text in typed.items()}
+            given = {key: typed_number(text, fields[key][0]) for key, text in typed.items()}
             dent = Dent(given["dent_x"], given["dent_y"], given["dent_depth"], given["dent_radius"])
             defects = Defects(
                 sag_mm=given["sag"],
@@ -85,6 +118,14 @@ class SimulateDialog:
                 dents=(dent,) if dent.depth_mm else (),
                 high_support_mm=given["high_support"],
             )
-            return measure_simulated(panel, defects, progress)
+            if method == "lab":
+                return measure_simulated(panel, defects, progress)
+            rig = FringeRig(
+                method,
+                screen_shift_mm=(given["screen_shift"], 0.0, 0.0),
+                screen_turn_mrad=(0.0, given["screen_turn"], 0.0),
+                sensor=replace(FringeRig.sensor, exposure=given["exposure"]),
+            )
+            return measure_simulated_fringes(panel, defects, rig, progress)
 
         return work

@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Iterable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
@@ -112,6 +112,21 @@ def measured_panel(result: Result) -> Mirror:
     name = f"{result.name}: {result.panel.title}"
     more = {"warnings": result.warnings, "simulated": result.simulated}
     return _of_panel(name, result.panel, result.surface, **more)
+
+
+def of_sections(panel: Panel, vertices_mm: Floats, focal_mm: Floats) -> Mirror:
+    """A whole trough as one parabola for each section, under a tube on the design's focal line."""
+    ideal = ideal_panel(panel)
+    vertex_x_mm, y_mm, vertex_z_mm = vertices_mm.T
+    patches = _patches(
+        x_mm=vertex_x_mm,
+        y_mm=y_mm,
+        z_mm=vertex_z_mm,
+        half_u_mm=np.ptp(panel.extent_x_mm) / 2,
+        half_y_mm=np.diff(y_mm).min(initial=np.ptp(panel.extent_y_mm)) / 2,
+        curve_per_mm=1 / (4 * focal_mm),
+    )
+    return replace(ideal, name=f"{panel.title}, as its sections", patches=patches)
 
 
 def _of_module(name: str, module: Module, patches: dict[Facet, Patches], **more: Any) -> Mirror:

@@ -87,6 +87,12 @@ def trace(mirror: Mirror, setup: Setup, progress: Progress = silent) -> Trace:
     )
 
 
+def intercept_alone(mirror: Mirror, setup: Setup) -> tuple[float, float]:
+    """And its standard error, with none of a trace's other figures."""
+    tally = _Tally.of(Stand(mirror, setup).world(setup.tracking_mrad), setup.seed, 0, setup.rays)
+    return tally.intercept, tally.intercept_se
+
+
 def _tallies(batches: Iterable[tuple[World, int, int, int]]) -> Iterator[_Tally]:
     return in_order(lambda batch: _Tally.of(*batch), batches, os.cpu_count() or 1)
 

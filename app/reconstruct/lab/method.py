@@ -11,7 +11,7 @@ from ...model.progress import Progress, part, silent
 from ...model.result import Options, Result
 from ..holes import with_holes
 from .detection import Detections, Findings, detect
-from .doubts import doubtful_tilt_rad, doubts, stale_calibration
+from .doubts import doubts, stale_calibration
 from .faults import faults
 from .sampling import sample
 from .solver import Solution, solve
@@ -58,11 +58,11 @@ def reconstruct_from(scan: LabScan, found: Detections, progress: Progress = sile
         # Under a stale calibration the error is unknown, and any stated uncertainty too small.
         surface=replace(surface, uncertainty=None) if stale else surface,
         distrust=stale and "the calibration looks stale",
-        doubtful_tilt_rad=doubtful_tilt_rad(solution, scan.panel),
+        doubtful_tilt_rad=solution.seat.doubtful_tilt_rad(solution.bump),
         warnings=(
             *found.warnings,
             *faults(scan, found, solution.spots),
-            *doubts(solution, scan.panel, stale),
+            *doubts(solution, stale),
         ),
         settings=_how_measured(scan, solution),
         simulated=scan.simulated,
@@ -75,7 +75,7 @@ def reconstruct_from(scan: LabScan, found: Detections, progress: Progress = sile
             frames=scan.frames,
         ),
     )
-    return with_holes(result, rough_mm)
+    return with_holes(result, rough_mm, " Coarse steps of the cart leave such holes too.")
 
 
 def _how_measured(scan: LabScan, solution: Solution) -> tuple[tuple[str, str], ...]:

@@ -17,13 +17,13 @@ from ...model.panel import Panel, Span
 from ...model.progress import Progress
 from ..integration import SlopeFit
 from ..reach import distance_to_nearest_mm
+from ..seating import Seat
 from ..spline import Spline
 from .detection import Detections
 from .numbering import nearest_sources, number_by_position, number_from_doublets
 from .rays import Rays, apparent_sources_mm, hit_design, lines_of_sight, mirror_under, slopes_seen
 from .residuals import agreeing, systematic_rad
 from .runs import find_runs
-from .seating import Seat
 from .witnesses import Witnesses
 
 KNOT_MM = 20.0
@@ -126,7 +126,13 @@ class _Search:
             seen.compress(fitted, 1),
         )
         self._fit = SlopeFit(Spline.zero(*self._spans_mm, knot_mm), x_mm, y_mm, self._fit)
-        self._seat = Seat(self._scan, x_mm, y_mm)
+        self._seat = Seat(self._scan.panel, x_mm, y_mm)
+        if not len(self._seat.places_mm):
+            raise InputError(
+                self._scan.origin,
+                "its spots reach none of the four supports, so the mirror's height is unknown",
+                "Scan the panel's whole length, and check the panel type and greyThres",
+            )
         self._bump = self._seat.seated(self._fit.spline(slope_x - panel.profile(x_mm)[1], slope_y))
 
         z_mm, slopes = mirror_under(points_mm, panel, self._bump)

@@ -1,0 +1,38 @@
+"""The photos that a `scan.toml` names, taken by the camera that it describes."""
+
+from collections.abc import Sequence
+from concurrent.futures import ThreadPoolExecutor
+from pathlib import Path
+
+from ..model.arrays import Image
+from ..model.errors import InputError, UnreadableFrameError
+from .frame_files import read_picture
+
+
+def read_photos(paths: Sequence[Path], size_px: tuple[int, int], stated_in: Path) -> list[Image]:
+    """None can be spared, so any fault is an error."""
+    for at, path in enumerate(paths):
+        if not path.is_file():
+            raise InputError(
+                path, "the photo is missing", "Add it, or correct its name in scan.toml"
+            )
+        if path in paths[:at]:
+            raise InputError(path, "is named twice in scan.toml", "Name each photo once")
+
+    def read(path: Path) -> Image:
+        try:
+            photo = read_picture(path)
+        except UnreadableFrameError:
+            remedy = "Copy it again; it may be a PNG, BMP, TIFF, PGM or JPEG"
+            raise InputError(path, "is cut off, or no picture", remedy) from None
+        if photo.shape[::-1] != size_px:
+            raise InputError(
+                path,
+                f"is {photo.shape[1]} × {photo.shape[0]} px, but {stated_in.name} gives the "
+                f"camera's size as {size_px[0]} × {size_px[1]}",
+                "Give the calibration of the camera that took the photos, at their size",
+            )
+        return photo
+
+    with ThreadPoolExecutor(max_workers=2) as pool:
+        return list(pool.map(read, paths))

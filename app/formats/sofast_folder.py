@@ -1,0 +1,212 @@
+"""A folder of Sandia's SOFAST files. Each is known by the group that it holds, not by its name."""
+
+import json
+from collections.abc import Iterator
+from contextlib import contextmanager
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from ..model.arrays import Floats, Image
+from ..model.camera import Lens
+from ..model.errors import InputError, listed, printable
+from ..model.fringe import STEPS
+from ..model.rigid import Rigid
+from ..model.station import Pair
+from .files import read_text
+from .manifest import MANIFEST_NAME
+
+_MEASUREMENT = "MeasurementSofastFringe"
+_PARTS = {
+    _MEASUREMENT: "the measurement",
+    "ImageCalibration": "the brightness calibration",
+    "Camera": "the camera's calibration",
+    "DisplayShape": "the screen's shape",
+    "SpatialOrientation": "the screen's pose",
+}
+_MM = 1000.0
+_MOST_FILES = 50
+_MOST_VALUES = 2**30
+
+
+@dataclass(frozen=True, eq=False)
+class SofastScan:
+    origin: str
+    black: Image
+    white: Image
+    fringes: Image
+    """Indexed [photo, row, column]; those of the screen's y come first."""
+    cycles: tuple[Floats, Floats]
+    """Across the whole screen, in x and in y."""
+    response: tuple[Floats, Floats]
+    """Levels recorded, and the levels shown for them."""
+    lens: Lens
+    size_px: tuple[int, int]
+    grid_shares: Floats
+    grid_mm: Floats
+    camera_from_screen: Rigid
+    facet_name: str
+    corners_mm: Floats
+    measured_point_mm: Floats
+    distance_mm: float
+    """From that point of the facet to the screen's origin."""
+
+    @property
+    def screen_size_mm(self) -> Pair:
+        width_mm, height_mm = 2 * np.abs(self.grid_mm).max(axis=0)
+        return float(width_mm), float(height_mm)
+
+
+def is_sofast_folder(path: Path) -> bool:
+    if not path.is_dir() or (path / MANIFEST_NAME).exists():
+        return False
+    return any(_groups(file) for file in _hdf5_files(path))
+
+
+def read_sofast_folder(folder: Path, camera_file: Path | None) -> tuple[SofastScan, list[Path]]:
+    """The measurement, and the files that it is made of."""
+    paths = _parts(folder, camera_file)
+    with _group(paths, _MEASUREMENT) as group:
+        masks, fringes = (
+            np.moveaxis(_photos(group[name]), -1, 0) for name in ("mask_images", "fringe_images")
+        )
+        black, white = masks
+        cycles = _numbers(group, "fringe_periods_x", -1), _numbers(group, "fringe_periods_y", -1)
+        point_mm = _MM * _numbers(group, "v_measure_point_facet", 3)
+        distance_mm = _MM * _numbers(group, "dist_optic_screen", 1).item()
+        if not all(0 < each[0] <= 1 and (np.diff(each) > 0).all() for each in cycles):
+            raise ValueError("the counts of fringes must rise from 1 or less")
+        if fringes.shape != (wanted := STEPS * sum(map(len, cycles)), *white.shape):
+            raise ValueError(f"it has {len(fringes)} fringe photos where {wanted} are needed")
+    with _group(paths, "ImageCalibration") as group:
+        recorded = _numbers(group, "camera_values", -1)
+        response = recorded, _numbers(group, "display_values", len(recorded))
+        if (np.diff(recorded) < 0).any():
+            raise ValueError("camera_values do not rise")
+    with _group(paths, "Camera") as group:
+        # SOFAST scales the matrix's last entry with its photos, but does not divide by it.
+        (fx, _, cx), (_, fy, cy), _ = _numbers(group, "intrinsic_mat", 3, 3).tolist()
+        lens = Lens((fx, fy), (cx, cy), tuple(_numbers(group, "distortion_coef", -1)[:14].tolist()))
+        width, height = _numbers(group, "image_shape_xy", 2).astype(int).tolist()
+        if sorted((width, height)) != sorted(white.shape) or min(fx, fy) <= 0:
+            raise ValueError(f"it is for {width} × {height} px, which the photos are not")
+    with _group(paths, "DisplayShape") as group:
+        if "xy_screen_coords" not in group:
+            raise ValueError("only the screen model distorted2D can be read")
+        shares = _numbers(group, "xy_screen_fraction", 2, -1).T
+        grid_mm = _MM * _numbers(group, "xy_screen_coords", 2, len(shares)).T
+        if np.linalg.matrix_rank(shares - shares[0]) < 2:
+            raise ValueError("its points span no screen")
+    with _group(paths, "SpatialOrientation") as group:
+        origin_mm, turn = (
+            _MM * _numbers(group, "v_cam_screen_cam", 3),
+            _numbers(group, "r_cam_screen", 3),
+        )
+    facet_path, corners_mm = _facet(folder)
+    scan = SofastScan(
+        origin=str(folder),
+        black=black,
+        white=white,
+        fringes=fringes,
+        cycles=cycles,
+        response=response,
+        lens=lens,
+        size_px=(white.shape[1], white.shape[0]),
+        grid_shares=shares,
+        grid_mm=grid_mm,
+        camera_from_screen=Rigid.of_vector(np.concatenate([origin_mm, -turn])),
+        facet_name=printable(facet_path.stem),
+        corners_mm=corners_mm,
+        measured_point_mm=point_mm,
+        distance_mm=distance_mm,
+    )
+    return scan, [*dict.fromkeys(paths.values()), facet_path]
+
+
+def _hdf5_files(folder: Path) -> list[Path]:
+    paths = sorted(path for path in folder.iterdir() if path.suffix.lower() in (".h5", ".hdf5"))
+    return paths[:_MOST_FILES]
+
+
+def _groups(path: Path) -> set[str]:
+    import h5py  # here, so that other folders do not wait for it
+
+    try:
+        with h5py.File(path, "r") as file:
+            return set(file) & _PARTS.keys()
+    except (OSError, RuntimeError):
+        return set()
+
+
+def _parts(folder: Path, camera_file: Path | None) -> dict[str, Path]:
+    """SOFAST's own results repeat the calibrations. A file with one part alone comes first."""
+    paths: dict[str, Path] = {}
+    if camera_file:
+        if "Camera" not in _groups(camera_file):
+            raise InputError(
+                camera_file, "is no SOFAST camera file", "Give one with a group Camera"
+            )
+        paths["Camera"] = camera_file
+    for is_own_file in (True, False):
+        if paths.keys() == _PARTS.keys():
+            break
+        held = {path: _groups(path) for path in _hdf5_files(folder)}
+        for part in _PARTS.keys() - paths.keys():
+            found = [p for p, has in held.items() if part in has and (len(has) == 1) == is_own_file]
+            if len(found) > 1:
+                cause = f"holds {_PARTS[part]} more than once: {listed([p.name for p in found])}"
+                raise InputError(folder, cause, "Keep one measurement in a folder")
+            if found:
+                paths[part] = found[0]
+    if missing := [part for part in _PARTS if part not in paths]:
+        raise InputError(
+            folder,
+            f"lacks {_PARTS[missing[0]]}: no readable .h5 file has the group {missing[0]}",
+            "Copy that SOFAST file into the folder",
+        )
+    return {part: paths[part] for part in _PARTS}
+
+
+@contextmanager
+def _group(paths: dict[str, Path], part: str) -> Iterator[Any]:
+    import h5py
+
+    try:
+        with h5py.File(paths[part], "r") as file:
+            yield file[part]
+    except (OSError, KeyError, ValueError, TypeError, IndexError, RuntimeError) as error:
+        cause = f"is damaged, or not {_PARTS[part]} as SOFAST writes it ({str(error)[:120]})"
+        raise InputError(paths[part], cause, "Copy or export it again") from None
+
+
+def _photos(dataset: Any) -> Image:
+    if dataset.ndim != 3 or dataset.size > _MOST_VALUES or dataset.dtype.kind != "u":
+        raise ValueError(f"{dataset.name} holds no photos of a usual size")
+    if min(dataset.shape[:2]) < 20:
+        raise ValueError(f"{dataset.name} holds photos that are too small")
+    return np.asarray(dataset[()])
+
+
+def _numbers(group: Any, name: str, *shape: int) -> Floats:
+    if group[name].size > 10**6 or not np.isfinite(values := np.array(group[name], float)).all():
+        raise ValueError(f"{name} holds no usable numbers")
+    return values.reshape(shape)
+
+
+def _facet(folder: Path) -> tuple[Path, Floats]:
+    texts = {path: read_text(path) for path in sorted(folder.glob("*.[jJ][sS][oO][nN]"))}
+    found = [path for path, text in texts.items() if "v_facet_corners" in text]
+    if len(found) != 1:
+        cause = f"has {len(found) or 'no'} JSON files with v_facet_corners"
+        raise InputError(folder, cause, "Put the facet's definition there, and no other")
+    try:
+        corners = json.loads(texts[found[0]])["v_facet_corners"]
+        corners_mm = _MM * np.array([corners[axis] for axis in "xyz"], float).T.reshape(4, 3)
+    except (ValueError, KeyError, TypeError):
+        corners_mm = np.zeros((4, 3))
+    if not all(50 <= side_mm <= 6000 for side_mm in np.ptp(corners_mm[:, :2], axis=0)):
+        remedy = "Give v_facet_corners as lists x, y and z of four corners, in metres"
+        raise InputError(found[0], "describes no four-cornered facet of 0.05 to 6 m", remedy)
+    return found[0], corners_mm

@@ -1,0 +1,76 @@
+"""Scans of a whole small trough: by projected stripes, and by a laser beam."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from .arrays import Floats, Image
+from .camera import LOOKING_DOWN, Lens
+from .fitted import SCATTER_MRAD
+from .panel import Panel
+from .rigid import Rigid
+from .station import Camera
+
+STRIPES, LASER = "stripes", "laser"
+PHOTOS = ("reference", "tilted", "sample")
+TILT_UNCERTAINTY_DEG = 0.005
+SECTION_MM = 50.0
+TARGETS = {
+    "facing": "Turned to face each ray",
+    "level": "Level, in the focal plane",
+    "upright": "Upright, in the plane of symmetry",
+}
+
+
+@dataclass(frozen=True, eq=False)
+class Photo:
+    origin: str
+    picture: Image
+
+
+@dataclass(frozen=True, eq=False)
+class StripeScan:
+    """Its own frame has z = 0 on the reference plane, and the camera on the z axis."""
+
+    origin: str
+    panel: Panel
+    lens: Lens
+    size_px: tuple[int, int]
+    camera_distance_mm: float
+    period_mm: float
+    """Roughly, on the reference plane."""
+    tilt_deg: float
+    photos: tuple[Photo, ...]
+    """In the order of `PHOTOS`."""
+    tilt_uncertainty_deg: float = TILT_UNCERTAINTY_DEG
+    section_mm: float = SECTION_MM
+    scatter_mrad: float = SCATTER_MRAD
+    simulated: bool = False
+
+    @property
+    def camera(self) -> Camera:
+        position_mm = np.array([0.0, 0.0, self.camera_distance_mm])
+        return Camera(self.lens, self.size_px, Rigid(LOOKING_DOWN, position_mm))
+
+
+@dataclass(frozen=True, eq=False)
+class LaserScan:
+    """In the module frame. The beam comes down along z."""
+
+    origin: str
+    panel: Panel
+    target: str
+    x_mm: Floats
+    y_mm: Floats
+    offset_mm: Floats
+    """Of the spot from the focal line, along the target; NaN where none was seen."""
+    scatter_mrad: float = SCATTER_MRAD
+    simulated: bool = False
+
+
+def target_axes(target: str, x_mm: Floats, focal_mm: float) -> Floats:
+    """(x, z) of the direction in which the offset counts, for a beam at each x."""
+    angle_rad = 2 * np.arctan(x_mm / (2 * focal_mm))
+    if target != "facing":
+        angle_rad = np.full_like(angle_rad, 0.0 if target == "level" else np.pi / 2)
+    return np.column_stack([np.cos(angle_rad), np.sin(angle_rad)])

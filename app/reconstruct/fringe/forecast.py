@@ -1,0 +1,151 @@
+"""What the camera would see in a perfect mirror. Every direction, sign and size starts here.
+
+The phases are then found as offsets from this forecast, which are small and change slowly.
+"""
+
+from functools import cached_property
+
+import cv2
+import numpy as np
+from numpy.polynomial.legendre import legvander
+
+from ...model.arrays import Bools, Floats, Image
+from ...model.errors import InputError
+from ...model.fringe import View
+from ...model.station import Camera, Screen
+from .geometry import shown_by_design
+
+_SAMPLES = 41
+_DEGREE = 9
+_NODE_MM = 8.5
+_FEWEST_PX = 24
+_WIDEST_SIGHT = 1.25
+"""Of the frame's corner. Farther out a lens's polynomial may fold points back into the frame."""
+
+
+class Forecast:
+    """Over the part of the frame that holds the mirror. A node is a square block of its pixels."""
+
+    def __init__(self, view: View, camera: Camera, screen: Screen) -> None:
+        design = view.design
+        axes_mm = (
+            np.linspace(*span, _SAMPLES) for span in (design.extent_x_mm, design.extent_y_mm)
+        )
+        x_mm, y_mm = np.meshgrid(*axes_mm, indexing="ij")
+        points_mm = np.stack([x_mm, y_mm, design.ideal(x_mm, y_mm)[0]], axis=-1)
+        pixels = _pixels(camera, points_mm)
+        shown_mm = shown_by_design(design, camera, screen, points_mm)
+        in_frame = ((pixels > 0) & (pixels < camera.size_px)).all(axis=-1)
+        _check_layout(view, pixels[in_frame], screen.holds(shown_mm[in_frame]))
+
+        self.stride_px = _stride_px(points_mm, pixels)
+        low_px = np.nanmin(pixels, axis=(0, 1)).clip(0).astype(int)
+        high_px = np.minimum(np.nanmax(pixels, axis=(0, 1)) + 1, camera.size_px).astype(int)
+        self._first_px = low_px
+        width, height = (high_px - low_px) // self.stride_px * self.stride_px
+        self.shape = (int(height), int(width))
+        self.on_mirror = _covered(pixels - low_px, self.shape)
+        near = np.isfinite(pixels).all(axis=-1) & screen.holds(shown_mm / 1.5)
+        self.screen_mm = _polynomial(pixels[near] - low_px, shown_mm[near], self.shape)
+        """Indexed [screen axis, row, column]. It only has to be smooth, and roughly right."""
+        paths_mm = screen.in_panel_mm(shown_mm[near]) - points_mm[near]
+        self.path_mm = float(np.median(np.linalg.norm(paths_mm, axis=-1)))
+
+    def cut(self, photo: Image) -> Floats:
+        (left, top), (height, width) = self._first_px, self.shape
+        return photo[top : top + height, left : left + width].astype(np.float32)
+
+    def at_nodes(self, values: Floats | Bools) -> Floats:
+        return block_means(values, self.stride_px)
+
+    @cached_property
+    def node_axes_px(self) -> tuple[Floats, Floats]:
+        """The rows and the columns of the nodes' centres, within the cut."""
+        step = self.stride_px
+        rows, columns = (np.arange(side // step) * step + (step - 1) / 2 for side in self.shape)
+        return rows, columns
+
+    @property
+    def node_pixels(self) -> Floats:
+        """(u, v) in the whole frame."""
+        return np.asarray(np.stack(np.meshgrid(*self.node_axes_px[::-1]), -1) + self._first_px)
+
+    @cached_property
+    def node_screen_mm(self) -> Floats:
+        return np.array([self.at_nodes(each) for each in self.screen_mm], float)
+
+    @cached_property
+    def node_on_mirror(self) -> Bools:
+        return self.at_nodes(self.on_mirror) > 0.999
+
+    @cached_property
+    def rates_mm_per_px(self) -> Floats:
+        return self.rates(self.node_screen_mm)
+
+    def rates(self, node_screen_mm: Floats) -> Floats:
+        """Millimetres of screen for each pixel: [screen axis, (down, right), row, column]."""
+        return np.array(np.gradient(node_screen_mm, self.stride_px, axis=(1, 2))).swapaxes(0, 1)
+
+
+def block_means(values: Floats | Bools, side_px: int) -> Floats:
+    """What is left over at the far edges is dropped."""
+    rows, columns = (side // side_px for side in values.shape)
+    whole = np.asarray(values[: rows * side_px, : columns * side_px], np.float32)
+    return np.asarray(cv2.resize(whole, (columns, rows), interpolation=cv2.INTER_AREA), np.float32)
+
+
+def _pixels(camera: Camera, points_mm: Floats) -> Floats:
+    """NaN for what lies behind the camera, or far beside its field."""
+    x, y, depth = np.moveaxis(camera.panel_from_camera.inverse().points(points_mm), -1, 0)
+    corner = np.hypot(*(np.array(camera.size_px) / 2 / camera.lens.focal_px))
+    ahead = np.hypot(x, y) < _WIDEST_SIGHT * corner * depth
+    return camera.pixels(np.where(ahead[..., None], points_mm, np.nan))
+
+
+def _check_layout(view: View, pixels: Floats, sees_screen: Bools) -> None:
+    if len(pixels) < _SAMPLES**2 / 10 or np.ptp(pixels, axis=0).min() < _FEWEST_PX:
+        raise InputError(
+            view.origin,
+            "by the camera's stated pose, it shows next to nothing of the mirror",
+            "Check position_mm and rotation_rad under [camera], which lead from camera to panel",
+        )
+    if sees_screen.sum() < _SAMPLES**2 / 10:
+        raise InputError(
+            view.origin,
+            "by the stated poses, the mirror does not show the screen to the camera",
+            "Check the panel type, and position_mm, rotation_rad and size_mm under [screen]",
+        )
+
+
+def _stride_px(points_mm: Floats, pixels: Floats) -> int:
+    mm_per_px = [
+        np.linalg.norm(np.diff(points_mm, axis=axis), axis=-1)
+        / np.linalg.norm(np.diff(pixels, axis=axis), axis=-1)
+        for axis in (0, 1)
+    ]
+    coarsest = max(float(np.nanquantile(each, 0.9)) for each in mm_per_px)
+    return int(np.clip(round(_NODE_MM / coarsest), 1, 32))
+
+
+def _covered(pixels: Floats, shape: tuple[int, int]) -> Bools:
+    """Less two pixels all round, into which the background is blurred."""
+    corners = np.stack([pixels[:-1, :-1], pixels[1:, :-1], pixels[1:, 1:], pixels[:-1, 1:]], axis=2)
+    covered = np.zeros(shape, np.uint8)
+    for quad in np.round(corners[np.isfinite(corners).all(axis=(2, 3))]).astype(np.int32):
+        cv2.fillConvexPoly(covered, quad, 1)
+    inner = cv2.erode(covered, np.ones((5, 5)), borderType=cv2.BORDER_CONSTANT, borderValue=0)
+    return np.asarray(inner > 0)
+
+
+def _polynomial(pixels: Floats, values: Floats, shape: tuple[int, int]) -> Floats:
+    def terms(at_px: Floats, axis: int) -> Floats:
+        return np.asarray(legvander(2 * at_px / shape[axis] - 1, _DEGREE))
+
+    basis = (terms(pixels[:, 1], 0)[:, :, None] * terms(pixels[:, 0], 1)[:, None]).reshape(
+        len(pixels), -1
+    )
+    # The damping keeps it tame in the corners that the mirror leaves empty.
+    normal = basis.T @ basis + 1e-6 * np.eye(basis.shape[1])
+    weights = np.linalg.solve(normal, basis.T @ values).T.reshape(2, _DEGREE + 1, _DEGREE + 1)
+    down, right = (terms(np.arange(float(side)), axis) for axis, side in enumerate(shape))
+    return np.asarray(down @ weights @ right.T, np.float32)

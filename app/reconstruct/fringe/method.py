@@ -1,0 +1,167 @@
+"""The fringe method from end to end: a scan in, a result out."""
+
+from dataclasses import replace
+from pathlib import Path
+
+import cv2
+import numpy as np
+
+from ...formats.files import describe_inputs
+from ...formats.fringe_folder import read_fringe_folder
+from ...model.arrays import Floats
+from ...model.errors import InputError, printable
+from ...model.fringe import METHOD, FringeScan
+from ...model.progress import Progress, silent
+from ...model.result import INTEGRATIONS, Options, Result
+from ...model.station import Exhibit, Station
+from ...optics.best_parabola import best_parabola
+from ..holes import with_holes
+from ..ray_sample import spread_evenly
+from . import pictures
+from .heights import Solution, solve
+from .phases import Mask
+from .reading import MASKED, Reading, read
+from .reference import Check, check_screen
+from .sampling import sample
+
+_TELLING_SHARE = 0.01
+_DOUBTFUL_RESIDUAL_RAD, _USELESS_RESIDUAL_RAD = 0.25e-3, 1.5e-3
+_MISCOUNTED_FRINGES = 0.6
+_SEAT_OR_POSES = (
+    "Either the panel is badly seated, or the camera or the screen is not where scan.toml says. "
+    "If it is seated well, photograph a reference mirror before you move a support."
+)
+
+
+def measure(folder: Path, options: Options, progress: Progress) -> Result:
+    progress("Reading the photos", 0.0)
+    scan, files = read_fringe_folder(folder, options)
+    return replace(
+        reconstruct(scan, progress, options.integration),
+        name=printable(folder.resolve().name),
+        inputs=describe_inputs(files, folder, options.hash_inputs),
+    )
+
+
+def reconstruct(
+    scan: FringeScan, progress: Progress = silent, integration: str | None = None
+) -> Result:
+    integration, check = integration or next(iter(INTEGRATIONS)), None
+    if scan.reference:
+        progress("Checking the screen on the reference mirror", 0.05)
+        check = check_screen(scan, scan.reference)
+        scan = replace(scan, screen=check.screen)
+    progress("Finding the phases", 0.15)
+    reading = read(scan, scan.mirror)
+    progress("Iterating slopes and heights", 0.7)
+    solution = solve(scan, reading)
+    if solution.residual_rad > _USELESS_RESIDUAL_RAD or solution.fits.mean() < 0.5:
+        cause = "its slopes in x and y belong to no one surface"
+        raise InputError(scan.origin, cause, "Check the lens, both poses and the periods")
+
+    progress("Making the maps", 0.9)
+    panel, spacing_mm = scan.mirror.design, _spacing_mm(reading, solution)
+    surface = sample(panel, solution, integration, spacing_mm)
+    tilt_rad = solution.seat.doubtful_tilt_rad(solution.bump)
+    doubts = _doubts(scan, reading, solution, tilt_rad)
+    shown = spread_evenly(solution.points_mm[solution.fits], panel)
+    points_mm, sources_mm = (
+        mm[solution.fits][shown] for mm in (solution.points_mm, solution.sources_mm)
+    )
+    rays_mm = np.stack(np.broadcast_arrays(sources_mm, points_mm, scan.camera.position_mm), axis=1)
+    result = Result(
+        name=scan.origin,
+        method=METHOD,
+        panel=panel,
+        surface=surface,
+        distrust=(check.distrust if check else None) or next(iter(doubts), None),
+        doubtful_tilt_rad=tilt_rad,
+        warnings=(
+            *doubts.values(),
+            *([check.warning] if check and check.warning else []),
+            *_masked(reading),
+            *solution.seat.warnings(solution.bump, _SEAT_OR_POSES),
+        ),
+        settings=_how_measured(scan, solution, integration, check),
+        simulated=scan.simulated,
+        station=Station(rays_mm, _exhibits(scan, reading, check), scan.camera, scan.screen),
+        fitted=best_parabola(surface, panel),
+    )
+    return with_holes(result, solution.points_mm[~solution.fits, :2])
+
+
+def _spacing_mm(reading: Reading, solution: Solution) -> float:
+    places_mm = np.full((*reading.mask.shape, 2), np.nan)
+    places_mm[reading.used] = solution.points_mm[:, :2]
+    gaps_mm = (np.linalg.norm(np.diff(places_mm, axis=axis), axis=-1) for axis in (0, 1))
+    return max(float(np.nanquantile(each, 0.95)) for each in gaps_mm)
+
+
+def _masked(reading: Reading) -> list[str]:
+    # A mirror's very rim is always a little dark or unclear.
+    inner = cv2.erode((reading.mask != Mask.BESIDE).astype(np.uint8), np.ones((5, 5))) > 0
+    return [
+        f"{reading.share(mask):.1%} of the mirror's picture {cause}, and is left out. {remedy}."
+        for mask, (cause, remedy) in MASKED.items()
+        if reading.share(mask) > _TELLING_SHARE
+        or np.mean(reading.mask[inner] == mask) > _TELLING_SHARE / 10
+    ]
+
+
+def _doubts(
+    scan: FringeScan, reading: Reading, solution: Solution, tilt_rad: tuple[float, float] | None
+) -> dict[str, str]:
+    """Each warning stands under the few words in which a verdict refers to it."""
+    doubts = {}
+    fringe_rad = np.max(scan.pattern.periods_mm, axis=0).min() / (2 * reading.path_mm)
+    if tilt_rad and np.hypot(*tilt_rad) > _MISCOUNTED_FRINGES * fringe_rad:
+        doubts["the fringes may be miscounted"] = (
+            f"The mirror is tilted by {np.hypot(*tilt_rad) * 1e3:.1f} mrad, and one miscounted "
+            f"fringe would tilt it by about {fringe_rad * 1e3:.1f}. Do not use the maps before you "
+            "have checked dot_position_mm and both poses."
+        )
+    if solution.residual_rad > _DOUBTFUL_RESIDUAL_RAD:
+        doubts["the slopes fit no smooth surface"] = (
+            f"The slopes are {solution.residual_rad * 1e3:.2f} mrad RMS from any smooth surface. "
+            "The photos are noisy, the mirror has ripples too fine for the maps, or the lens or a "
+            "pose is not as stated."
+        )
+    return doubts
+
+
+def _how_measured(
+    scan: FringeScan, solution: Solution, integration: str, check: Check | None
+) -> tuple[tuple[str, str], ...]:
+    periods = ", ".join(f"{x_mm:g} × {y_mm:g}" for x_mm, y_mm in scan.pattern.periods_mm)
+    return (
+        ("Pattern", f"{scan.pattern.kind}, with periods of {periods} mm"),
+        ("Reference mirror", check.finding if check else "none, so the screen's pose is unchecked"),
+        ("Slope readings", f"{solution.fits.sum():,}"),
+        ("Integration", INTEGRATIONS[integration].lower()),
+        ("Iterations to converge", str(solution.iterations)),
+        ("Scatter of the slopes about the surface", f"{solution.residual_rad * 1e3:.3f} mrad RMS"),
+    )
+
+
+def _exhibits(scan: FringeScan, reading: Reading, check: Check | None) -> tuple[Exhibit, ...]:
+    screen_mm: Floats = np.moveaxis(reading.screen_mm, -1, 0)
+    # Nodes are too coarse to draw the finest fringes on.
+    size_px = (2 * reading.mask.shape[1], 2 * reading.mask.shape[0])
+    used = reading.used.repeat(2, 0).repeat(2, 1)
+    turns = [
+        np.asarray(cv2.resize(each, size_px), float) / period_mm
+        for each, period_mm in zip(screen_mm, np.min(scan.pattern.periods_mm, axis=0), strict=True)
+    ]
+    count = len(scan.mirror.photos)
+    found = [
+        pictures.photo(scan.mirror.photos[-1], f"the last of {count}" if count > 1 else "as taken"),
+        *(pictures.wrapped_phase(axis, turns[at], used) for at, axis in enumerate("xy")),
+        *(
+            pictures.unwrapped_phase(axis, screen_mm[at], reading.used)
+            for at, axis in enumerate("xy")
+        ),
+        pictures.masks(reading.mask),
+    ]
+    if check and check.field_miss_mm is not None:
+        found.append(pictures.virtual_reference(check.field_miss_mm))
+    return tuple(found)

@@ -1,0 +1,195 @@
+"""Both phases from one photo of crossed fringes.
+
+The ridges give a start. They are biased where the fringes bend, and at the mirror's edge, so the
+pattern itself is then fitted to every pixel. What that fit leaves over shows where it is wrong.
+"""
+
+from concurrent.futures import ThreadPoolExecutor
+
+import cv2
+import numpy as np
+
+from ...model.arrays import Bools, Floats, Image
+from ...model.fringe import Pattern
+from ..banded import times
+from .forecast import Forecast, block_means
+from .phases import Mask, Phases, blurred, full_scale, grown, mask_of, periods_px, saturated
+from .pixel_spline import PixelSpline
+from .ridges import ridge
+from .unwrapping import TURN, unwrapped
+
+_SHORTEST_PERIOD_PX = 4.0
+_WINDOW_PERIODS, _KNOT_PERIODS = 0.35, 0.45
+_MOST_KNOTS = 150
+_STIFFNESS = 3e-4
+_ROUNDS = 5
+_MISFIT = 0.2
+"""RMS, as a share of one family's amplitude; a lost fringe leaves about 1."""
+_STRETCHED = 0.3
+"""Of the forecast's frequency. At zero the fringes turn back, which one photo cannot show."""
+_DARK = 0.15
+
+
+def decode(photo: Image, forecast: Forecast, pattern: Pattern) -> Phases:
+    period_mm, levels = np.array(pattern.periods_mm[0]), forecast.cut(photo)
+    expected_px = periods_px(forecast.rates_mm_per_px, period_mm)
+    long_px = float(np.quantile(expected_px[:, forecast.node_on_mirror].max(axis=0), 0.9))
+    long_px = float(np.clip(long_px, 14, max(min(forecast.shape) / 6, 14)))
+    lit = _lit(levels, forecast.on_mirror, long_px)
+    clipped = levels >= full_scale(photo)
+    flaws = {
+        Mask.DARK: forecast.at_nodes(lit) < 0.999,
+        Mask.SATURATED: saturated(forecast, clipped.astype("f"), long_px / 2),
+        Mask.DENSE: expected_px.min(axis=0) < _SHORTEST_PERIOD_PX,
+    }
+    if not (mask_of(forecast, flaws) == Mask.USED).any():
+        return Phases(0 * expected_px, period_mm, mask_of(forecast, flaws), 0 * levels)
+
+    # A sine is a cosine a quarter of a turn later.
+    forecast_rad = forecast.screen_mm * (TURN / period_mm).astype("f")[:, None, None]
+    forecast_rad[1] -= TURN / 4
+    with ThreadPoolExecutor(2) as pool:
+        fit = _PatternFit(levels, lit & ~clipped, forecast_rad, long_px, pool)
+        for _ in range(_ROUNDS):
+            fit.improve()
+            fit.reweigh()
+    offset_mm = fit.offsets_rad(*forecast.node_axes_px) * (period_mm / TURN)[:, None, None]
+    rates = forecast.rates(forecast.node_screen_mm + offset_mm)
+    misfit = np.sqrt(forecast.at_nodes(fit.misfit()))
+    usual = float(np.median(misfit[forecast.node_on_mirror & ~flaws[Mask.DARK]]))
+    unclear = ~(misfit < np.clip(1.6 * usual, _MISFIT, 2.5 * _MISFIT))
+    flaws[Mask.DENSE] |= ~unclear & (periods_px(rates, period_mm).min(axis=0) < _SHORTEST_PERIOD_PX)
+    folded = _folded(rates, forecast, period_mm, long_px) & ~flaws[Mask.DARK]
+    reach = round(long_px / 4 / forecast.stride_px)
+    flaws[Mask.FOLDED] = grown(folded & forecast.node_on_mirror, reach)
+    flaws[Mask.UNCLEAR] = grown(unclear & forecast.node_on_mirror & ~flaws[Mask.DARK], 1)
+    return Phases(offset_mm, period_mm, mask_of(forecast, flaws), fit.darkness())
+
+
+def _lit(levels: Floats, on_mirror: Bools, long_px: float) -> Bools:
+    """Where the mirror shows the screen. The pattern's own black spots are closed over."""
+    low, high = np.quantile(levels[::3, ::3][on_mirror[::3, ::3]], (0.01, 0.99))
+    bright = (levels > low + _DARK * (high - low)).astype(np.uint8)
+    side = int(long_px / 2) * 2 + 1
+    closed = cv2.morphologyEx(bright, cv2.MORPH_CLOSE, np.ones((side, side), np.uint8))
+    return np.asarray(on_mirror & ~grown((closed == 0) & on_mirror, 1))
+
+
+def _folded(rates: Floats, forecast: Forecast, period_mm: Floats, long_px: float) -> Bools:
+    """Where the screen's image stands still or turns back, or both families run alike."""
+    expected = forecast.rates_mm_per_px
+    along = (rates * expected).sum(axis=1) / ((expected**2).sum(axis=1) + 1e-12)
+    down, right = np.moveaxis(rates, 1, 0)
+    crossing = np.abs(down[0] * right[1] - down[1] * right[0])
+    alike = crossing < 0.25 * np.linalg.norm(rates, axis=1).prod(axis=0)
+    too_wide = periods_px(rates, period_mm).max(axis=0) > long_px / _STRETCHED
+    return np.asarray((along < _STRETCHED).any(axis=0) | alike | too_wide)
+
+
+class _PatternFit:
+    """level = mean + Σ amplitude · cos(forecast + offset), each a spline over the picture.
+
+    One more term, the fringes squared, allows for a screen or a camera that is not linear.
+    """
+
+    def __init__(
+        self,
+        levels: Floats,
+        usable: Bools,
+        forecast_rad: Floats,
+        long_px: float,
+        pool: ThreadPoolExecutor,
+    ) -> None:
+        self._levels, self._usable, self._forecast_rad = levels, usable, forecast_rad
+        self._pool, self._window_px = pool, _WINDOW_PERIODS * long_px
+        shape = (levels.shape[0], levels.shape[1])
+        knot_px = max(_KNOT_PERIODS * long_px, max(shape) / _MOST_KNOTS)
+        self._fine = PixelSpline(shape, knot_px, _STIFFNESS)
+        self._coarse = PixelSpline(shape, max(1.5 * long_px, 3 * knot_px), 1e-2)
+        self._weights = usable.astype(np.float32)
+        self._level_normal = self._coarse.normal(self._weights)
+        self._mean = self._smooth(levels)
+        size = np.sqrt(self._smooth((levels - self._mean) ** 2).clip(1e-2))
+        self._amplitudes = [size, size.copy()]
+        self._response = 0.0
+        self._offsets = self._from_ridges(size)
+        self._trace()
+        # Made once, with full weights: where these fall, the steps are only shorter.
+        self._normals = list(
+            pool.map(lambda sine: self._fine.normal(usable * sine**2), self._sines)
+        )
+
+    def reweigh(self) -> None:
+        """So that what does not fit does not drag its neighbourhood along."""
+        self._weights = self._usable / (1 + (self.misfit() / (2 * _MISFIT) ** 2) ** 2)
+
+    def improve(self) -> None:
+        """One step of Gauss and Newton. The families hardly touch, so each takes its own."""
+        self._improve_levels()
+
+        def step(family: int) -> None:
+            offsets, turn = self._offsets[family], self._left / self._amplitudes[family]
+            pull = self._fine.pull(-self._weights * self._sines[family] * turn.clip(-1, 1))
+            offsets += self._normals[family].solve(pull - times(self._fine.roughness, offsets))
+
+        list(self._pool.map(step, (0, 1)))
+        self._trace()
+
+    def _improve_levels(self) -> None:
+        """In turn, or each would make up for the same error and together they would overshoot."""
+        change = self._smooth(self._left)
+        self._mean += change
+        self._left -= change
+        for amplitude, cosine in zip(self._amplitudes, self._cosines, strict=True):
+            change = np.maximum(self._smooth(1.8 * self._left * cosine), -amplitude / 2)
+            amplitude += change
+            self._left -= change * cosine
+        weighted = self._weights * self._bend
+        more = float(np.vdot(weighted, self._left) / (np.vdot(weighted, self._bend) + 1e-6))
+        self._response += more
+        self._left -= more * self._bend
+
+    def offsets_rad(self, rows_px: Floats, columns_px: Floats) -> Floats:
+        return np.array([self._fine.values_at(each, rows_px, columns_px) for each in self._offsets])
+
+    def misfit(self) -> Floats:
+        """The mean square of what is left round each pixel, in units of the weaker amplitude."""
+        squares = (self._usable * self._left / np.minimum(*self._amplitudes)) ** 2
+        sigma_px = self._window_px / 4
+        return blurred(squares, sigma_px) / (blurred(self._usable, sigma_px) + 1e-3)
+
+    def darkness(self) -> Floats:
+        """It is left at zero in the pattern's own black spots, where nothing can be missed."""
+        swing = self._amplitudes[0] + self._amplitudes[1]
+        above_black = self._levels - self._left - self._mean + swing
+        missing = -self._left * above_black / (above_black**2 + (0.15 * swing) ** 2)
+        return np.asarray(missing * self._usable)
+
+    def _trace(self) -> None:
+        def waves(family: int) -> tuple[Floats, Floats]:
+            phase_rad = self._forecast_rad[family] + self._fine.values(self._offsets[family])
+            return np.cos(phase_rad), np.sin(phase_rad)
+
+        self._cosines, self._sines = zip(*self._pool.map(waves, (0, 1)), strict=True)
+        (first, second), (along_x, along_y) = self._amplitudes, self._cosines
+        fringes = first * along_x + second * along_y
+        self._bend: Floats = (fringes**2 - (first**2 + second**2) / 2) / (first + second)
+        self._left: Floats = self._levels - self._mean - fringes - self._response * self._bend
+
+    def _smooth(self, values: Floats) -> Floats:
+        pull = self._coarse.pull(self._weights * values)
+        return self._coarse.values(self._level_normal.solve(pull))
+
+    def _from_ridges(self, size: Floats) -> list[Floats]:
+        fringes, stride_px = (self._levels - self._mean) / size, max(round(self._window_px / 2), 2)
+        share = block_means(self._usable, stride_px)
+        rows_px, columns_px = (np.arange(n) * stride_px + (stride_px - 1) / 2 for n in share.shape)
+
+        def start(family: int) -> Floats:
+            own_rad, other_rad = self._forecast_rad[family], self._forecast_rad[1 - family]
+            found = ridge(fringes, self._usable, own_rad, other_rad, self._window_px, stride_px)
+            quality = found.amplitude.clip(0, 1) ** 2 * (share > 0.5)
+            offset_rad = unwrapped(found.offset_rad[None], quality)[0]
+            return self._fine.through(offset_rad, quality * stride_px**2 / 20, rows_px, columns_px)
+
+        return list(self._pool.map(start, (0, 1)))

@@ -1,0 +1,54 @@
+"""The steps of a fringe measurement as pictures."""
+
+import numpy as np
+
+from ...formats import exhibits
+from ...formats.exhibits import CYCLIC, RISING, exhibit, scale_key, shaded
+from ...model.arrays import Bools, Floats, Image, Ints
+from ...model.station import Exhibit
+from .phases import Mask
+
+_MASKS = {
+    Mask.BESIDE: ("Beside the mirror", exhibits.BLANK_COLOUR),
+    Mask.USED: ("Used", "#3b9ab2"),
+    Mask.DARK: ("Dark", "#8a93a0"),
+    Mask.SATURATED: ("Saturated", "#fff3b0"),
+    Mask.DENSE: ("Too dense", "#f0b429"),
+    Mask.FOLDED: ("Folded", "#e040a0"),
+    Mask.UNCLEAR: ("Unclear", "#e4572e"),
+    Mask.CUT_OFF: ("Cut off", "#7a5cd6"),
+    Mask.DOT: ("The dot", "#ffffff"),
+}
+
+
+def photo(picture: Image, note: str) -> Exhibit:
+    return exhibit("Photo", note, exhibits.grey(picture), is_photo=True)
+
+
+def wrapped_phase(axis: str, turns: Floats, used: Bools) -> Exhibit:
+    key = scale_key(CYCLIC, "0", "½ π", "π", "1½ π", "2 π")[:4]
+    return exhibit(f"Phase {axis}", "wrapped", shaded(turns % 1, used, CYCLIC), key)
+
+
+def unwrapped_phase(axis: str, screen_mm: Floats, used: Bools) -> Exhibit:
+    low, high = screen_mm[used].min(), screen_mm[used].max()
+    picture = shaded((screen_mm - low) / (high - low), used, RISING)
+    key = scale_key(
+        RISING, *(f"{mm:z.0f} mm".replace("-", "−") for mm in np.linspace(low, high, 3))
+    )
+    return exhibit(f"Screen {axis}", "the phase, unwrapped", picture, key)
+
+
+def masks(mask: Ints) -> Exhibit:
+    key = [_MASKS[each] for each in Mask if each and (mask == each).any()]
+    picture = exhibits.classed(mask, [colour for _, colour in _MASKS.values()])
+    return exhibit("Mask", "what was used, and why not", picture, key)
+
+
+def virtual_reference(miss_mm: Floats) -> Exhibit:
+    """Over the panel, as the maps are drawn."""
+    from_above, top_mm = miss_mm.T[::-1], max(float(np.nanmax(miss_mm)), 0.5)
+    picture = shaded(from_above / top_mm, np.isfinite(from_above), RISING)
+    key = scale_key(RISING, *(f"{mm:.2f} mm" for mm in np.linspace(0, top_mm, 3)))
+    note = "its miss of the stated screen, over the panel"
+    return exhibit("Virtual reference", note, picture.repeat(5, 0).repeat(5, 1), key)

@@ -1,0 +1,119 @@
+"""From a mirror's photos to the point of the screen that each node sees."""
+
+from dataclasses import dataclass, replace
+
+import cv2
+import numpy as np
+
+from ...model.arrays import Bools, Floats, Ints
+from ...model.errors import InputError
+from ...model.fringe import ORTHOGONAL, FringeScan, View
+from . import four_step, orthogonal
+from .dot import counted_from_dot
+from .forecast import Forecast
+from .phases import Mask
+
+_FEWEST_USED = 0.05
+_UNLIKE_FORECAST = 0.6
+_CHECK_LAYOUT = "Check the periods, the panel type and both poses in scan.toml"
+MASKED = {
+    Mask.DARK: (
+        "shows no fringes",
+        "Look for shadows and dirt, and whether the screen is large enough",
+    ),
+    Mask.SATURATED: ("is saturated", "Shorten the exposure, or dim the screen"),
+    Mask.DENSE: ("has fringes too dense for the camera", "Show longer periods"),
+    Mask.FOLDED: (
+        "has fringes that are folded, or too wide to be read from one photo",
+        "Bring the screen nearer, or take four steps",
+    ),
+    Mask.UNCLEAR: (
+        "has fringes that do not fit the pattern",
+        "Check the periods and the photos' order, and look for blur, ripples and stray light",
+    ),
+    Mask.CUT_OFF: (
+        "is cut off from the dot, so that its fringes cannot be counted",
+        "Mend what masks the part between, or take four steps at several periods",
+    ),
+}
+"""What is wrong with a part of the mirror, and the remedy."""
+
+
+@dataclass(frozen=True, eq=False)
+class Reading:
+    """All arrays are indexed [node row, node column]."""
+
+    pixels: Floats
+    screen_mm: Floats
+    mask: Ints
+    path_mm: float
+    """The usual distance from the mirror to the screen."""
+    has_dot: bool = True
+
+    @property
+    def used(self) -> Bools:
+        return np.asarray(self.mask == Mask.USED)
+
+    def share(self, mask: Mask) -> float:
+        """Of the mirror's picture."""
+        return float(np.sum(self.mask == mask) / max(np.sum(self.mask != Mask.BESIDE), 1))
+
+
+def read(scan: FringeScan, view: View, needs_dot: bool = True) -> Reading:
+    """With no dot and no need of one, the fringes are counted as the forecast has them."""
+    forecast, pattern = Forecast(view, scan.camera, scan.screen), scan.pattern
+    if pattern.kind == ORTHOGONAL:
+        phases = orthogonal.decode(view.photos[0], forecast, pattern)
+    else:
+        spans = pattern.spans(scan.screen.size_mm)
+        phases = four_step.decode(view.photos, forecast, pattern, spans)
+    screen_mm = forecast.node_screen_mm + phases.offset_mm
+    reading = Reading(
+        forecast.node_pixels, np.moveaxis(screen_mm, 0, -1), phases.mask, forecast.path_mm
+    )
+    _check_enough(reading, view)
+    _check_like_forecast(forecast, screen_mm, reading.used, view)
+    if phases.is_absolute:
+        return reading
+
+    islands = np.asarray(cv2.connectedComponents(reading.used.astype("B"), connectivity=4)[1], int)
+    count = counted_from_dot(phases, islands, forecast, pattern)
+    if needs_dot and count.at_dot is None:
+        raise InputError(view.origin, *_no_dot(reading))
+    mask = np.where(reading.used & (islands != count.island), Mask.CUT_OFF, phases.mask)
+    if count.at_dot is not None:
+        mask[count.at_dot & (mask != Mask.USED) & (mask != Mask.BESIDE)] = Mask.DOT
+    shifted_mm = reading.screen_mm + count.shift_mm
+    reading = replace(reading, screen_mm=shifted_mm, mask=mask, has_dot=count.at_dot is not None)
+    _check_enough(reading, view)
+    return reading
+
+
+def _commonest_flaw(reading: Reading) -> tuple[str, str]:
+    flaw = max((mask for mask in MASKED if mask != Mask.CUT_OFF), key=reading.share)
+    return f"{reading.share(flaw):.0%} of the mirror {MASKED[flaw][0]}", MASKED[flaw][1]
+
+
+def _check_enough(reading: Reading, view: View) -> None:
+    if reading.share(Mask.USED) < _FEWEST_USED:
+        cause, remedy = _commonest_flaw(reading)
+        raise InputError(view.origin, f"cannot be measured: {cause}", remedy)
+
+
+def _no_dot(reading: Reading) -> tuple[str, str]:
+    cause = "the black dot that marks the fringe order is not seen where its fringes are"
+    if reading.share(Mask.USED) > 0.9:
+        return cause, "Check that the screen shows it, in the mirror, at dot_position_mm"
+    flaw, remedy = _commonest_flaw(reading)
+    return f"{cause}, and {flaw}", remedy
+
+
+def _check_like_forecast(forecast: Forecast, screen_mm: Floats, used: Bools, view: View) -> None:
+    """Steps in reverse, swapped axes or a wrong period can all give clean phases."""
+    inner = cv2.erode(used.astype(np.uint8), np.ones((3, 3))) > 0
+    expected = forecast.rates_mm_per_px[..., inner]
+    off = np.linalg.norm(forecast.rates(screen_mm)[..., inner] - expected, axis=1)
+    relative = off / (np.linalg.norm(expected, axis=1) + 1e-9)
+    if not inner.any() or np.median(relative, axis=1).max() > _UNLIKE_FORECAST:
+        cause = "the fringes do not run as the stated layout would show them"
+        raise InputError(view.origin, cause, f"{_CHECK_LAYOUT}, and the order of the photos")

@@ -1,0 +1,65 @@
+"""Windowed Fourier ridges: at each place, the local frequency that answers most, and its phase."""
+
+from dataclasses import dataclass
+from itertools import product
+
+import numpy as np
+
+from ...model.arrays import Bools, Floats
+from .forecast import block_means
+
+_SEARCH = np.arange(-4, 5) * 0.75
+"""Offsets from the forecast's frequency, in units of the window's own spectral σ."""
+
+
+@dataclass(frozen=True, eq=False)
+class Ridge:
+    offset_rad: Floats
+    """The phase less the forecast's, wrapped."""
+    amplitude: Floats
+
+
+def ridge(
+    fringes: Floats,
+    lit: Bools,
+    forecast_rad: Floats,
+    other_rad: Floats,
+    window_px: float,
+    stride_px: int,
+) -> Ridge:
+    """For blocks of `stride_px`. `fringes` has no mean, and holds cos(forecast + offset).
+
+    Dividing by the forecast first takes out its chirp, which would bias the ridge's phase, and
+    leaves a signal slow enough to be searched on blocks.
+    """
+    signal = np.where(lit, fringes, np.float32(0))
+    real, imaginary = (
+        block_means(signal * wave(forecast_rad), stride_px) for wave in (np.cos, np.sin)
+    )
+    rows, columns = real.shape
+    margin = round(2 * window_px / stride_px)
+    size = (-(-(rows + margin) // 16) * 16, -(-(columns + margin) // 16) * 16)
+    spectrum = np.fft.fft2((real - 1j * imaginary).astype(np.complex64), size)
+    down, right = (2 * np.pi * np.fft.fftfreq(side, stride_px).astype("f") for side in size)
+
+    own, other = (
+        np.array(np.gradient(block_means(phase_rad, stride_px), stride_px))
+        for phase_rad in (forecast_rad, other_rad)
+    )
+    # A frequency belongs to this family only while it is nearer to it than to any of these.
+    rivals = np.array([-own, other, -other]) - own
+    borders = (rivals**2).sum(axis=1) / 2
+    best, strongest = np.zeros((rows, columns), np.complex64), np.zeros((rows, columns), "f")
+    for shift_down, shift_right in product((_SEARCH / window_px).tolist(), repeat=2):
+        bell_down, bell_right = (
+            np.exp(-(((axis - shift) * window_px) ** 2) / 2)
+            for axis, shift in ((down, shift_down), (right, shift_right))
+        )
+        answer = np.fft.ifft2(spectrum * bell_down[:, None] * bell_right)[:rows, :columns]
+        is_own = (rivals[:, 0] * shift_down + rivals[:, 1] * shift_right <= borders).all(axis=0)
+        strength = np.abs(answer) * is_own
+        best, strongest = (
+            np.where(strength > strongest, answer, best),
+            np.maximum(strength, strongest),
+        )
+    return Ridge(np.angle(best), 2 * strongest)

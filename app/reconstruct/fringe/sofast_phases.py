@@ -1,0 +1,72 @@
+"""SOFAST's photos: the point of the screen that each pixel sees, with no help from neighbours."""
+
+import cv2
+import numpy as np
+from scipy.interpolate import LinearNDInterpolator
+
+from ...formats.sofast_folder import SofastScan
+from ...model.arrays import Bools, Floats, Ints
+from ...model.errors import InputError
+from ...model.fringe import STEPS
+from .phases import Mask, full_scale
+from .unwrapping import TURN
+
+_LIT = 0.7
+"""Of the mirror's usual contrast. A pixel on its edge has less."""
+_FEWEST_PIXELS = 200
+_FAINT = 0.05
+_MISCOUNTED_TURNS = 0.4
+
+
+def decode(scan: SofastScan) -> tuple[Floats, Ints, Bools]:
+    """(x, y) on the screen in mm, each pixel's `Mask`, and the lit area."""
+    lit = _lit(scan)
+    levels = np.interp(scan.fringes[:, lit], *scan.response)
+    swing = np.interp(scan.white[lit], *scan.response) - np.interp(scan.black[lit], *scan.response)
+    along_y, along_x = np.split(levels, [STEPS * len(scan.cycles[1])])
+    u, faint_u, torn_u = _across_screen(along_x, scan.cycles[0], swing)
+    v, faint_v, torn_v = _across_screen(along_y, scan.cycles[1], swing)
+    screen_mm = np.full((*lit.shape, 2), np.nan)
+    screen_mm[lit] = LinearNDInterpolator(scan.grid_shares, scan.grid_mm)(u, 1 - v)
+
+    clipped = (scan.fringes[:, lit] >= full_scale(scan.fringes)).mean(axis=0) > 0.15
+    flaws = {
+        Mask.SATURATED: clipped,
+        Mask.DENSE: faint_u | faint_v,
+        Mask.UNCLEAR: torn_u | torn_v | np.isnan(screen_mm[lit][:, 0]),
+    }
+    mask = np.full(lit.shape, Mask.DARK, np.uint8)
+    mask[lit] = np.select(list(flaws.values()), list(flaws), Mask.USED)
+    return screen_mm, mask, lit
+
+
+def _lit(scan: SofastScan) -> Bools:
+    contrast = scan.white.astype(float) - scan.black
+    top = np.sort(contrast, axis=None)[-_FEWEST_PIXELS]
+    usual = np.median(contrast[contrast >= top / 2]) if top > 0 else np.inf
+    _, areas, stats, _ = cv2.connectedComponentsWithStats(
+        (contrast > _LIT * usual).astype(np.uint8), connectivity=4
+    )
+    sizes = stats[1:, cv2.CC_STAT_AREA]
+    if sizes.max(initial=0) < _FEWEST_PIXELS:
+        cause = "its photos of the white and the black screen show no mirror"
+        raise InputError(
+            scan.origin, cause, "Aim the facet so that the camera sees the screen in it"
+        )
+    return np.asarray(areas == 1 + sizes.argmax())
+
+
+def _across_screen(levels: Floats, cycles: Floats, swing: Floats) -> tuple[Floats, Bools, Bools]:
+    """From 0 to 1, each period counted by the one before; and where it is too faint, or unsure."""
+    share = np.zeros(len(swing))
+    faint, torn = np.zeros((2, len(swing)), bool)
+    for at, (steps, count) in enumerate(zip(np.split(levels, len(cycles)), cycles, strict=True)):
+        sine, cosine = steps[1] - steps[3], steps[0] - steps[2]
+        turns = np.arctan2(sine, cosine) / TURN % 1
+        if at:
+            whole = share * count - turns
+            torn |= np.abs(whole - np.round(whole)) > _MISCOUNTED_TURNS
+            turns += np.round(whole)
+        share = turns / count
+        faint |= np.hypot(sine, cosine) < _FAINT * swing
+    return share, faint, torn

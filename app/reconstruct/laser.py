@@ -1,0 +1,198 @@
+"""Laser scanning: where a beam's reflection lands gives the slope, once the height is known.
+
+Each line across the trough is integrated on its own, from the design height at its vertex.
+"""
+
+from dataclasses import replace
+from pathlib import Path
+
+import numpy as np
+
+from ..formats import exhibits
+from ..formats.files import describe_inputs
+from ..formats.trough_folders import read_laser_folder
+from ..model.arrays import Bools, Floats, Ints, unit
+from ..model.errors import InputError, printable
+from ..model.progress import Progress, silent
+from ..model.result import Options, Result
+from ..model.station import Exhibit, Station
+from ..model.stripes import LASER, TARGETS, LaserScan, target_axes
+from ..model.surface import CELL_MM, Surface, cell_centres_mm
+from ..optics.best_parabola import best_parabola
+from ..optics.tracer.mirror import measured_panel
+from ..optics.tracer.scattered import scattered
+from .ray_sample import spread_evenly
+from .reach import distance_to_nearest_mm
+
+_SAME_LINE_MM = 2.0
+_FEWEST_IN_A_LINE = 5
+_GRAZING = 0.15
+"""The sine of the angle under which a ray meets the target too flatly to be read."""
+_LONGEST_GAP = 0.25
+"""Of the aperture. The height cannot be carried across more."""
+_SETTLED_MM = 1e-6
+_MOST_ITERATIONS = 100
+_MEASURED_WITHIN_MM = 7.5
+_WILD_RAD = 0.15
+
+
+def measure(folder: Path, options: Options, progress: Progress) -> Result:
+    scan, files = read_laser_folder(folder, options)
+    return replace(
+        reconstruct(scan, progress),
+        name=printable(folder.resolve().name),
+        inputs=describe_inputs(files, folder, options.hash_inputs),
+    )
+
+
+def reconstruct(scan: LaserScan, progress: Progress = silent) -> Result:
+    assert scan.panel.parabola
+    progress("Iterating slopes and heights", 0.1)
+    design_mm = scan.panel.parabola.focal_mm
+    axes = target_axes(scan.target, scan.x_mm, design_mm)
+    spots_mm = scan.offset_mm[:, None] * axes + (0.0, design_mm)
+    readable, warnings = _readable(scan, axes, spots_mm)
+    lines = _lines(scan, readable)
+    bump_mm, bump_slope = np.full((2, len(readable)), np.nan)
+    iterations = 0
+    for line in lines:
+        bump_mm[line], bump_slope[line], count = _solve(scan, scan.x_mm[line], spots_mm[line])
+        iterations = max(iterations, count)
+    used = np.isfinite(bump_mm)
+    if lost := int(readable.sum() - used.sum()):
+        warnings.append(
+            f"{lost:,} spots are left out, since too few or too far-flung others lead to them from "
+            "the vertex, where each line's height is fixed."
+        )
+    surface = _on_grid(scan, lines, bump_mm, bump_slope)
+
+    points_mm = np.column_stack([scan.x_mm, scan.y_mm, scan.panel.profile(scan.x_mm)[0] + bump_mm])
+    shown = np.flatnonzero(used)[spread_evenly(points_mm[used], scan.panel)]
+    above_mm = points_mm[shown] * (1, 1, 0) + (
+        0,
+        0,
+        1.6 * max(design_mm, np.nanmax(points_mm[:, 2])),
+    )
+    landed_mm = np.insert(spots_mm[shown], 1, scan.y_mm[shown], axis=1)
+    rays_mm = np.stack([above_mm, points_mm[shown], landed_mm], axis=1)
+    result = Result(
+        name=scan.origin,
+        method=LASER,
+        panel=scan.panel,
+        surface=surface,
+        warnings=tuple(warnings),
+        settings=(
+            ("Target", TARGETS[scan.target].lower()),
+            ("Spots", f"{used.sum():,} used of {len(used):,}, in {len(lines)} lines"),
+            ("Heights", "each line is taken to have its design height at the vertex"),
+            ("Iterations to converge", str(iterations)),
+        ),
+        simulated=scan.simulated,
+        station=Station(rays_mm, (_offsets(scan, used),)),
+    )
+    progress("Tracing rays", 0.6)
+    fitted = best_parabola(surface, scan.panel)
+    light = scattered(
+        measured_panel(result), scan.panel, fitted.focal_x_mm or design_mm, scan.scatter_mrad
+    )
+    return replace(result, fitted=replace(fitted, scattered=light))
+
+
+def _readable(scan: LaserScan, axes: Floats, spots_mm: Floats) -> tuple[Bools, list[str]]:
+    on_mirror = scan.panel.contains(scan.x_mm, scan.y_mm, CELL_MM)
+    if on_mirror.mean() < 0.9 or np.ptp(scan.x_mm) < 0.2 * np.ptp(scan.panel.extent_x_mm):
+        remedy = "Give x from the vertex and y from the trough's middle, both in millimetres"
+        raise InputError(scan.origin, "its positions do not cover the trough's design", remedy)
+    assert scan.panel.parabola
+    facing = target_axes("facing", scan.x_mm, scan.panel.parabola.focal_mm)
+    seen, steep = np.isfinite(scan.offset_mm) & on_mirror, np.abs((axes * facing).sum(1)) > _GRAZING
+    height_mm, slope = scan.panel.profile(scan.x_mm)
+    with np.errstate(all="ignore"):
+        off_rad = np.arctan(_slopes(scan.x_mm, height_mm, spots_mm)) - np.arctan(slope)
+    tame = np.abs(off_rad) < _WILD_RAD
+    causes = {
+        "have no spot, or lie beside the mirror": ~seen,
+        "meet the target too flatly to be read": seen & ~steep,
+        "land too far off to be this mirror's": seen & steep & ~tame,
+    }
+    warnings = [
+        f"{flags.sum():,} of {len(flags):,} beams {cause}, and are left out."
+        for cause, flags in causes.items()
+        if flags.any()
+    ]
+    return seen & steep & tame, warnings
+
+
+def _lines(scan: LaserScan, readable: Bools) -> list[Ints]:
+    """The readings of each line by rising x, as far as they hang together with the vertex."""
+    by_y = np.flatnonzero(readable)[np.argsort(scan.y_mm[readable], kind="stable")]
+    gap_mm = _LONGEST_GAP * np.ptp(scan.panel.extent_x_mm)
+    lines: list[Ints] = []
+    for line in np.split(by_y, np.flatnonzero(np.diff(scan.y_mm[by_y]) > _SAME_LINE_MM) + 1):
+        line = line[np.argsort(scan.x_mm[line], kind="stable")]
+        for piece in np.split(line, np.flatnonzero(np.diff(scan.x_mm[line]) > gap_mm) + 1):
+            x_mm = scan.x_mm[piece]
+            if len(piece) >= _FEWEST_IN_A_LINE and x_mm[0] - gap_mm / 4 < 0 < x_mm[-1] + gap_mm / 4:
+                lines.append(piece)
+    if not lines or any(np.ptp(scan.y_mm[line]) > CELL_MM for line in lines):
+        raise InputError(
+            scan.origin,
+            "has no lines of spots that run across the trough through its vertex",
+            f"Give at least {_FEWEST_IN_A_LINE} values of x for each y, and offsets in millimetres",
+        )
+    return lines
+
+
+def _solve(scan: LaserScan, x_mm: Floats, spots_mm: Floats) -> tuple[Floats, Floats, int]:
+    """Height and slope, less the design's, and the iterations that it took."""
+    ideal_mm, ideal_slope = scan.panel.profile(x_mm)
+    bump_mm = np.zeros_like(x_mm)
+    for iteration in range(1, _MOST_ITERATIONS + 1):
+        slope = _slopes(x_mm, ideal_mm + bump_mm, spots_mm) - ideal_slope
+        summed_mm = np.insert(np.cumsum(np.diff(x_mm) * (slope[1:] + slope[:-1]) / 2), 0, 0.0)
+        earlier_mm, bump_mm = bump_mm, summed_mm - np.interp(0.0, x_mm, summed_mm)
+        if np.abs(bump_mm - earlier_mm).max() < _SETTLED_MM:
+            return bump_mm, slope, iteration
+    raise InputError(scan.origin, "its heights do not settle", "Check the target and the design")
+
+
+def _slopes(x_mm: Floats, z_mm: Floats, spots_mm: Floats) -> Floats:
+    """The normal halves the angle between the beam, which is along z, and its reflection."""
+    onward = unit(spots_mm - np.column_stack([x_mm, z_mm]))
+    return -onward[:, 0] / (1 + onward[:, 1])
+
+
+def _on_grid(scan: LaserScan, lines: list[Ints], bump_mm: Floats, bump_slope: Floats) -> Surface:
+    """Between the lines the cells are filled in. Nothing is known of the slope along y."""
+    across_mm, along_mm = (
+        cell_centres_mm(*s) for s in (scan.panel.extent_x_mm, scan.panel.extent_y_mm)
+    )
+    line_y_mm = np.array([scan.y_mm[line].mean() for line in lines])
+    fields = []
+    for values in (bump_mm, bump_slope):
+        rows = np.array([np.interp(across_mm, scan.x_mm[line], values[line]) for line in lines])
+        fields.append(np.array([np.interp(along_mm, line_y_mm, each) for each in rows.T]).ravel())
+    cells_mm = np.stack(np.meshgrid(across_mm, along_mm, indexing="ij"), axis=-1).reshape(-1, 2)
+    read_mm = np.column_stack([scan.x_mm, scan.y_mm])[np.concatenate(lines)]
+    distance_mm = distance_to_nearest_mm(read_mm, cells_mm, 0.5)
+    height_mm, slope = scan.panel.profile(cells_mm[:, 0]) + np.array(fields)
+    surface = Surface(
+        cells_mm[:, 0], cells_mm[:, 1], height_mm, slope, None, distance_mm <= _MEASURED_WITHIN_MM
+    )
+    return surface.select(distance_mm <= np.diff(line_y_mm).max(initial=0) / 2 + 3 * CELL_MM)
+
+
+def _offsets(scan: LaserScan, used: Bools) -> Exhibit:
+    """As a camera over the trough would have them: y to the right, and x down."""
+    first_mm = np.array([scan.panel.extent_x_mm[0], scan.panel.extent_y_mm[0]]) - CELL_MM
+    cells = np.round((np.column_stack([scan.x_mm, scan.y_mm])[used] - first_mm) / CELL_MM).astype(
+        int
+    )
+    reach_mm = max(float(np.quantile(np.abs(scan.offset_mm[used]), 0.98)), 0.1)
+    shares = np.full(cells.max(axis=0) + 2, np.nan)
+    shares[tuple(cells.T)] = 0.5 + scan.offset_mm[used] / (2 * reach_mm)
+    picture = (
+        exhibits.shaded(shares, np.isfinite(shares), exhibits.RISING).repeat(5, 0).repeat(5, 1)
+    )
+    key = exhibits.scale_key(exhibits.RISING, f"−{reach_mm:.1f} mm", "0", f"+{reach_mm:.1f} mm")
+    return exhibits.exhibit("Offsets on the target", "y to the right, x down", picture, key)

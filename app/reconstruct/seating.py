@@ -1,0 +1,72 @@
+"""Slopes give a shape but no height. The height comes from what the mirror lies on."""
+
+import numpy as np
+
+from ..model.arrays import Floats
+from ..model.panel import Panel
+from .spline import Spline
+
+_SUPPORT_REACH_MM = 40.0
+_FLAT_SAMPLE_MM = 20.0
+_SUPPORT_OFF_MM = 0.5
+_TILT_RAD = 0.2e-3
+
+
+class Seat:
+    """The places where the mirror has its design height: the supports, or all of a flat mirror.
+
+    There are none if the readings reach no support.
+    """
+
+    def __init__(self, panel: Panel, x_mm: Floats, y_mm: Floats) -> None:
+        self._panel = panel
+        self._supports: list[int] = []
+        if panel.parabola is None or not panel.has_supports:
+            # One reading for each square, so that area has equal weight.
+            square = np.round(x_mm / _FLAT_SAMPLE_MM) + 1e4 * np.round(y_mm / _FLAT_SAMPLE_MM)
+            self.places_mm = np.column_stack([x_mm, y_mm])[np.unique(square, return_index=True)[1]]
+            return
+        self._supports = [
+            number
+            for number, (x, y) in enumerate(panel.supports_mm, start=1)
+            if (((x_mm - x) ** 2 + (y_mm - y) ** 2) < _SUPPORT_REACH_MM**2).any()
+        ]
+        self.places_mm = panel.supports_mm[np.array(self._supports, int) - 1]
+
+    def seated(self, bump: Spline) -> Spline:
+        return bump.raised(-self.level_mm(bump.at(*self.places_mm.T)[0]))
+
+    @staticmethod
+    def level_mm(heights_mm: Floats) -> float:
+        """The median, which lets one high support show as itself and not lift the whole map."""
+        in_order, middle = np.sort(heights_mm), len(heights_mm) // 2
+        return float(in_order[middle] + in_order[-1 - middle]) / 2
+
+    def doubtful_tilt_rad(self, bump: Spline) -> tuple[float, float] | None:
+        """The mirror's tilt against its supports, in x and y, if it is large enough to doubt.
+
+        An instrument that has shifted tilts the whole map and leaves hardly any residual, so it
+        may be the instrument's as well as the panel's.
+        """
+        if len(self._supports) < 4:
+            return None
+        first, second, third, fourth = bump.at(*self.places_mm.T)[0]
+        rise_mm = np.array([third + fourth - first - second, second + fourth - first - third]) / 2
+        along_x, along_y = (rise_mm / np.ptp(self._panel.supports_mm, axis=0)).tolist()
+        return (along_x, along_y) if max(abs(along_x), abs(along_y)) > _TILT_RAD else None
+
+    def warnings(self, bump: Spline, causes: str) -> list[str]:
+        """`causes` says what, with this instrument, can lie behind a mirror off its supports."""
+        found = []
+        heights_mm = dict(zip(self._supports, bump.at(*self.places_mm.T)[0], strict=False))
+        if 0 < len(heights_mm) < 4:
+            found.append(f"The scan reaches only {len(heights_mm)} of the 4 supports.")
+        if off := {number: mm for number, mm in heights_mm.items() if abs(mm) > _SUPPORT_OFF_MM}:
+            listed = ", ".join(f"{mm:+.2f} mm over support {number}" for number, mm in off.items())
+            found.append(f"The mirror is off its design height by {listed}. {causes}")
+        elif tilt_rad := self.doubtful_tilt_rad(bump):
+            found.append(
+                f"The mirror is tilted against its supports by {tilt_rad[0] * 1e3:+z.2f} mrad in x "
+                f"and {tilt_rad[1] * 1e3:+z.2f} in y, which is part of the figures. {causes}"
+            )
+        return found

@@ -1,0 +1,1 @@
+"""Structured light: stripes projected on a matt cover give a trough's heights."""
