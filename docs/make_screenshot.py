@@ -38,6 +38,18 @@ with (
     app.page.screenshot(path=Path(__file__).with_name("module.png"))
 
     app.page.set_viewport_size({"width": 1600, "height": 900})
+    for subject, method, name, picture in (
+        ("A panel, in the lab", "Orthogonal fringes", "Simulated fringe scan", "fringe.png"),
+        ("A small trough", "Projected stripes", "Simulated stripe scan", "stripes.png"),
+    ):
+        for label in ("Simulate…", subject, method):
+            app.page.get_by_role("button", name=label).click()
+        app.part("simulate_dialog_go").click()
+        app.wait_for_result(name)
+        app.press("Overview" if picture == "fringe.png" else "Panel")
+        app.page.mouse.move(0, 0)
+        app.page.screenshot(path=Path(__file__).with_name(picture))
+
     app.press("Lessons")
     app.press("5")
     app.slide("tilt_mrad", 0.73)

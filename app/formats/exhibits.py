@@ -39,7 +39,7 @@ def shaded(shares: Floats, shown: Bools, scale: int) -> Image:
     """Values from 0 to 1 on a colour scale."""
     levels = (255 * np.nan_to_num(shares).clip(0, 1)).astype(np.uint8)
     rgb = cv2.applyColorMap(levels, scale)[..., ::-1]
-    return np.where(shown[..., None], rgb, rgb_of(BLANK_COLOUR)).astype(np.uint8)
+    return np.where(shown[..., None], rgb, np.array(rgb_of(BLANK_COLOUR), np.uint8))
 
 
 def scale_key(scale: int, *labels: str) -> list[tuple[str, str]]:

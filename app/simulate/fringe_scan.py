@@ -22,7 +22,7 @@ from .sensor import Sensor
 from .shape import Defects, Mirror, check_defects
 
 _DISTORTION = (-0.07, 0.04, 0.0003, 0.0002)
-_PERIOD_PX = 14.0
+_PERIOD_PX = 11.0
 """By default, where the fringes are densest."""
 _NEWTON_STEPS = 4
 _OFF_SCREEN = 0.02

@@ -8,7 +8,7 @@ import numpy as np
 from ..model.arrays import Floats, Image
 from ..model.errors import check_range
 
-_BLUR_PX = 0.6
+_BLUR_PX = 0.7
 _VIGNETTING = 0.25
 _BLACK, _WHITE = 6.0, 225.0
 _GAMMA = 1.1
@@ -32,7 +32,7 @@ class Sensor:
         """`light` is 0 to 1. Each `number` has noise of its own."""
         down, right = (np.linspace(-1, 1, side, dtype=np.float32) ** 2 for side in light.shape)
         falling = 1 - _VIGNETTING * (down[:, None] + right) / 2
-        blurred = cv2.GaussianBlur(light.astype(np.float32).clip(0) ** _GAMMA, (0, 0), _BLUR_PX)
+        blurred = cv2.GaussianBlur(light.astype(np.float32), (0, 0), _BLUR_PX).clip(0) ** _GAMMA
         noise = np.random.default_rng([self.seed, number]).standard_normal(light.shape, np.float32)
         levels = _BLACK + (_WHITE - _BLACK) * self.exposure * falling * blurred + self.noise * noise
         return np.asarray(np.round(levels).clip(0, 255), np.uint8)

@@ -38,7 +38,8 @@ class Forecast:
         in_frame = ((pixels > 0) & (pixels < camera.size_px)).all(axis=-1)
         _check_layout(view, pixels[in_frame], screen.holds(shown_mm[in_frame]))
 
-        self.stride_px = _stride_px(points_mm, pixels)
+        self.mm_per_px, coarsest_mm = _mm_per_px(points_mm, pixels)
+        self.stride_px = int(np.clip(round(_NODE_MM / coarsest_mm), 1, 32))
         low_px = np.nanmin(pixels, axis=(0, 1)).clip(0).astype(int)
         high_px = np.minimum(np.nanmax(pixels, axis=(0, 1)) + 1, camera.size_px).astype(int)
         self._first_px = low_px
@@ -117,14 +118,15 @@ def _check_layout(view: View, pixels: Floats, sees_screen: Bools) -> None:
         )
 
 
-def _stride_px(points_mm: Floats, pixels: Floats) -> int:
+def _mm_per_px(points_mm: Floats, pixels: Floats) -> tuple[float, float]:
+    """On the mirror: usually, and where the picture is coarse."""
     mm_per_px = [
         np.linalg.norm(np.diff(points_mm, axis=axis), axis=-1)
         / np.linalg.norm(np.diff(pixels, axis=axis), axis=-1)
         for axis in (0, 1)
     ]
     coarsest = max(float(np.nanquantile(each, 0.9)) for each in mm_per_px)
-    return int(np.clip(round(_NODE_MM / coarsest), 1, 32))
+    return float(np.nanmedian(np.concatenate(mm_per_px, axis=None))), coarsest
 
 
 def _covered(pixels: Floats, shape: tuple[int, int]) -> Bools:

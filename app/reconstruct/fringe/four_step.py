@@ -14,6 +14,7 @@ from .unwrapping import TURN, torn, unwrapped, wrapped
 _SHORTEST_PERIOD_PX = 3.0
 _DARK = 0.2
 """Of the usual amplitude."""
+_FAINTEST_LEVELS = 4.0
 _COHERENT = 0.6
 _UNBALANCED = 0.6
 """Steps 0 and 2 add up to what 1 and 3 do, unless something moved or the order is wrong."""
@@ -29,6 +30,7 @@ def decode(photos: Sequence[Image], forecast: Forecast, pattern: Pattern, spans:
     order = np.argsort(-np.array(pattern.periods_mm).T, axis=1)
     period_mm = np.take_along_axis(np.array(pattern.periods_mm).T, order, axis=1)
     offsets_rad = np.empty((2, count, *blank.shape))
+    unbalanced = blank.copy()
     quality, total = np.ones(blank.shape), np.zeros(forecast.shape, np.float32)
     for axis, at in np.ndindex(2, count):
         first = STEPS * (axis * count + order[axis, at])
@@ -44,19 +46,19 @@ def decode(photos: Sequence[Image], forecast: Forecast, pattern: Pattern, spans:
         quality = np.minimum(quality, np.hypot(real, imaginary))
 
         node_swing = forecast.at_nodes(swing)
-        usual = np.quantile(node_swing[forecast.node_on_mirror], 0.8)
+        usual = max(float(np.quantile(node_swing[forecast.node_on_mirror], 0.8)), _FAINTEST_LEVELS)
         flaws[Mask.DARK] |= forecast.at_nodes(swing < _DARK * usual) > 0.1
         imbalance = forecast.at_nodes(np.abs(steps[0] + steps[2] - steps[1] - steps[3]))
-        flaws[Mask.UNCLEAR] |= blurred(imbalance / node_swing, 1.0) > _UNBALANCED
+        unbalanced |= blurred(imbalance, 1.0) > _UNBALANCED * np.maximum(node_swing, usual / 2)
         clipped = np.add.reduce([step >= top for step in steps], dtype=np.float32) / STEPS
         flaws[Mask.SATURATED] |= saturated(forecast, clipped / 1.5, 8.0)
         total += steps[0] + steps[1] + steps[2] + steps[3]
-    flaws[Mask.UNCLEAR] |= quality < _COHERENT
+    flaws[Mask.UNCLEAR] |= unbalanced | (quality < _COHERENT)
     finest_px = periods_px(forecast.rates_mm_per_px, period_mm[:, -1]).min(axis=0)
     flaws[Mask.DENSE] |= finest_px < _SHORTEST_PERIOD_PX
     # A dot or an edge dims the nodes beside it unevenly; dense fringes fade to grey, and no darker.
     flaws[Mask.DARK] = grown(flaws[Mask.DARK] & forecast.node_on_mirror, 1) & ~flaws[Mask.DENSE]
-    flaws[Mask.DARK] &= ~flaws[Mask.SATURATED]
+    flaws[Mask.DARK] &= ~flaws[Mask.SATURATED] & ~unbalanced
 
     phases_rad: Floats = offsets_rad[:, 0]
     if not spans:

@@ -11,7 +11,7 @@ from ..integration import SlopeFit
 from ..seating import Seat
 from ..spline import Spline
 from .geometry import on_design, slopes_between
-from .reading import Reading
+from .reading import Reading, lacking
 
 _KNOT_MM = 20.0
 _MOST_KNOTS = 120
@@ -20,6 +20,7 @@ _SETTLED_MM = 5e-4
 _QUICK_READINGS = 12_000
 _NEVER_STRAY_RAD = 1e-3
 _STRAY_SIGMAS = 8.0
+_SQUARE_MM = 150.0
 
 
 @dataclass(frozen=True, eq=False)
@@ -36,6 +37,8 @@ class Solution:
     fits: Bools
     """False where they belong to no smooth surface."""
     residual_rad: float
+    systematic_rad: float
+    """The part of it that stays when noise is averaged out: the geometry is not as stated."""
     iterations: int
 
 
@@ -47,7 +50,8 @@ def solve(scan: FringeScan, reading: Reading) -> Solution:
     fits = np.isfinite(start_mm[:, 0])
     seat = Seat(panel, *start_mm[fits, :2].T)
     if not len(seat.places_mm):
-        raise InputError(
+        raise lacking(
+            reading,
             scan.origin,
             "its fringes reach none of the four supports, so the mirror's height is unknown",
             "Let the camera see the screen in the whole panel, with neither glare nor blur",
@@ -87,4 +91,11 @@ def solve(scan: FringeScan, reading: Reading) -> Solution:
             )
             if chosen is not some and stray.any() and iterations < _MOST_ITERATIONS / 2:
                 fits[np.flatnonzero(fits)[stray]] = False
-    return Solution(bump, seat, near_mm, sources_mm, slopes, fits, rms(off_rad), iterations)
+    residuals_rad = rms(off_rad), _systematic_rad(np.column_stack([x_mm, y_mm]), off_rad)
+    return Solution(bump, seat, near_mm, sources_mm, slopes, fits, *residuals_rad, iterations)
+
+
+def _systematic_rad(places_mm: Floats, off_rad: Floats) -> float:
+    square = np.unique(places_mm // _SQUARE_MM @ (1.0, 1e4), return_inverse=True)[1]
+    counts = np.bincount(square)
+    return rms(np.array([(np.bincount(square, each) / counts)[square] for each in off_rad]))

@@ -1,5 +1,6 @@
 """The fringe method from end to end: a scan in, a result out."""
 
+from concurrent.futures import ThreadPoolExecutor
 from dataclasses import replace
 from pathlib import Path
 
@@ -8,12 +9,11 @@ import numpy as np
 
 from ...formats.files import describe_inputs
 from ...formats.fringe_folder import read_fringe_folder
-from ...model.arrays import Floats
 from ...model.errors import InputError, printable
 from ...model.fringe import METHOD, FringeScan
 from ...model.progress import Progress, silent
 from ...model.result import INTEGRATIONS, Options, Result
-from ...model.station import Exhibit, Station
+from ...model.station import Station
 from ...optics.best_parabola import best_parabola
 from ..holes import with_holes
 from ..ray_sample import spread_evenly
@@ -26,6 +26,7 @@ from .sampling import sample
 
 _TELLING_SHARE = 0.01
 _DOUBTFUL_RESIDUAL_RAD, _USELESS_RESIDUAL_RAD = 0.25e-3, 1.5e-3
+_DOUBTFUL_SYSTEMATIC_RAD, _USELESS_SYSTEMATIC_RAD = 0.03e-3, 0.25e-3
 _MISCOUNTED_FRINGES = 0.6
 _SEAT_OR_POSES = (
     "Either the panel is badly seated, or the camera or the screen is not where scan.toml says. "
@@ -46,18 +47,23 @@ def measure(folder: Path, options: Options, progress: Progress) -> Result:
 def reconstruct(
     scan: FringeScan, progress: Progress = silent, integration: str | None = None
 ) -> Result:
-    integration, check = integration or next(iter(INTEGRATIONS)), None
-    if scan.reference:
-        progress("Checking the screen on the reference mirror", 0.05)
-        check = check_screen(scan, scan.reference)
-        scan = replace(scan, screen=check.screen)
-    progress("Finding the phases", 0.15)
-    reading = read(scan, scan.mirror)
-    progress("Iterating slopes and heights", 0.7)
-    solution = solve(scan, reading)
-    if solution.residual_rad > _USELESS_RESIDUAL_RAD or solution.fits.mean() < 0.5:
+    integration = integration or next(iter(INTEGRATIONS))
+    progress("Finding the phases", 0.1)
+    with ThreadPoolExecutor(1) as beside:
+        # What a node sees of the screen does not hang on the screen's exact pose.
+        checking = beside.submit(check_screen, scan, scan.reference) if scan.reference else None
+        reading = read(scan, scan.mirror)
+        check = checking.result() if checking else None
+        scan = replace(scan, screen=check.screen) if check else scan
+        drawing = beside.submit(pictures.of_scan, scan, reading, check)
+        progress("Iterating slopes and heights", 0.7)
+        solution = solve(scan, reading)
+    is_noise = solution.residual_rad > _USELESS_RESIDUAL_RAD or solution.fits.mean() < 0.5
+    if is_noise or solution.systematic_rad > _USELESS_SYSTEMATIC_RAD:
         cause = "its slopes in x and y belong to no one surface"
-        raise InputError(scan.origin, cause, "Check the lens, both poses and the periods")
+        raise InputError(
+            scan.origin, cause, "Check the lens, both poses, the periods and the dot's place"
+        )
 
     progress("Making the maps", 0.9)
     panel, spacing_mm = scan.mirror.design, _spacing_mm(reading, solution)
@@ -84,7 +90,7 @@ def reconstruct(
         ),
         settings=_how_measured(scan, solution, integration, check),
         simulated=scan.simulated,
-        station=Station(rays_mm, _exhibits(scan, reading, check), scan.camera, scan.screen),
+        station=Station(rays_mm, drawing.result(), scan.camera, scan.screen),
         fitted=best_parabola(surface, panel),
     )
     return with_holes(result, solution.points_mm[~solution.fits, :2])
@@ -120,11 +126,16 @@ def _doubts(
             f"fringe would tilt it by about {fringe_rad * 1e3:.1f}. Do not use the maps before you "
             "have checked dot_position_mm and both poses."
         )
-    if solution.residual_rad > _DOUBTFUL_RESIDUAL_RAD:
+    if solution.systematic_rad > _DOUBTFUL_SYSTEMATIC_RAD:
+        doubts["the calibration looks stale"] = (
+            f"The slopes depart systematically from any surface, by "
+            f"{solution.systematic_rad * 1e3:.2f} mrad RMS: the lens, a pose or a period is not as "
+            "stated. The maps may be off by twenty times that, so do not use them."
+        )
+    elif solution.residual_rad > _DOUBTFUL_RESIDUAL_RAD:
         doubts["the slopes fit no smooth surface"] = (
-            f"The slopes are {solution.residual_rad * 1e3:.2f} mrad RMS from any smooth surface. "
-            "The photos are noisy, the mirror has ripples too fine for the maps, or the lens or a "
-            "pose is not as stated."
+            f"The slopes scatter {solution.residual_rad * 1e3:.2f} mrad RMS about the surface. The "
+            "photos are noisy, or the mirror has ripples too fine for the maps to show."
         )
     return doubts
 
@@ -141,27 +152,3 @@ def _how_measured(
         ("Iterations to converge", str(solution.iterations)),
         ("Scatter of the slopes about the surface", f"{solution.residual_rad * 1e3:.3f} mrad RMS"),
     )
-
-
-def _exhibits(scan: FringeScan, reading: Reading, check: Check | None) -> tuple[Exhibit, ...]:
-    screen_mm: Floats = np.moveaxis(reading.screen_mm, -1, 0)
-    # Nodes are too coarse to draw the finest fringes on.
-    size_px = (2 * reading.mask.shape[1], 2 * reading.mask.shape[0])
-    used = reading.used.repeat(2, 0).repeat(2, 1)
-    turns = [
-        np.asarray(cv2.resize(each, size_px), float) / period_mm
-        for each, period_mm in zip(screen_mm, np.min(scan.pattern.periods_mm, axis=0), strict=True)
-    ]
-    count = len(scan.mirror.photos)
-    found = [
-        pictures.photo(scan.mirror.photos[-1], f"the last of {count}" if count > 1 else "as taken"),
-        *(pictures.wrapped_phase(axis, turns[at], used) for at, axis in enumerate("xy")),
-        *(
-            pictures.unwrapped_phase(axis, screen_mm[at], reading.used)
-            for at, axis in enumerate("xy")
-        ),
-        pictures.masks(reading.mask),
-    ]
-    if check and check.field_miss_mm is not None:
-        found.append(pictures.virtual_reference(check.field_miss_mm))
-    return tuple(found)

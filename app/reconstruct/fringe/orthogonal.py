@@ -22,15 +22,19 @@ _SHORTEST_PERIOD_PX = 4.0
 _WINDOW_PERIODS, _KNOT_PERIODS = 0.35, 0.45
 _MOST_KNOTS = 150
 _STIFFNESS = 3e-4
-_ROUNDS = 5
+_ROUNDS = 4
 _MISFIT = 0.2
 """RMS, as a share of one family's amplitude; a lost fringe leaves about 1."""
 _STRETCHED = 0.3
 """Of the forecast's frequency. At zero the fringes turn back, which one photo cannot show."""
+_WIDEST_ON_MIRROR_MM = 200.0
+"""A phase shows only on a fringe's flanks, so a wider one would hide what lies between them."""
+_LEAST_FLANK = 0.08
 _DARK = 0.15
 
 
-def decode(photo: Image, forecast: Forecast, pattern: Pattern) -> Phases:
+def decode(photo: Image, forecast: Forecast, pattern: Pattern, is_plane: bool) -> Phases:
+    """A plane's phases hardly depart from the forecast, and are the surer for wide knots."""
     period_mm, levels = np.array(pattern.periods_mm[0]), forecast.cut(photo)
     expected_px = periods_px(forecast.rates_mm_per_px, period_mm)
     long_px = float(np.quantile(expected_px[:, forecast.node_on_mirror].max(axis=0), 0.9))
@@ -38,8 +42,8 @@ def decode(photo: Image, forecast: Forecast, pattern: Pattern) -> Phases:
     lit = _lit(levels, forecast.on_mirror, long_px)
     clipped = levels >= full_scale(photo)
     flaws = {
-        Mask.DARK: forecast.at_nodes(lit) < 0.999,
         Mask.SATURATED: saturated(forecast, clipped.astype("f"), long_px / 2),
+        Mask.DARK: forecast.at_nodes(lit) < 0.999,
         Mask.DENSE: expected_px.min(axis=0) < _SHORTEST_PERIOD_PX,
     }
     if not (mask_of(forecast, flaws) == Mask.USED).any():
@@ -49,10 +53,11 @@ def decode(photo: Image, forecast: Forecast, pattern: Pattern) -> Phases:
     forecast_rad = forecast.screen_mm * (TURN / period_mm).astype("f")[:, None, None]
     forecast_rad[1] -= TURN / 4
     with ThreadPoolExecutor(2) as pool:
-        fit = _PatternFit(levels, lit & ~clipped, forecast_rad, long_px, pool)
-        for _ in range(_ROUNDS):
+        fit = _PatternFit(levels, lit & ~clipped, forecast_rad, long_px, 4 if is_plane else 1, pool)
+        for round_ in range(_ROUNDS):
+            if round_:
+                fit.reweigh()
             fit.improve()
-            fit.reweigh()
     offset_mm = fit.offsets_rad(*forecast.node_axes_px) * (period_mm / TURN)[:, None, None]
     rates = forecast.rates(forecast.node_screen_mm + offset_mm)
     misfit = np.sqrt(forecast.at_nodes(fit.misfit()))
@@ -63,6 +68,7 @@ def decode(photo: Image, forecast: Forecast, pattern: Pattern) -> Phases:
     reach = round(long_px / 4 / forecast.stride_px)
     flaws[Mask.FOLDED] = grown(folded & forecast.node_on_mirror, reach)
     flaws[Mask.UNCLEAR] = grown(unclear & forecast.node_on_mirror & ~flaws[Mask.DARK], 1)
+    flaws[Mask.UNCLEAR] |= fit.flanks(forecast) < _LEAST_FLANK
     return Phases(offset_mm, period_mm, mask_of(forecast, flaws), fit.darkness())
 
 
@@ -82,7 +88,8 @@ def _folded(rates: Floats, forecast: Forecast, period_mm: Floats, long_px: float
     down, right = np.moveaxis(rates, 1, 0)
     crossing = np.abs(down[0] * right[1] - down[1] * right[0])
     alike = crossing < 0.25 * np.linalg.norm(rates, axis=1).prod(axis=0)
-    too_wide = periods_px(rates, period_mm).max(axis=0) > long_px / _STRETCHED
+    widest_px = min(long_px / _STRETCHED, _WIDEST_ON_MIRROR_MM / forecast.mm_per_px)
+    too_wide = periods_px(rates, period_mm).max(axis=0) > widest_px
     return np.asarray((along < _STRETCHED).any(axis=0) | alike | too_wide)
 
 
@@ -98,14 +105,15 @@ class _PatternFit:
         usable: Bools,
         forecast_rad: Floats,
         long_px: float,
+        coarseness: float,
         pool: ThreadPoolExecutor,
     ) -> None:
         self._levels, self._usable, self._forecast_rad = levels, usable, forecast_rad
         self._pool, self._window_px = pool, _WINDOW_PERIODS * long_px
         shape = (levels.shape[0], levels.shape[1])
-        knot_px = max(_KNOT_PERIODS * long_px, max(shape) / _MOST_KNOTS)
+        knot_px = max(coarseness * _KNOT_PERIODS * long_px, max(shape) / _MOST_KNOTS)
         self._fine = PixelSpline(shape, knot_px, _STIFFNESS)
-        self._coarse = PixelSpline(shape, max(1.5 * long_px, 3 * knot_px), 1e-2)
+        self._coarse = PixelSpline(shape, max(1.5 * long_px, 3 * knot_px / coarseness), 1e-2)
         self._weights = usable.astype(np.float32)
         self._level_normal = self._coarse.normal(self._weights)
         self._mean = self._smooth(levels)
@@ -158,6 +166,13 @@ class _PatternFit:
         sigma_px = self._window_px / 4
         return blurred(squares, sigma_px) / (blurred(self._usable, sigma_px) + 1e-3)
 
+    def flanks(self, forecast: Forecast) -> Floats:
+        """How much of a fringe's flank lies near each node: ½ inside, little at a rim that runs
+        along a crest, where the phase is a guess."""
+        sigma = self._window_px / 2 / forecast.stride_px
+        near = [blurred(forecast.at_nodes(self._usable * sine**2), sigma) for sine in self._sines]
+        return np.minimum(*near)
+
     def darkness(self) -> Floats:
         """It is left at zero in the pattern's own black spots, where nothing can be missed."""
         swing = self._amplitudes[0] + self._amplitudes[1]
@@ -181,7 +196,10 @@ class _PatternFit:
         return self._coarse.values(self._level_normal.solve(pull))
 
     def _from_ridges(self, size: Floats) -> list[Floats]:
-        fringes, stride_px = (self._levels - self._mean) / size, max(round(self._window_px / 2), 2)
+        fringes, stride_px = (
+            (self._levels - self._mean) / size,
+            max(round(0.65 * self._window_px), 2),
+        )
         share = block_means(self._usable, stride_px)
         rows_px, columns_px = (np.arange(n) * stride_px + (stride_px - 1) / 2 for n in share.shape)
 

@@ -1,12 +1,16 @@
 """The steps of a fringe measurement as pictures."""
 
+import cv2
 import numpy as np
 
 from ...formats import exhibits
 from ...formats.exhibits import CYCLIC, RISING, exhibit, scale_key, shaded
 from ...model.arrays import Bools, Floats, Image, Ints
+from ...model.fringe import FringeScan
 from ...model.station import Exhibit
 from .phases import Mask
+from .reading import Reading
+from .reference import Check
 
 _MASKS = {
     Mask.BESIDE: ("Beside the mirror", exhibits.BLANK_COLOUR),
@@ -19,6 +23,27 @@ _MASKS = {
     Mask.CUT_OFF: ("Cut off", "#7a5cd6"),
     Mask.DOT: ("The dot", "#ffffff"),
 }
+
+
+def of_scan(scan: FringeScan, reading: Reading, check: Check | None) -> tuple[Exhibit, ...]:
+    screen_mm: Floats = np.moveaxis(reading.screen_mm, -1, 0)
+    # Nodes are too coarse to draw the finest fringes on.
+    size_px = (2 * reading.mask.shape[1], 2 * reading.mask.shape[0])
+    used = reading.used.repeat(2, 0).repeat(2, 1)
+    turns = [
+        np.asarray(cv2.resize(each, size_px), float) / period_mm
+        for each, period_mm in zip(screen_mm, np.min(scan.pattern.periods_mm, axis=0), strict=True)
+    ]
+    count = len(scan.mirror.photos)
+    found = [
+        photo(scan.mirror.photos[-1], f"the last of {count}" if count > 1 else "as taken"),
+        *(wrapped_phase(axis, turns[at], used) for at, axis in enumerate("xy")),
+        *(unwrapped_phase(axis, screen_mm[at], reading.used) for at, axis in enumerate("xy")),
+        masks(reading.mask),
+    ]
+    if check and check.field_miss_mm is not None:
+        found.append(virtual_reference(check.field_miss_mm))
+    return tuple(found)
 
 
 def photo(picture: Image, note: str) -> Exhibit:

@@ -9,11 +9,14 @@ from ...model.arrays import Floats
 from ..banded import REACH, Factorised, roughness_stencil
 from ..spline import Axis
 
+_FEWEST_KNOTS = 5
+"""With fewer, the stencil would reach round from one end to the other."""
+
 
 class PixelSpline:
     def __init__(self, shape: tuple[int, int], knot_px: float, stiffness: float) -> None:
         """`stiffness` weighs third differences against the pixels round one knot."""
-        self._axes = [Axis.over((0.0, float(side)), knot_px) for side in shape]
+        self._axes = [Axis.over((0.0, side), min(knot_px, side / _FEWEST_KNOTS)) for side in shape]
         self._down, self._right = self._bases(*(np.arange(float(side)) for side in shape))
         weight = stiffness * knot_px**2
         third = [(order, 3 - order, weight * share) for order, share in enumerate((1, 3, 3, 1))]

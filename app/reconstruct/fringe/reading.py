@@ -14,7 +14,7 @@ from .forecast import Forecast
 from .phases import Mask
 
 _FEWEST_USED = 0.05
-_UNLIKE_FORECAST = 0.6
+_UNLIKE_FORECAST = 0.4
 _CHECK_LAYOUT = "Check the periods, the panel type and both poses in scan.toml"
 MASKED = {
     Mask.DARK: (
@@ -25,7 +25,7 @@ MASKED = {
     Mask.DENSE: ("has fringes too dense for the camera", "Show longer periods"),
     Mask.FOLDED: (
         "has fringes that are folded, or too wide to be read from one photo",
-        "Bring the screen nearer, or take four steps",
+        "Bring the screen nearer, show shorter periods, or take four steps",
     ),
     Mask.UNCLEAR: (
         "has fringes that do not fit the pattern",
@@ -59,11 +59,11 @@ class Reading:
         return float(np.sum(self.mask == mask) / max(np.sum(self.mask != Mask.BESIDE), 1))
 
 
-def read(scan: FringeScan, view: View, needs_dot: bool = True) -> Reading:
-    """With no dot and no need of one, the fringes are counted as the forecast has them."""
+def read(scan: FringeScan, view: View, is_reference: bool = False) -> Reading:
+    """A reference may do without the dot; its fringes are then counted as forecast."""
     forecast, pattern = Forecast(view, scan.camera, scan.screen), scan.pattern
     if pattern.kind == ORTHOGONAL:
-        phases = orthogonal.decode(view.photos[0], forecast, pattern)
+        phases = orthogonal.decode(view.photos[0], forecast, pattern, is_reference)
     else:
         spans = pattern.spans(scan.screen.size_mm)
         phases = four_step.decode(view.photos, forecast, pattern, spans)
@@ -72,14 +72,17 @@ def read(scan: FringeScan, view: View, needs_dot: bool = True) -> Reading:
         forecast.node_pixels, np.moveaxis(screen_mm, 0, -1), phases.mask, forecast.path_mm
     )
     _check_enough(reading, view)
-    _check_like_forecast(forecast, screen_mm, reading.used, view)
     if phases.is_absolute:
+        _check_like_forecast(forecast, reading, reading.used, view)
         return reading
 
     islands = np.asarray(cv2.connectedComponents(reading.used.astype("B"), connectivity=4)[1], int)
     count = counted_from_dot(phases, islands, forecast, pattern)
-    if needs_dot and count.at_dot is None:
-        raise InputError(view.origin, *_no_dot(reading))
+    _check_like_forecast(forecast, reading, islands == count.island, view)
+    if not is_reference and count.at_dot is None:
+        cause = "the black dot that marks the fringe order is not seen where its fringes are"
+        remedy = "Check that the mirror shows it, and dot_position_mm and the periods"
+        raise lacking(reading, view.origin, cause, remedy)
     mask = np.where(reading.used & (islands != count.island), Mask.CUT_OFF, phases.mask)
     if count.at_dot is not None:
         mask[count.at_dot & (mask != Mask.USED) & (mask != Mask.BESIDE)] = Mask.DOT
@@ -100,20 +103,18 @@ def _check_enough(reading: Reading, view: View) -> None:
         raise InputError(view.origin, f"cannot be measured: {cause}", remedy)
 
 
-def _no_dot(reading: Reading) -> tuple[str, str]:
-    cause = "the black dot that marks the fringe order is not seen where its fringes are"
-    if reading.share(Mask.USED) > 0.9:
-        return cause, "Check that the screen shows it, in the mirror, at dot_position_mm"
-    flaw, remedy = _commonest_flaw(reading)
-    return f"{cause}, and {flaw}", remedy
+def lacking(reading: Reading, origin: str, cause: str, remedy: str) -> InputError:
+    """For something that was not seen. Where much is masked, that is the likely reason."""
+    if reading.share(Mask.USED) < 0.9:
+        flaw, remedy = _commonest_flaw(reading)
+        cause += f", and {flaw}"
+    return InputError(origin, cause, remedy)
 
 
-def _check_like_forecast(forecast: Forecast, screen_mm: Floats, used: Bools, view: View) -> None:
+def _check_like_forecast(forecast: Forecast, reading: Reading, used: Bools, view: View) -> None:
     """Steps in reverse, swapped axes or a wrong period can all give clean phases."""
-    inner = cv2.erode(used.astype(np.uint8), np.ones((3, 3))) > 0
-    expected = forecast.rates_mm_per_px[..., inner]
-    off = np.linalg.norm(forecast.rates(screen_mm)[..., inner] - expected, axis=1)
-    relative = off / (np.linalg.norm(expected, axis=1) + 1e-9)
-    if not inner.any() or np.median(relative, axis=1).max() > _UNLIKE_FORECAST:
+    expected_mm = forecast.node_screen_mm[:, used]
+    off = (reading.screen_mm[used].T - expected_mm).std(axis=1) / (expected_mm.std(axis=1) + 1e-9)
+    if off.max() > _UNLIKE_FORECAST:
         cause = "the fringes do not run as the stated layout would show them"
-        raise InputError(view.origin, cause, f"{_CHECK_LAYOUT}, and the order of the photos")
+        raise lacking(reading, view.origin, cause, f"{_CHECK_LAYOUT}, and the order of the photos")

@@ -19,7 +19,8 @@ from .zernike import zernike_terms
 _POSE_ORDER, _CHECK_ORDER = 2, 5
 _ROUNDS = 4
 _NUDGES = np.array([0.1, 0.1, 0.1, 1e-4, 1e-4, 1e-4])
-_RIM_SHARE = 0.06
+_RIM_SHARE = 0.08
+_FEWEST_NODES = 100
 _CONFIRMED_RAD = 0.05e-3
 """No flat mirror is levelled better, so a smaller miss is not laid at the screen's door."""
 _NOT_FLAT_RAD = 0.03e-3
@@ -36,35 +37,36 @@ class Check:
     distrust: str | None = None
     field_miss_mm: Floats | None = None
     """The virtual reference less the stated pose's, on a grid over the panel: [x, y]."""
-    reading: Reading | None = None
 
 
 def check_screen(scan: FringeScan, flat: View) -> Check:
     try:
-        reading = read(scan, flat, needs_dot=False)
+        reading = read(scan, flat, is_reference=True)
+        virtual = _VirtualReference(scan, flat, reading)
     except InputError as error:
         warning = f"The screen's pose is unchecked. {error}"
         return Check(scan.screen, "could not be read", warning)
-    virtual = _VirtualReference(scan, flat, reading)
     field_mm = _field_mm(scan)
     miss_mm = np.linalg.norm(virtual.extended(scan.screen, field_mm), axis=-1)
     miss_rad = rms(miss_mm[np.isfinite(miss_mm)]) / (2 * reading.path_mm)
-    seen = {"field_miss_mm": miss_mm.reshape(_FIELD_SAMPLES, -1), "reading": reading}
+    seen_mm = miss_mm.reshape(_FIELD_SAMPLES, -1)
 
-    screen, noise_rad = scan.screen, 0.0
+    screen = scan.screen
     for _ in range(_ROUNDS):
-        screen, noise_rad = virtual.corrected(screen, field_mm)
-    if (unexplained_rad := virtual.unexplained_mm(screen) / (2 * reading.path_mm)) > _NOT_FLAT_RAD:
+        screen = virtual.corrected(screen)
+    if (unexplained_rad := virtual.unexplained_rad(screen)) > _NOT_FLAT_RAD:
         warning = (
             f"No pose of the screen explains the reference photo: {unexplained_rad * 1e3:.2f} mrad "
             "RMS is left. Either that mirror is not flat, or the lens or the periods are not as "
             "stated and the maps are wrong too. The stated pose was used."
         )
         distrust = "the reference contradicts the calibration"
-        return Check(scan.screen, "fits no pose of the screen", warning, distrust, **seen)
-    if miss_rad < max(_CONFIRMED_RAD, 3 * noise_rad):
+        return Check(
+            scan.screen, "fits no pose of the screen", warning, distrust, field_miss_mm=seen_mm
+        )
+    if miss_rad < max(_CONFIRMED_RAD, 3 * virtual.noise_rad(screen, field_mm)):
         finding = f"confirms the screen's pose, to {miss_rad * 1e3:.3f} mrad of slope"
-        return Check(scan.screen, finding, **seen)
+        return Check(scan.screen, finding, field_miss_mm=seen_mm)
 
     stated, found = scan.screen.panel_from_screen, screen.panel_from_screen
     turn_rad = np.arccos(np.clip((np.trace(found.rotation @ stated.rotation.T) - 1) / 2, -1, 1))
@@ -78,9 +80,9 @@ def check_screen(scan: FringeScan, flat: View) -> Check:
         "mirror lay level, at its stated height."
     )
     if reading.has_dot or scan.pattern.spans(screen.size_mm):
-        return Check(screen, finding, warning, **seen)
+        return Check(screen, finding, warning, field_miss_mm=seen_mm)
     warning += " It does not show the dot, so the screen may be off by whole fringes as well."
-    return Check(screen, finding, warning, "the screen's pose is uncertain", **seen)
+    return Check(screen, finding, warning, "the screen's pose is uncertain", field_miss_mm=seen_mm)
 
 
 def _field_mm(scan: FringeScan) -> Floats:
@@ -99,47 +101,57 @@ class _VirtualReference:
     def __init__(self, scan: FringeScan, flat: View, reading: Reading) -> None:
         sights = scan.camera.sights(reading.pixels[reading.used])
         points_mm = on_design(flat.design, scan.camera.position_mm, sights)
+        seen_mm, onward = reading.screen_mm[reading.used], reflect(sights, _UP)
+        self._centre_mm = seen_mm.mean(axis=0)
+        self._radius_mm = float(np.linalg.norm(seen_mm - self._centre_mm, axis=1).max())
+        terms = self._terms(seen_mm, _CHECK_ORDER)
+
+        # The phase is least sure at the rim and round the dot, and extending magnifies that.
         rim_mm = _RIM_SHARE * min(np.ptp(flat.design.extent_x_mm), np.ptp(flat.design.extent_y_mm))
-        inner = flat.design.contains(points_mm[:, 0], points_mm[:, 1], -rim_mm)
-        inner = inner if inner.sum() > 100 else np.isfinite(points_mm[:, 0])
-        self._points_mm, self._onward = points_mm[inner], reflect(sights[inner], _UP)
-        self._seen_mm, self._path_mm = reading.screen_mm[reading.used][inner], reading.path_mm
-        self._centre_mm = self._seen_mm.mean(axis=0)
-        self._radius_mm = float(np.linalg.norm(self._seen_mm - self._centre_mm, axis=1).max())
+        kept = flat.design.contains(points_mm[:, 0], points_mm[:, 1], -rim_mm)
+        misses_mm = seen_mm - scan.screen.met(points_mm, onward)
+        kept &= np.isfinite(misses_mm[:, 0])
+        if kept.sum() < _FEWEST_NODES:
+            raise InputError(flat.origin, "shows too little of the flat mirror", "Use a larger one")
+        for _ in range(2):
+            off_mm = np.abs(misses_mm - terms @ np.linalg.lstsq(terms[kept], misses_mm[kept])[0])
+            kept &= (off_mm < 4.5 * np.median(off_mm[kept], axis=0) + 1e-6).all(axis=1)
+        self._points_mm, self._onward, self._seen_mm = points_mm[kept], onward[kept], seen_mm[kept]
+        self._all_terms, self._path_mm = terms[kept], reading.path_mm
+        self._low_fit = np.linalg.pinv(self._terms(self._seen_mm, _POSE_ORDER))
 
-    def extended(self, screen: Screen, places_mm: Floats, order: int = _POSE_ORDER) -> Floats:
+    def extended(self, screen: Screen, places_mm: Floats) -> Floats:
         """How far the phase is from what `screen` implies, in mm, at any places on it."""
-        return self._terms(places_mm, order) @ self._coefficients(self._misses_mm(screen), order)
+        return self._terms(places_mm, _POSE_ORDER) @ (self._low_fit @ self._misses_mm(screen))
 
-    def unexplained_mm(self, screen: Screen) -> float:
-        return rms(self.extended(screen, self._seen_mm, _CHECK_ORDER))
+    def corrected(self, screen: Screen) -> Screen:
+        """One step toward the pose that gives the same polynomials over the flat mirror."""
+        step = np.linalg.lstsq(self._rates(screen), self.extended(screen, self._seen_mm).ravel())[0]
+        return _nudged(screen, step * _NUDGES)
 
-    def corrected(self, screen: Screen, field_mm: Floats) -> tuple[Screen, float]:
-        """One step toward the pose that gives the polynomials, and the noise of slope over the
-        field that the step carries."""
-        misses_mm = self._misses_mm(screen)
-        rates = np.array(
-            [(misses_mm - self._misses_mm(_nudged(screen, nudge))) for nudge in np.diag(_NUDGES)]
-        )
-        smooth_mm = self.extended(screen, self._seen_mm)
-        solver = np.linalg.pinv(rates.reshape(len(_NUDGES), -1).T)
-        step = solver @ smooth_mm.ravel()
+    def unexplained_rad(self, screen: Screen) -> float:
+        """The RMS slope in all orders, once the pose has taken its part."""
+        weights = np.linalg.lstsq(self._all_terms, self._misses_mm(screen))[0]
+        return rms(self._all_terms @ weights) / (2 * self._path_mm)
 
+    def noise_rad(self, screen: Screen, field_mm: Floats) -> float:
+        """Of the extension over the field. The orders that no pose explains show how large an
+        error each term carries, which the scatter of neighbouring nodes would understate."""
         terms = self._terms(field_mm[np.isfinite(field_mm[:, 0])], _POSE_ORDER)
-        over_field = np.array([(terms @ self._coefficients(r, _POSE_ORDER)).ravel() for r in rates])
-        gain = np.trace(over_field @ over_field.T @ solver @ solver.T) / len(terms)
-        # Neighbouring nodes share their noise, about nine at a time.
-        noise_mm = 3 * rms(misses_mm - smooth_mm) * float(np.sqrt(gain))
-        return _nudged(screen, step * _NUDGES), noise_mm / (2 * self._path_mm)
+        gain = np.trace(terms.T @ terms @ self._low_fit @ self._low_fit.T) / len(terms)
+        nodes_a_term = len(self._seen_mm) / (self._all_terms.shape[1] - len(_NUDGES) / 2)
+        return self.unexplained_rad(screen) * float(np.sqrt(gain * nodes_a_term))
+
+    def _rates(self, screen: Screen) -> Floats:
+        misses_mm = self._misses_mm(screen)
+        moved_mm = (self._misses_mm(_nudged(screen, nudge)) for nudge in np.diag(_NUDGES))
+        return np.column_stack([(misses_mm - each).ravel() for each in moved_mm])
 
     def _misses_mm(self, screen: Screen) -> Floats:
         return self._seen_mm - screen.met(self._points_mm, self._onward)
 
     def _terms(self, places_mm: Floats, order: int) -> Floats:
         return zernike_terms((places_mm - self._centre_mm) / self._radius_mm, order)
-
-    def _coefficients(self, values_mm: Floats, order: int) -> Floats:
-        return np.asarray(np.linalg.lstsq(self._terms(self._seen_mm, order), values_mm)[0])
 
 
 def _nudged(screen: Screen, shift_and_turn: Floats) -> Screen:

@@ -8,7 +8,9 @@ import numpy as np
 from ...model.arrays import Bools, Floats
 from .forecast import block_means
 
-_SEARCH = np.arange(-4, 5) * 0.75
+_SEARCH = 0.85 * np.array(
+    [(i, j) for i, j in product(range(-3, 4), repeat=2) if i * i + j * j <= 10]
+)
 """Offsets from the forecast's frequency, in units of the window's own spectral σ."""
 
 
@@ -50,7 +52,7 @@ def ridge(
     rivals = np.array([-own, other, -other]) - own
     borders = (rivals**2).sum(axis=1) / 2
     best, strongest = np.zeros((rows, columns), np.complex64), np.zeros((rows, columns), "f")
-    for shift_down, shift_right in product((_SEARCH / window_px).tolist(), repeat=2):
+    for shift_down, shift_right in (_SEARCH / window_px).tolist():
         bell_down, bell_right = (
             np.exp(-(((axis - shift) * window_px) ** 2) / 2)
             for axis, shift in ((down, shift_down), (right, shift_right))

@@ -1,8 +1,6 @@
 """Quality-guided unwrapping: every node takes its count of turns along the best path there is."""
 
 import numpy as np
-from scipy.sparse import coo_array
-from scipy.sparse.csgraph import breadth_first_order, minimum_spanning_tree
 
 from ...model.arrays import Bools, Floats
 
@@ -18,7 +16,8 @@ def unwrapped(phases_rad: Floats, quality: Floats) -> Floats:
     """Phases are indexed [field, row, column]; `quality` is 0 to 1, and 0 leaves a node out.
 
     A flood that always goes on at the best node of its border traces the spanning tree of least
-    cost, so this builds that tree at once. Each island keeps an unknown count of its own.
+    cost. Borůvka's method builds the same tree in a dozen sweeps, and in less time than SciPy's
+    takes to import. Each island keeps an unknown count of its own.
     """
     flat_rad, worth = phases_rad.reshape(len(phases_rad), -1), quality.ravel()
     index = np.arange(quality.size).reshape(quality.shape)
@@ -27,18 +26,30 @@ def unwrapped(phases_rad: Floats, quality: Floats) -> Floats:
     link = np.minimum(worth[first], worth[second])
     first, second, link = first[link > 0], second[link > 0], link[link > 0]
     cost = (0.1 + np.abs(wrapped(flat_rad[:, first] - flat_rad[:, second])).sum(axis=0)) / link
+    by_cost = np.argsort(cost)
+    first, second = first[by_cost], second[by_cost]
 
-    # A root that is dearer to reach than any neighbour joins the islands into one tree.
-    root, nodes = quality.size, np.flatnonzero(worth > 0)
-    costs = np.concatenate([cost, np.full(len(nodes), 2 * cost.max(initial=1.0))])
-    ends = np.concatenate([first, nodes]), np.concatenate([second, np.full(len(nodes), root)])
-    tree = minimum_spanning_tree(coo_array((costs, ends), shape=(root + 1, root + 1)).tocsr())
-    parent = breadth_first_order(tree, root, directed=False)[1][:-1]
-    parent = np.where((parent < 0) | (parent == root), index.ravel(), parent)
-
-    turns = np.round((flat_rad[:, parent] - flat_rad) / TURN)
-    while (parent != parent[parent]).any():  # sums along every path, by doubling
-        turns, parent = turns + turns[:, parent], parent[parent]
+    island, turns = index.ravel(), np.zeros_like(flat_rad)
+    while len(first):
+        count = int(island.max()) + 1
+        cheapest = np.full(count, len(first))
+        for end in (first, second):
+            np.minimum.at(cheapest, island[end], np.arange(len(end)))
+        joining = np.flatnonzero(cheapest < len(first))
+        own, other = first[cheapest[joining]], second[cheapest[joining]]
+        own, other = np.where(island[own] == joining, (own, other), (other, own))
+        parent, more = np.arange(count), np.zeros((len(turns), count))
+        parent[joining] = island[other]
+        more[:, joining] = np.round((flat_rad[:, other] - flat_rad[:, own]) / TURN)
+        more[:, joining] += turns[:, other] - turns[:, own]
+        # Of two islands that choose each other, one stays as it is.
+        stays = np.flatnonzero((parent[parent] == np.arange(count)) & (parent >= np.arange(count)))
+        parent[stays], more[:, stays] = stays, 0
+        while (parent != parent[parent]).any():  # sums along every chain, by doubling
+            more, parent = more + more[:, parent], parent[parent]
+        turns, island = turns + more[:, island], np.searchsorted(stays, parent)[island]
+        apart = island[first] != island[second]
+        first, second = first[apart], second[apart]
     return np.asarray(flat_rad + TURN * turns).reshape(phases_rad.shape)
 
 

@@ -28,7 +28,9 @@ def on_trough(points_mm: Floats, scan: StripeScan) -> Bools:
         fits = within & (np.abs(off_mm) < max(3 * robust_sd(off_mm[fits]), _OFF_SHARE * half_mm))
     if not 1 / _FOCAL_RATIO < 4 * shape[0] * panel.parabola.focal_mm < _FOCAL_RATIO:
         cause = f"shows no trough with a focal length near {panel.parabola.focal_mm:g} mm"
-        raise InputError(origin, cause, "Check which photo is which, the design, and tilt_deg")
+        raise InputError(
+            origin, cause, "Check which photo is which, the design, and tilt_deg with its sign"
+        )
     across_mm = x_mm + shape[1] / (2 * shape[0])
     fits &= np.abs(across_mm) < half_mm - _RIM_MM
     seen = np.ptp(across_mm[fits]) / (2 * half_mm) if fits.any() else 0.0

@@ -8,10 +8,10 @@ import numpy as np
 from ...model.arrays import Floats, Image, Ints
 
 _ROWS_A_PERIOD = 5
-_SMOOTHING_PERIODS = 0.16
-_FAINT = 0.12
+_SMOOTHING_PERIODS = 0.2
+_FAINT = 0.08
 """Of the contrast that the photo's best stripes have."""
-_PROMINENT = 0.35
+_PROMINENT = 0.18
 """Of the contrast round about. The gap of the marker holds nothing higher."""
 
 
@@ -21,13 +21,25 @@ class Peaks:
 
     row: Ints
     u_px: Floats
-    contrast: Floats
+    level: Floats
     row_px: int
     rows: int
 
     @property
     def pixels(self) -> Floats:
         return np.column_stack([self.u_px, (self.row + 0.5) * self.row_px - 0.5])
+
+
+def usual_period_px(photo: Image, stated_px: float) -> float:
+    """The strongest in the photo's middle, from half the stated one to twice that."""
+    height, width = photo.shape
+    rows = photo[2 * height // 5 : 3 * height // 5 : 8, width // 4 : -width // 4].astype(float)
+    window = np.hanning(rows.shape[1])
+    power = (np.abs(np.fft.rfft((rows - rows.mean()) * window)) ** 2).sum(axis=0)
+    cycles_per_px = np.fft.rfftfreq(len(window))
+    power *= np.abs(np.log2(cycles_per_px * stated_px + 1e-9)) < 1
+    power *= power > power.max() / 4
+    return float(power.sum() / (power @ cycles_per_px)) if power.any() else stated_px
 
 
 def find_peaks(photo: Image, period_px: float) -> Peaks:
@@ -51,4 +63,4 @@ def find_peaks(photo: Image, period_px: float) -> Peaks:
     kept &= contrast > _FAINT * np.quantile(around, 0.9) if len(around) else kept
     row, before = row[kept], before[kept]
     up, down = rise[row, before], rise[row, before + 1]
-    return Peaks(row, before + 0.5 + up / (up - down), contrast[kept], row_px, rows)
+    return Peaks(row, before + 0.5 + up / (up - down), smooth[at][kept], row_px, rows)

@@ -21,7 +21,7 @@ from ..ray_sample import spread_evenly
 from . import pictures
 from .cloud import on_trough
 from .numbering import Stripes, is_saturated, number_stripes
-from .sampling import SMOOTHING_MM, Axis, sample
+from .sampling import Axis, sample, smoothing_mm
 from .sections import fit_sections
 from .sheets import Sights, find_feet, find_projector, height_scale_uncertainty, triangulate
 from .steps import clear_of, find_steps
@@ -54,11 +54,13 @@ def reconstruct(scan: StripeScan, progress: Progress = silent) -> Result:
     used = on_trough(all_mm, scan)
 
     progress("Fitting the sections", 0.55)
-    steps = find_steps(all_mm[used])
-    used &= clear_of(steps, all_mm[:, 1])
+    period_mm = float(np.nanmedian(np.abs(np.diff(feet.y_mm))))
+    steps = find_steps(all_mm[used], period_mm)
+    used &= clear_of(steps, all_mm[:, 1], period_mm)
     sections = fit_sections(all_mm[used], steps, scan)
     focal_mm, axis = float(sections.focal_mm.mean()), Axis.through(sections, steps)
     points_mm = axis.in_trough_mm(all_mm[used])
+    surface, slope_noise_rad = sample(points_mm, steps, scan.panel, focal_mm, period_mm)
     progress("Tracing rays", 0.7)
     vertices_mm = np.column_stack([sections.vertex_x_mm, sections.y_mm, sections.vertex_z_mm])
     mirror = of_sections(scan.panel, axis.in_trough_mm(vertices_mm), sections.focal_mm)
@@ -78,7 +80,7 @@ def reconstruct(scan: StripeScan, progress: Progress = silent) -> Result:
         name=scan.origin,
         method=STRIPES,
         panel=scan.panel,
-        surface=sample(points_mm, steps, scan.panel, focal_mm),
+        surface=surface,
         distrust=next(iter(doubts), None),
         warnings=(*doubts.values(), *_saturation(scan, found)),
         settings=(
@@ -89,7 +91,11 @@ def reconstruct(scan: StripeScan, progress: Progress = silent) -> Result:
             ("Scatter of the tilted plane's points", f"{plane_scatter_mm:.3f} mm"),
             ("Tilt", f"{scan.tilt_deg:g}° ± {scan.tilt_uncertainty_deg:g}°"),
             ("The maps' origin", "on the line through the vertices, at " + _place(axis.origin_mm)),
-            ("Slopes", f"from the heights, smoothed with a σ of {SMOOTHING_MM:g} mm"),
+            (
+                "Slopes",
+                f"from the heights, smoothed with a σ of {smoothing_mm(period_mm):g} mm; "
+                f"their noise is at least {slope_noise_rad * 1e3:.1f} mrad",
+            ),
         ),
         simulated=scan.simulated,
         station=Station(rays_mm, exhibits[::-1], camera, projector_mm=projector_mm),

@@ -10,12 +10,13 @@ from ...model.panel import Panel
 from ...model.surface import CELL_MM, Surface, cell_centres_mm
 from ..reach import distance_to_nearest_mm
 from .sections import risen_mm
+from .steps import clear_of
 
-SMOOTHING_MM = 10.0
-"""The σ of the window over which a slope is taken. Heights are too noisy for a smaller one."""
 _BIN_MM = 2.0
-_MEASURED_WITHIN_MM = 7.0
-_FILLED_WITHIN_MM = 15.0
+_MEASURED_PERIODS = 0.8
+_LOOSE_RATIO = 2.0
+"""A cell with a neighbourhood so one-sided that its slope is this much less sure is filled in."""
+_RIM_RATIO = 4.5
 
 
 @dataclass(frozen=True, eq=False)
@@ -39,33 +40,52 @@ class Axis:
         return points_mm - self.origin_mm - points_mm[..., 1:2] * self.lean
 
 
-def sample(points_mm: Floats, steps: tuple[Step, ...], panel: Panel, focal_mm: float) -> Surface:
-    """A local plane is fitted to the heights over the mean parabola, with the steps taken out."""
+def smoothing_mm(period_mm: float) -> float:
+    """The σ of the window over which a slope is taken. Heights are too noisy for a smaller one."""
+    return max(CELL_MM, round(1.1 * period_mm))
+
+
+def sample(
+    points_mm: Floats, steps: tuple[Step, ...], panel: Panel, focal_mm: float, period_mm: float
+) -> tuple[Surface, float]:
+    """A local plane is fitted to the heights over the mean parabola, with the steps taken out.
+    Also gives the usual noise of those planes' slopes, in radians."""
     x_mm, y_mm, z_mm = points_mm.T
     bump_mm = z_mm - x_mm**2 / (4 * focal_mm) - risen_mm(steps, y_mm)
     axes_mm = [cell_centres_mm(*span) for span in (panel.extent_x_mm, panel.extent_y_mm)]
     cells_mm = np.stack(np.meshgrid(*axes_mm, indexing="ij"), axis=-1).reshape(-1, 2)
-    rough_mm = _local_planes(points_mm[:, :2], bump_mm, axes_mm)[0]
     nearest = np.round((points_mm[:, :2] - cells_mm[0]) / CELL_MM).astype(int)
-    off_mm = bump_mm - rough_mm[tuple(nearest.clip(0, np.array(rough_mm.shape) - 1).T)]
-    fits = np.abs(off_mm) < max(6 * robust_sd(off_mm), 0.3)
-    planes = _local_planes(points_mm[fits, :2], bump_mm[fits], axes_mm)
-    height_mm, slope_x, slope_y = planes.reshape(3, -1)
+    cell = np.ravel_multi_index(tuple(nearest.T), [len(each) for each in axes_mm], mode="clip")
+    beside_mm, sigma_mm = points_mm[:, :2] - cells_mm[cell], smoothing_mm(period_mm)
+    fits = np.ones(len(cell), bool)
+    for _ in range(3):  # dirt shifts a stripe's centre
+        planes, gain = _local_planes(points_mm[fits, :2], bump_mm[fits], axes_mm, sigma_mm)
+        off_mm = bump_mm - planes[0, cell] - (planes[1:, cell].T * beside_mm).sum(axis=1)
+        fits = np.abs(off_mm) < max(5 * robust_sd(off_mm), 0.1)
 
     distance_mm = distance_to_nearest_mm(points_mm[fits], cells_mm, 1.0)
+    near = distance_mm <= max(_MEASURED_PERIODS * period_mm, 0.71 * CELL_MM)
     across_mm, along_mm = cells_mm.T
-    return Surface(
+    usual = float(np.median(gain[near]))
+    near &= clear_of(steps, along_mm, period_mm)
+    inner = panel.contains(across_mm, along_mm, -2 * sigma_mm)
+    surface = Surface(
         x_mm=across_mm,
         y_mm=along_mm,
-        z_mm=height_mm + across_mm**2 / (4 * focal_mm) + risen_mm(steps, along_mm),
-        slope_x=slope_x + across_mm / (2 * focal_mm),
-        slope_y=slope_y,
-        measured=distance_mm <= _MEASURED_WITHIN_MM,
-    ).select(distance_mm <= _FILLED_WITHIN_MM)
+        z_mm=planes[0] + across_mm**2 / (4 * focal_mm) + risen_mm(steps, along_mm),
+        slope_x=planes[1] + across_mm / (2 * focal_mm),
+        slope_y=planes[2],
+        measured=near & (gain < usual * np.where(inner, _LOOSE_RATIO, _RIM_RATIO)),
+    )
+    is_known = (distance_mm <= 1.5 * sigma_mm) & (gain < 2 * _RIM_RATIO * usual)
+    return surface.select(is_known), usual * robust_sd(off_mm)
 
 
-def _local_planes(places_mm: Floats, values_mm: Floats, axes_mm: list[Floats]) -> Floats:
-    """Value and both slopes, [quantity, x, y]. The Gaussian weights part into the two axes."""
+def _local_planes(
+    places_mm: Floats, values_mm: Floats, axes_mm: list[Floats], sigma_mm: float
+) -> tuple[Floats, Floats]:
+    """Value and both slopes, [quantity, cell], and the slopes' noise for a unit noise of the
+    values. The Gaussian weights part into the two axes."""
     bins = np.round(places_mm / _BIN_MM).astype(int)
     first = bins.min(axis=0)
     shape = tuple(np.ptp(bins, axis=0) + 1)
@@ -73,12 +93,15 @@ def _local_planes(places_mm: Floats, values_mm: Floats, axes_mm: list[Floats]) -
     counts, sums = (np.bincount(flat, w, np.prod(shape)).reshape(shape) for w in (None, values_mm))
     windows = []
     for axis, cells_mm in enumerate(axes_mm):
-        off = ((np.arange(shape[axis]) + first[axis]) * _BIN_MM - cells_mm[:, None]) / SMOOTHING_MM
+        off = ((np.arange(shape[axis]) + first[axis]) * _BIN_MM - cells_mm[:, None]) / sigma_mm
         windows.append([np.exp(-np.minimum(off**2, 100) / 2) * off**power for power in range(3)])
+    by_count, by_sum = ([each @ table for each in windows[0]] for table in (counts * 1.0, sums))
     powers = ((0, 0), (1, 0), (0, 1))
     normal = np.array(
-        [[windows[0][p + r] @ counts @ windows[1][q + s].T for r, s in powers] for p, q in powers]
-    ).transpose(2, 3, 0, 1)
-    pull = np.stack([windows[0][p] @ sums @ windows[1][q].T for p, q in powers], axis=-1)
-    planes = np.linalg.solve(normal + np.diag([1e-9, 1e-2, 1e-2]), pull[..., None])[..., 0]
-    return np.moveaxis(planes / (1.0, SMOOTHING_MM, SMOOTHING_MM), -1, 0)
+        [[(by_count[p + r] @ windows[1][q + s].T).ravel() for r, s in powers] for p, q in powers]
+    )
+    inverse = np.linalg.inv(normal.T + np.diag([1e-9, 1e-2, 1e-2]))
+    pull = np.array([(by_sum[p] @ windows[1][q].T).ravel() for p, q in powers])
+    planes = np.einsum("cij,jc->ic", inverse, pull) / np.array([[1.0], [sigma_mm], [sigma_mm]])
+    # Squared weights are those of a window narrower by √2, which holds a quarter as much.
+    return planes, np.sqrt(np.maximum(inverse[:, 1, 1], inverse[:, 2, 2]) / 4) / sigma_mm
