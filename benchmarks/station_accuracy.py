@@ -19,6 +19,7 @@ from tests.support.samples import (
 )
 from troughscope.formats.panel_file import presets
 from troughscope.inspection import inspect_path
+from troughscope.model.arrays import rms
 from troughscope.model.result import INTEGRATIONS, Options
 from troughscope.reconstruct.fringe.method import reconstruct
 from troughscope.simulate.fringe_scan import FringeRig, simulate_fringes
@@ -48,10 +49,11 @@ def sofast():
     result = inspect_path(folder, Options())
     off_mrad = stations.slopes_off_sandia_mrad(result.surface, folder)
     focal_m = result.fitted.focal_x_mm / 1e3, result.fitted.focal_y_mm / 1e3
+    origin_mm = result.station.camera.panel_from_camera.inverse().translation_mm
     print(
-        f"SOFAST: {len(result.surface.x_mm)} points, slopes {np.sqrt(np.mean(off_mrad**2)):.3f} mrad "
-        f"RMS from Sandia's, focal lengths {focal_m[0]:.2f} and {focal_m[1]:.2f} m, "
-        f"origin {result.station.camera.panel_from_camera.inverse().translation_mm.round()} mm"
+        f"SOFAST: {len(result.surface.x_mm)} points, slopes {rms(off_mrad):.3f} mrad RMS from "
+        f"Sandia's, focal lengths {focal_m[0]:.2f} and {focal_m[1]:.2f} m, "
+        f"origin {origin_mm.round()} mm"
     )
 
 
@@ -76,9 +78,8 @@ def integrations():
         )
         for way in INTEGRATIONS:
             heights, seconds = timed(stations.heights_by, way, places, slopes)
-            print(
-                f"peaks, {name}, {way}: {np.std(heights - stations.peaks(*places.T)):.1e}, {seconds:.2f} s"
-            )
+            error = np.std(heights - stations.peaks(*places.T))
+            print(f"peaks, {name}, {way}: {error:.1e}, {seconds:.2f} s")
 
 
 def stripes():
@@ -91,8 +92,9 @@ def stripes():
         zip(fitted.sections.y_mm, fitted.sections.focal_mm, strict=True), folder
     )
     (step,) = fitted.steps
+    projector_mm = fitted.projector.distance_mm - truth["projector_distance_mm"]
     print(
-        f"micro-trough: projector {fitted.projector.distance_mm - truth['projector_distance_mm']:+.2f} mm, "
+        f"micro-trough: projector {projector_mm:+.2f} mm, "
         f"mean focal length {fitted.focal_x_mm - truth['focal_mm']:+.3f} mm, worst of "
         f"{len(off_mm)} sections {np.abs(off_mm).max():.3f} mm, step "
         f"{step.size_mm - truth['step']['size_mm']:+.3f} mm in size and "

@@ -37,8 +37,9 @@ if __name__ == "__main__":
         baseline_s = statistics.median(baseline_seconds(DATA / name) for _ in range(3))
         seconds, megabytes = inspect_seconds_and_mb(DATA / name)
         print(
-            f"{name}: baseline {baseline_s:.2f} s, inspect {seconds:.2f} s, {seconds / baseline_s:.1f} "
-            f"times that, {seconds / TARGET_S:.2f} of the target, {megabytes:.0f} MB"
+            f"{name}: baseline {baseline_s:.2f} s, inspect {seconds:.2f} s, "
+            f"{seconds / baseline_s:.1f} times that, {seconds / TARGET_S:.2f} of the target, "
+            f"{megabytes:.0f} MB"
         )
         met &= seconds < TARGET_S
     sys.exit(None if met else "A target was missed.")

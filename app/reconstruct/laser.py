@@ -146,11 +146,13 @@ def _lines(scan: LaserScan, readable: Bools) -> list[Ints]:
 def _solve(scan: LaserScan, x_mm: Floats, spots_mm: Floats) -> tuple[Floats, Floats, int]:
     """Height and slope, less the design's, and the iterations that it took."""
     ideal_mm, ideal_slope = scan.panel.profile(x_mm)
-    bump_mm = np.zeros_like(x_mm)
+    bump_mm, vertex = np.zeros_like(x_mm), int(np.searchsorted(x_mm, 0.0))
+    spans_mm = np.diff(np.insert(x_mm, vertex, 0.0))
     for iteration in range(1, _MOST_ITERATIONS + 1):
         slope = _slopes(x_mm, ideal_mm + bump_mm, spots_mm) - ideal_slope
-        summed_mm = np.insert(np.cumsum(np.diff(x_mm) * (slope[1:] + slope[:-1]) / 2), 0, 0.0)
-        earlier_mm, bump_mm = bump_mm, summed_mm - np.interp(0.0, x_mm, summed_mm)
+        at_nodes = np.insert(slope, vertex, np.interp(0.0, x_mm, slope))
+        summed_mm = np.insert(np.cumsum(spans_mm * (at_nodes[1:] + at_nodes[:-1]) / 2), 0, 0.0)
+        earlier_mm, bump_mm = bump_mm, np.delete(summed_mm - summed_mm[vertex], vertex)
         if np.abs(bump_mm - earlier_mm).max() < _SETTLED_MM:
             return bump_mm, slope, iteration
     raise InputError(scan.origin, "its heights do not settle", "Check the target and the design")

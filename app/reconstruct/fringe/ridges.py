@@ -3,6 +3,7 @@
 from dataclasses import dataclass
 from itertools import product
 
+import cv2
 import numpy as np
 
 from ...model.arrays import Bools, Floats
@@ -35,8 +36,10 @@ def ridge(
     leaves a signal slow enough to be searched on blocks.
     """
     signal = np.where(lit, fringes, np.float32(0))
+    box_px = (stride_px | 1,) * 2  # or the other families would alias into the blocks
     real, imaginary = (
-        block_means(signal * wave(forecast_rad), stride_px) for wave in (np.cos, np.sin)
+        block_means(np.asarray(cv2.blur(signal * wave(forecast_rad), box_px), "f"), stride_px)
+        for wave in (np.cos, np.sin)
     )
     rows, columns = real.shape
     margin = round(2 * window_px / stride_px)
