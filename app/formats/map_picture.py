@@ -13,6 +13,9 @@ from ..optics.maps import PanelMaps
 from .colours import cell_colours, colour_scale
 from .plots import PAPER_INK, new_axes, plot_png
 
+_SLENDER = 3
+"""To scale, a mirror this many times as long as it is wide would be a sliver."""
+
 
 def map_png(
     maps: PanelMaps,
@@ -31,6 +34,8 @@ def map_png(
     x_mm, y_mm = maps.x_mm, maps.y_mm
     extent = (x_mm[0] - half_mm, x_mm[-1] + half_mm, y_mm[0] - half_mm, y_mm[-1] + half_mm)
     axes.imshow(colours.transpose(1, 0, 2), origin="lower", extent=extent, interpolation="nearest")
+    if len(y_mm) > _SLENDER * len(x_mm):
+        axes.set_aspect("auto")
     for number, (x, y) in enumerate(
         maps.panel.supports_mm if supports and maps.panel.has_supports else (), start=1
     ):

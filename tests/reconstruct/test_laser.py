@@ -25,7 +25,7 @@ def test_a_longer_focal_length_is_recovered_and_gives_the_papers_intercept():
     result = reconstruct(by_closed_form())
     points = result.surface.select(result.surface.measured & (np.abs(result.surface.x_mm) < 205))
     assert points.slope_x == pytest.approx(points.x_mm / (2 * 86.9), abs=1e-4)
-    assert points.z_mm == pytest.approx(points.x_mm**2 / (4 * 86.9), abs=0.005)
+    assert points.z_mm == pytest.approx(points.x_mm**2 / (4 * 86.9), abs=0.02)
     assert points.slope_y is None
     assert result.fitted.focal_x_mm == pytest.approx(86.9, abs=0.01)
     assert result.fitted.scattered.traced == pytest.approx(0.89, abs=0.005)

@@ -75,5 +75,5 @@ def virtual_reference(miss_mm: Floats) -> Exhibit:
     from_above, top_mm = miss_mm.T[::-1], max(float(np.nanmax(miss_mm)), 0.5)
     picture = shaded(from_above / top_mm, np.isfinite(from_above), RISING)
     key = scale_key(RISING, *(f"{mm:.2f} mm" for mm in np.linspace(0, top_mm, 3)))
-    note = "its miss of the stated screen, over the panel"
+    note = "the stated pose's miss"
     return exhibit("Virtual reference", note, picture.repeat(5, 0).repeat(5, 1), key)

@@ -24,6 +24,8 @@ _FEWEST_NODES = 100
 _CONFIRMED_RAD = 0.05e-3
 """No flat mirror is levelled better, so a smaller miss is not laid at the screen's door."""
 _NOT_FLAT_RAD = 0.03e-3
+_NOISE_GAIN = 10.0
+"""What is left on the flat mirror shows its noise, which grows about so much over the field."""
 _FIELD_SAMPLES = 60
 _UP = np.array([0.0, 0.0, 1.0])
 
@@ -46,14 +48,13 @@ def check_screen(scan: FringeScan, flat: View) -> Check:
     except InputError as error:
         warning = f"The screen's pose is unchecked. {error}"
         return Check(scan.screen, "could not be read", warning)
-    field_mm = _field_mm(scan)
-    miss_mm = np.linalg.norm(virtual.extended(scan.screen, field_mm), axis=-1)
-    miss_rad = rms(miss_mm[np.isfinite(miss_mm)]) / (2 * reading.path_mm)
-    seen_mm = miss_mm.reshape(_FIELD_SAMPLES, -1)
-
-    screen = scan.screen
+    screen, field_mm = scan.screen, _field_mm(scan)
     for _ in range(_ROUNDS):
         screen = virtual.corrected(screen)
+    # What no pose can cause is noise, which extending would magnify, so it is taken out.
+    off_mm = virtual.extended(scan.screen, field_mm) - virtual.extended(screen, field_mm)
+    miss_mm = np.linalg.norm(off_mm, axis=-1).reshape(_FIELD_SAMPLES, -1)
+    miss_rad = rms(miss_mm[np.isfinite(miss_mm)]) / (2 * reading.path_mm)
     if (unexplained_rad := virtual.unexplained_rad(screen)) > _NOT_FLAT_RAD:
         warning = (
             f"No pose of the screen explains the reference photo: {unexplained_rad * 1e3:.2f} mrad "
@@ -61,12 +62,10 @@ def check_screen(scan: FringeScan, flat: View) -> Check:
             "stated and the maps are wrong too. The stated pose was used."
         )
         distrust = "the reference contradicts the calibration"
-        return Check(
-            scan.screen, "fits no pose of the screen", warning, distrust, field_miss_mm=seen_mm
-        )
-    if miss_rad < max(_CONFIRMED_RAD, 3 * virtual.noise_rad(screen, field_mm)):
+        return Check(scan.screen, "fits no pose of the screen", warning, distrust, miss_mm)
+    if miss_rad < max(_CONFIRMED_RAD, _NOISE_GAIN * unexplained_rad):
         finding = f"confirms the screen's pose, to {miss_rad * 1e3:.3f} mrad of slope"
-        return Check(scan.screen, finding, field_miss_mm=seen_mm)
+        return Check(scan.screen, finding, field_miss_mm=miss_mm)
 
     stated, found = scan.screen.panel_from_screen, screen.panel_from_screen
     turn_rad = np.arccos(np.clip((np.trace(found.rotation @ stated.rotation.T) - 1) / 2, -1, 1))
@@ -80,9 +79,9 @@ def check_screen(scan: FringeScan, flat: View) -> Check:
         "mirror lay level, at its stated height."
     )
     if reading.has_dot or scan.pattern.spans(screen.size_mm):
-        return Check(screen, finding, warning, field_miss_mm=seen_mm)
+        return Check(screen, finding, warning, field_miss_mm=miss_mm)
     warning += " It does not show the dot, so the screen may be off by whole fringes as well."
-    return Check(screen, finding, warning, "the screen's pose is uncertain", field_miss_mm=seen_mm)
+    return Check(screen, finding, warning, "the screen's pose is uncertain", miss_mm)
 
 
 def _field_mm(scan: FringeScan) -> Floats:
@@ -133,14 +132,6 @@ class _VirtualReference:
         """The RMS slope in all orders, once the pose has taken its part."""
         weights = np.linalg.lstsq(self._all_terms, self._misses_mm(screen))[0]
         return rms(self._all_terms @ weights) / (2 * self._path_mm)
-
-    def noise_rad(self, screen: Screen, field_mm: Floats) -> float:
-        """Of the extension over the field. The orders that no pose explains show how large an
-        error each term carries, which the scatter of neighbouring nodes would understate."""
-        terms = self._terms(field_mm[np.isfinite(field_mm[:, 0])], _POSE_ORDER)
-        gain = np.trace(terms.T @ terms @ self._low_fit @ self._low_fit.T) / len(terms)
-        nodes_a_term = len(self._seen_mm) / (self._all_terms.shape[1] - len(_NUDGES) / 2)
-        return self.unexplained_rad(screen) * float(np.sqrt(gain * nodes_a_term))
 
     def _rates(self, screen: Screen) -> Floats:
         misses_mm = self._misses_mm(screen)

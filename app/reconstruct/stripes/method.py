@@ -104,7 +104,9 @@ def reconstruct(scan: StripeScan, progress: Progress = silent) -> Result:
 
 
 def _place(origin_mm: Floats) -> str:
-    return f"x = {origin_mm[0]:z.2f}, z = {origin_mm[2]:z.2f} mm of the scan's frame"
+    return f"x = {origin_mm[0]:z.2f}, z = {origin_mm[2]:z.2f} mm of the scan's frame".replace(
+        "-", "−"
+    )
 
 
 def _mean_uncertainty_mm(sections: Sections, scan: StripeScan) -> float:
