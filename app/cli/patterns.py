@@ -24,4 +24,4 @@ def patterns(
 
     sizes = typed_size(pixels, "--pixels"), typed_size(size, "--size")
     *pictures, template = write_patterns(out, pattern, *sizes, typed_periods(period, "--period"))
-    print(f"Wrote {listed(pictures)} to {out}. Show them unscaled, then fill in {template}.")
+    print(f"Wrote {listed(pictures)} to {out}. Show each unscaled, and fill in {template}.")

@@ -141,7 +141,7 @@ def _groups(path: Path) -> set[str]:
 
 
 def _parts(folder: Path, camera_file: Path | None) -> dict[str, Path]:
-    """SOFAST's own results repeat the calibrations. A file with one part alone comes first."""
+    """SOFAST's own results repeat the calibrations, but are never taken for them."""
     paths: dict[str, Path] = {}
     if camera_file:
         if "Camera" not in _groups(camera_file):
@@ -149,23 +149,19 @@ def _parts(folder: Path, camera_file: Path | None) -> dict[str, Path]:
                 camera_file, "is no SOFAST camera file", "Give one with a group Camera"
             )
         paths["Camera"] = camera_file
-    for is_own_file in (True, False):
-        if paths.keys() == _PARTS.keys():
-            break
-        held = {path: _groups(path) for path in _hdf5_files(folder)}
-        for part in _PARTS.keys() - paths.keys():
-            found = [p for p, has in held.items() if part in has and (len(has) == 1) == is_own_file]
-            if len(found) > 1:
-                cause = f"holds {_PARTS[part]} more than once: {listed([p.name for p in found])}"
-                raise InputError(folder, cause, "Keep one measurement in a folder")
-            if found:
-                paths[part] = found[0]
-    if missing := [part for part in _PARTS if part not in paths]:
-        raise InputError(
-            folder,
-            f"lacks {_PARTS[missing[0]]}: no readable .h5 file has the group {missing[0]}",
-            "Copy that SOFAST file into the folder",
-        )
+    held = {path: _groups(path) for path in _hdf5_files(folder)}
+    for part in [part for part in _PARTS if part not in paths]:
+        alone = [path for path, has in held.items() if has == {part}]
+        found = alone or [path for path, has in held.items() if {part, _MEASUREMENT} <= has]
+        if len(found) > 1:
+            cause = f"holds {_PARTS[part]} more than once: {listed([path.name for path in found])}"
+            raise InputError(folder, cause, "Keep one measurement in a folder")
+        if not found:
+            useless = [path.name for path, has in held.items() if not has]
+            hint = f", and {listed(useless)} is damaged or something else" if useless else ""
+            cause = f"lacks {_PARTS[part]}: no .h5 file has the group {part} as its own{hint}"
+            raise InputError(folder, cause, "Copy that SOFAST file into the folder")
+        paths[part] = found[0]
     return {part: paths[part] for part in _PARTS}
 
 

@@ -44,7 +44,7 @@ class _Collector(msgspec.Struct, forbid_unknown_fields=True):
 class _Trough(msgspec.Struct, kw_only=True):
     collector: _Collector | None = None
     panel: str | None = None
-    scatter_mrad: Annotated[float, msgspec.Meta(ge=0, le=50)] = SCATTER_MRAD
+    scatter_mrad: Annotated[float, msgspec.Meta(ge=1, le=50)] = SCATTER_MRAD
     simulated: bool = False
 
 
@@ -192,15 +192,15 @@ def _trough(given: _Trough, options: Options, path: Path) -> Panel:
     else:
         remedy = 'Add a [collector] table, or panel = "micro-trough"'
         raise InputError(path, "does not say what the trough's design is", remedy)
-    check_whole_trough(panel)
+    check_whole_trough(panel, panel.name if options.panel else str(path))
     return panel
 
 
-def check_whole_trough(panel: Panel) -> None:
+def check_whole_trough(panel: Panel, subject: str) -> None:
     if panel.has_supports or panel.parabola is None or np.sum(panel.extent_x_mm) != 0:
         remedy = "Give micro-trough, or a panel file with supports = false and x from rim to rim"
-        raise InputError(panel.name, "is not a whole trough, which this method measures", remedy)
+        raise InputError(subject, "the design is not a whole trough, as this method needs", remedy)
     focal_mm, receiver_mm = panel.parabola.focal_mm, panel.parabola.receiver_diameter_mm
     if not focal_mm / 1000 <= receiver_mm <= focal_mm or panel.extent_x_mm[1] > 10 * focal_mm:
-        cause = "has a focal length that does not go with its aperture or its receiver"
-        raise InputError(panel.name, cause, "Give all three in millimetres")
+        cause = "the design's focal length does not go with its aperture or its receiver"
+        raise InputError(subject, cause, "Give all three in millimetres")

@@ -8,7 +8,7 @@ from .arrays import Floats, Image
 from .camera import LOOKING_DOWN, Lens
 from .fitted import SCATTER_MRAD
 from .panel import Panel
-from .rigid import Rigid
+from .rigid import Rigid, rotation_about
 from .station import Camera
 
 STRIPES, LASER = "stripes", "laser"
@@ -16,9 +16,9 @@ PHOTOS = ("reference", "tilted", "sample")
 TILT_UNCERTAINTY_DEG = 0.005
 SECTION_MM = 50.0
 TARGETS = {
-    "facing": "Turned to face each ray",
-    "level": "Level, in the focal plane",
-    "upright": "Upright, in the plane of symmetry",
+    "facing": "square to each ideal ray, with offsets positive toward +x at the vertex",
+    "level": "in the focal plane, with offsets positive toward +x",
+    "upright": "in the plane of symmetry, with offsets positive toward +z",
 }
 
 
@@ -46,11 +46,20 @@ class StripeScan:
     section_mm: float = SECTION_MM
     scatter_mrad: float = SCATTER_MRAD
     simulated: bool = False
+    roll_rad: float = 0.0
+    """Of the camera about z. It is found from the photos."""
+
+    @property
+    def height_scale_uncertainty(self) -> float:
+        """All heights are in proportion to the tangent of the stated tilt."""
+        tilt_rad, unsure_rad = np.radians([self.tilt_deg, self.tilt_uncertainty_deg])
+        return float(2 * unsure_rad / abs(np.sin(2 * tilt_rad)))
 
     @property
     def camera(self) -> Camera:
         position_mm = np.array([0.0, 0.0, self.camera_distance_mm])
-        return Camera(self.lens, self.size_px, Rigid(LOOKING_DOWN, position_mm))
+        rotation = rotation_about(2, self.roll_rad) @ LOOKING_DOWN
+        return Camera(self.lens, self.size_px, Rigid(rotation, position_mm))
 
 
 @dataclass(frozen=True, eq=False)

@@ -56,7 +56,7 @@ class PanelMaps:
         sizes = np.abs(self.values(kind)[self.state == Cell.MEASURED])
         if not len(sizes) or np.mean(sizes > kind.limits[1]) < 1 / 3:
             return kind.limits
-        most = float(np.quantile(sizes, 0.95))
+        most = float(np.quantile(sizes, 0.9))
         reach = next((reach for reach in _WIDE_REACHES if reach >= most), _WIDE_REACHES[-1])
         return -reach, reach
 

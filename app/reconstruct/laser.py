@@ -34,6 +34,7 @@ _SETTLED_MM = 1e-6
 _MOST_ITERATIONS = 100
 _MEASURED_WITHIN_MM = 7.5
 _WILD_RAD = 0.15
+_TINY_MM = 0.05
 
 
 def measure(folder: Path, options: Options, progress: Progress) -> Result:
@@ -64,6 +65,13 @@ def reconstruct(scan: LaserScan, progress: Progress = silent) -> Result:
             f"{lost:,} spots are left out, since too few or too far-flung others lead to them from "
             "the vertex, where each line's height is fixed."
         )
+    is_tiny = 0 < np.abs(scan.offset_mm[used]).max() < _TINY_MM
+    if is_tiny:
+        warnings.insert(
+            0,
+            f"No spot is even {_TINY_MM:g} mm off the focal line, which no real mirror achieves. "
+            "Check that offset_mm is in millimetres.",
+        )
     surface = _on_grid(scan, lines, bump_mm, bump_slope)
 
     points_mm = np.column_stack([scan.x_mm, scan.y_mm, scan.panel.profile(scan.x_mm)[0] + bump_mm])
@@ -81,8 +89,9 @@ def reconstruct(scan: LaserScan, progress: Progress = silent) -> Result:
         panel=scan.panel,
         surface=surface,
         warnings=tuple(warnings),
+        distrust="the offsets may be in metres" if is_tiny else None,
         settings=(
-            ("Target", TARGETS[scan.target].lower()),
+            ("Target", f"{scan.target}: {TARGETS[scan.target]}"),
             ("Spots", f"{used.sum():,} used of {len(used):,}, in {len(lines)} lines"),
             ("Heights", "each line is taken to have its design height at the vertex"),
             ("Iterations to converge", str(iterations)),

@@ -24,7 +24,7 @@ class TroughShape:
     """(y, size) in mm, positive where the side of greater y is nearer the focus."""
 
     def __post_init__(self) -> None:
-        check_whole_trough(self.panel)
+        check_whole_trough(self.panel, self.panel.name)
         reach_mm = self.design_focal_mm / 8
         check_range("Focus shift (mm)", self.focus_shift_mm, (-reach_mm, reach_mm))
         check_range("Swing of the focal length (mm)", self.swing_mm, (-reach_mm / 4, reach_mm / 4))

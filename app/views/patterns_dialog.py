@@ -11,6 +11,7 @@ from ..formats.typed import typed_periods, typed_size
 from ..model.errors import InputError, listed, printable
 from ..model.fringe import FOUR_STEP, ORTHOGONAL
 from ..model.progress import Progress
+from ..model.stripes import STRIPES
 from .path_list import typed_path
 from .widgets import FIELD, choices, dialog, marked
 from .workspace import Workspace
@@ -38,6 +39,11 @@ class PatternsDialog:
                 v_if=f"patterns_kind === '{FOUR_STEP}'",
                 classes="ts-quiet mt-2",
             )
+            html.P(
+                "Stripes take the period in x alone.",
+                v_if=f"patterns_kind === '{STRIPES}'",
+                classes="ts-quiet mt-2",
+            )
             folder = printable(str(Path.cwd() / "patterns"))
             vuetify.VTextField(
                 v_model=("patterns_folder", folder), label="New folder", classes="mt-4", **FIELD
@@ -45,7 +51,7 @@ class PatternsDialog:
             html.Div(
                 "{{ patterns_said }}",
                 v_if="patterns_said",
-                classes="ts-warning",
+                classes=("patterns_said.startsWith('Wrote') ? 'mt-3' : 'ts-warning'",),
                 **marked("written"),
             )
 
@@ -61,6 +67,6 @@ class PatternsDialog:
                 *pictures, template = write_patterns(folder, kind, *sizes, periods_mm)
             except InputError as error:  # shown in the dialog, which covers the page's notices
                 return str(error)
-            return f"Wrote {listed(pictures)}. Show them unscaled, then fill in {template}."
+            return f"Wrote {listed(pictures)}. Show each unscaled, and fill in {template}."
 
         self._workspace.run(work, lambda said: self._state.update({"patterns_said": said}))

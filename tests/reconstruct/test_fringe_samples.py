@@ -84,6 +84,13 @@ def test_sofast_agrees_with_sandia(shared, sofast):
     assert result.warnings == ()
 
 
+def test_sandias_results_do_not_stand_in_for_a_damaged_file(shared, sofast):
+    shutil.copyfile(shared / "opencsp/fringe/expected_facet.h5", sofast / "results.h5")
+    (sofast / "image_calibration.h5").write_bytes(b"\x89HDF")
+    with pytest.raises(InputError, match=r"image_calibration\.h5 is damaged"):
+        inspect_path(sofast, Options())
+
+
 def test_sandias_results_are_no_input(shared):
     result = inspect_path(shared / "opencsp" / "fringe", Options(presets()["flat"]))
     assert len(result.inputs) == 6

@@ -86,6 +86,17 @@ def test_the_reference_finds_a_displaced_screen_and_mends_the_map(pattern):
     assert moved_mm[0] - moved_mm[1] == pytest.approx(DISPLACED["screen_shift_mm"], abs=0.3)
 
 
+def test_a_moved_camera_is_not_mended_as_a_moved_screen():
+    scan, _ = simulated("four-step", reference=True, **DISPLACED)
+    pose = scan.camera.panel_from_camera.shifted(np.array([10.0, 0.0, 0.0]))
+    assert reconstruct(replace(scan, camera=replace(scan.camera, panel_from_camera=pose))).distrust
+
+
+def test_four_steps_find_the_dot_in_a_bright_room():
+    scan, mirror = simulated("four-step")
+    assert_right(reconstruct(with_photos(scan, lambda photo: photo // 3 + 150)), mirror)
+
+
 def test_a_useless_reference_leaves_the_stated_pose_and_says_so():
     scan, _ = simulated("orthogonal", reference=True, **DISPLACED)
     dark = replace(scan.reference, photos=(0 * scan.reference.photos[0],))

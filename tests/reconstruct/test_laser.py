@@ -45,6 +45,11 @@ def test_each_target_gives_the_shape_in_any_order_of_rows(target):
     assert np.abs(points.slope_x - slope_x).max() < 3e-4
 
 
+def test_offsets_in_metres_do_not_pass_for_a_perfect_mirror():
+    scan = by_closed_form()
+    assert "metres" in reconstruct(replace(scan, offset_mm=scan.offset_mm / 1000)).distrust
+
+
 def test_nothing_is_carried_across_a_wide_gap():
     scan = by_closed_form()
     gap = (scan.x_mm > 40) & (scan.x_mm < 160)

@@ -1,9 +1,11 @@
 """Structured light, on another program's photos and on our own."""
 
 import json
+import re
 from dataclasses import replace
 from functools import cache
 
+import cv2
 import numpy as np
 import pytest
 
@@ -98,7 +100,27 @@ def test_glare_across_the_marker_and_a_dark_seam_lose_only_what_they_hide():
 
     result = reconstruct(with_stripe_photos(simulated()[0], spoilt, which=[2]))
     assert_true_to_shape(result)
-    assert len(result.fitted.sections.y_mm) >= 28
+    assert result.fitted.sections.y_mm.max() > 800
+    assert len(result.fitted.steps) == 2
+
+
+def test_a_rolled_camera_changes_nothing(folder):
+    scan, _ = read_stripe_folder(folder, Options())
+    turn = cv2.getRotationMatrix2D(scan.lens.centre_px, 0.5, 1)
+    rolled = with_stripe_photos(scan, lambda photo: cv2.warpAffine(photo, turn, scan.size_px))
+    fitted = reconstruct(rolled).fitted
+    assert fitted.projector.distance_mm == pytest.approx(3974.5, abs=1)
+    sections = zip(fitted.sections.y_mm, fitted.sections.focal_mm, strict=True)
+    assert np.abs(section_errors_mm(sections, folder)).max() < 0.1
+
+
+def test_a_long_shadow_is_named_by_its_place():
+    def shaded(photo):
+        photo[:, 300:450] = 40
+        return photo
+
+    result = reconstruct(with_stripe_photos(simulated()[0], shaded, which=[2]))
+    assert re.search(r"No section is fitted from y = −\d+ to −\d+ mm", result.warnings[-1])
 
 
 def test_saturated_stripes_are_measured_with_a_warning():
@@ -129,5 +151,6 @@ def test_what_cannot_be_measured_is_refused(change, words):
         reconstruct(change(simulated()[0]))
 
 
-def test_a_wrong_tilt_leaves_no_verdict():
-    assert reconstruct(replace(simulated()[0], tilt_deg=25.0)).distrust
+@pytest.mark.parametrize("wrong", [{"tilt_deg": 25.0}, {"camera_distance_mm": 4410.0}])
+def test_a_gross_error_of_tilt_or_distance_leaves_no_verdict(wrong):
+    assert reconstruct(replace(simulated()[0], **wrong)).distrust

@@ -148,7 +148,11 @@ def _of_module(name: str, module: Module, patches: dict[Facet, Patches], **more:
 def _of_panel(name: str, panel: Panel, surface: Surface, **more: Any) -> Mirror:
     """As in the cone model, all points weigh alike, and what is absent counts as ideal."""
     if (parabola := panel.parabola) is None:
-        raise InputError(name, "is a flat mirror, which has no receiver", "Give a trough's panel")
+        raise InputError(
+            name,
+            "is a flat mirror or a heliostat's, which has no receiver",
+            "Give a trough's panel",
+        )
     z_mm = panel.profile(surface.x_mm)[0] if surface.z_mm is None else surface.z_mm
     x_mm, y_mm, z_mm = _in_module_mm(parabola, (surface.x_mm, surface.y_mm, z_mm))
     half_mm = CELL_MM / 2 * math.sqrt(len(on_grid(surface, panel).x_mm) / len(x_mm))

@@ -52,7 +52,7 @@ def decode(photos: Sequence[Image], forecast: Forecast, pattern: Pattern, spans:
         unbalanced |= blurred(imbalance, 1.0) > _UNBALANCED * np.maximum(node_swing, usual / 2)
         clipped = np.add.reduce([step >= top for step in steps], dtype=np.float32) / STEPS
         flaws[Mask.SATURATED] |= saturated(forecast, clipped / 1.5, 8.0)
-        total += steps[0] + steps[1] + steps[2] + steps[3]
+        total += swing * (at == 0)
     flaws[Mask.UNCLEAR] |= unbalanced | (quality < _COHERENT)
     finest_px = periods_px(forecast.rates_mm_per_px, period_mm[:, -1]).min(axis=0)
     flaws[Mask.DENSE] |= finest_px < _SHORTEST_PERIOD_PX
@@ -76,7 +76,7 @@ def decode(photos: Sequence[Image], forecast: Forecast, pattern: Pattern, spans:
 
 
 def _darkness(total: Floats, forecast: Forecast, pattern: Pattern) -> Floats:
-    """The steps add up to an even grey, in which the dot stands alone."""
+    """`total` is the fringes' swing, which is even but for the dot, whatever the room's light."""
     rates = np.linalg.norm(forecast.rates_mm_per_px, axis=1)[:, forecast.node_on_mirror]
     side_px = int(np.clip(2 * pattern.dot_diameter_mm / np.median(rates.max(axis=0)), 3, 99)) | 1
     even = cv2.morphologyEx(total, cv2.MORPH_CLOSE, np.ones((side_px + 4,) * 2, np.uint8))

@@ -28,9 +28,10 @@ _TELLING_SHARE = 0.01
 _DOUBTFUL_RESIDUAL_RAD, _USELESS_RESIDUAL_RAD = 0.25e-3, 1.5e-3
 _DOUBTFUL_SYSTEMATIC_RAD, _USELESS_SYSTEMATIC_RAD = 0.03e-3, 0.25e-3
 _MISCOUNTED_FRINGES = 0.6
+_MENDED_TILT_RAD = 1e-3
 _SEAT_OR_POSES = (
     "Either the panel is badly seated, or the camera or the screen is not where scan.toml says. "
-    "If it is seated well, photograph a reference mirror before you move a support."
+    "If it is seated well, check both, and with a reference mirror, before you move a support."
 )
 
 
@@ -47,7 +48,7 @@ def measure(folder: Path, options: Options, progress: Progress) -> Result:
 def reconstruct(
     scan: FringeScan, progress: Progress = silent, integration: str | None = None
 ) -> Result:
-    integration = integration or next(iter(INTEGRATIONS))
+    integration, stated = integration or next(iter(INTEGRATIONS)), scan.screen
     progress("Finding the phases", 0.1)
     with ThreadPoolExecutor(1) as beside:
         # What a node sees of the screen does not hang on the screen's exact pose.
@@ -70,6 +71,12 @@ def reconstruct(
     surface = sample(panel, solution, integration, spacing_mm)
     tilt_rad = solution.seat.doubtful_tilt_rad(solution.bump)
     doubts = _doubts(scan, reading, solution, tilt_rad)
+    is_moved = scan.screen is not stated
+    if is_moved and tilt_rad and np.hypot(*tilt_rad) > _MENDED_TILT_RAD:
+        doubts["the corrected pose leaves the mirror off its supports"] = (
+            "With the screen's pose corrected, the mirror does not lie on its supports. The camera "
+            "may be what has moved, and then the correction is wrong: survey both again."
+        )
     shown = spread_evenly(solution.points_mm[solution.fits], panel)
     points_mm, sources_mm = (
         mm[solution.fits][shown] for mm in (solution.points_mm, solution.sources_mm)

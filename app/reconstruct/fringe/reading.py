@@ -29,7 +29,7 @@ MASKED = {
     ),
     Mask.UNCLEAR: (
         "has fringes that do not fit the pattern",
-        "Check the periods and the photos' order, and look for blur, ripples and stray light",
+        "Check the periods, the poses and the photos' order; look for blur, ripples and glare",
     ),
     Mask.CUT_OFF: (
         "is cut off from the dot, so that its fringes cannot be counted",

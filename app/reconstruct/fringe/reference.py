@@ -76,7 +76,7 @@ def check_screen(scan: FringeScan, flat: View) -> Check:
         f"By the reference mirror, the screen is {found.distance_mm(stated):.1f} mm and "
         f"{turn_rad * 1e3:.1f} mrad from its stated pose, which would have put the slopes about "
         f"{miss_rad * 1e3:.2f} mrad off. The maps use the corrected pose. They are right if that "
-        "mirror lay level, at its stated height."
+        "mirror lay level at its stated height, and the camera is where it is said to be."
     )
     if reading.has_dot or scan.pattern.spans(screen.size_mm):
         return Check(screen, finding, warning, field_miss_mm=miss_mm)

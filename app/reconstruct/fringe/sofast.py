@@ -89,7 +89,8 @@ def measure(folder: Path, options: Options, progress: Progress) -> Result:
         warnings=(
             *doubts.values(),
             *(
-                f"{share:.1%} of the mirror's picture {MASKED[flaw][0]}, and is left out."
+                f"{share:.1%} of the mirror's picture {MASKED[flaw][0]}, and is left out. "
+                f"{MASKED[flaw][1]}."
                 for flaw, share in shares.items()
                 if share > _TELLING_SHARE
             ),

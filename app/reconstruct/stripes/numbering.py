@@ -21,7 +21,6 @@ _RIVAL_SHARE = 0.6
 _STEEPEST = 1.5
 """Pixels sideways for each one down."""
 _FINEST_PERIOD_PX = 4.0
-_CLIPPED_SHARE = 0.3
 
 
 @dataclass(frozen=True, eq=False)
@@ -29,7 +28,10 @@ class Stripes:
     pixels: Floats
     number: Ints
     """0 is the masked one, and they rise to the right."""
-    unnumbered_px: Floats
+    loose_px: Floats
+    """The centres in long runs that do not reach the marker."""
+    loose_count: Ints
+    loose_run: Ints
     clipped_share: float
     """Of the stripes' centres."""
 
@@ -64,11 +66,10 @@ def number_stripes(photo: Photo, period_px: float) -> Stripes:
     pixels = peaks.pixels
     levels = photo.picture[tuple(np.round(pixels[kept][::7, ::-1]).astype(int).T)]
     clipped = float(np.mean(levels >= np.iinfo(levels.dtype).max - 1))
-    return Stripes(pixels[kept], number[kept].astype(int), pixels[~kept], clipped)
-
-
-def is_saturated(stripes: Stripes) -> bool:
-    return stripes.clipped_share > _CLIPPED_SHARE
+    loose = np.isnan(number) & ~ends & (np.bincount(run)[run] >= _FEWEST_IN_A_ROW)
+    return Stripes(
+        pixels[kept], number[kept].astype(int), pixels[loose], count[loose], run[loose], clipped
+    )
 
 
 def _steps(peaks: Peaks) -> tuple[Ints, Floats]:
@@ -106,7 +107,7 @@ def _marker(peaks: Peaks, gaps: Ints, period_px: float, origin: str) -> Ints:
     own = line == best
     if np.isin(row[own], row[line == second]).mean() > _RIVAL_SHARE and lengths[second]:
         cause = "shows more than one missing stripe, so the marker is not certain"
-        raise InputError(origin, cause, "Mask just one, and remove what shades the others")
+        raise InputError(origin, cause, "Mask just one, and check the focus and for shadows")
 
     # Beyond a patch of glare the line goes on. A piece taken wrongly lands far off the surface.
     sizes, levels = np.bincount(line), peaks.level[gaps]

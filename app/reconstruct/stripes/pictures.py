@@ -28,7 +28,7 @@ def numbered(title: str, photo: Photo, stripes: Stripes, used: Bools) -> Exhibit
                 colour
             )
 
-    mark(np.vstack([(stripes.unnumbered_px + 0.5) * scale - 0.5, pixels[~used]]), _UNUSED)
+    mark(np.vstack([(stripes.loose_px + 0.5) * scale - 0.5, pixels[~used]]), _UNUSED)
     mark(pixels[used], _USED)
     mark(pixels[used & (stripes.number % 10 == 0)], _TENTH, 2)
     mark(pixels[used & (np.abs(stripes.number) == 1)], _MARKER, 2)

@@ -6,7 +6,6 @@ from ...model.arrays import Floats, robust_sd
 from ...model.errors import InputError
 from ...model.fitted import Sections, Step
 from ...model.stripes import StripeScan
-from .sheets import height_scale_uncertainty
 
 _STRAY_SIGMAS = 4.0
 _PATCH_MM = 20.0
@@ -20,7 +19,7 @@ def fit_sections(points_mm: Floats, steps: tuple[Step, ...], scan: StripeScan) -
     (low_mm, high_mm), half_mm = scan.panel.extent_y_mm, scan.panel.extent_x_mm[1]
     edges_mm = np.linspace(low_mm, high_mm, max(round((high_mm - low_mm) / scan.section_mm), 1) + 1)
     section = np.searchsorted(edges_mm, points_mm[:, 1]) - 1
-    scale_share, rows = height_scale_uncertainty(scan), []
+    scale_share, rows = scan.height_scale_uncertainty, []
     for at, middle_mm in enumerate((edges_mm[1:] + edges_mm[:-1]) / 2):
         own_mm = points_mm[section == at]
         bands = np.histogram(own_mm[:, 0], _BANDS, (-half_mm, half_mm))[0]
@@ -28,8 +27,8 @@ def fit_sections(points_mm: Floats, steps: tuple[Step, ...], scan: StripeScan) -
             continue
         own_mm[:, 2] -= risen_mm(steps, own_mm[:, 1]) - risen_mm(steps, np.array([middle_mm]))
         across, along = own_mm[:, 0] / half_mm, (own_mm[:, 1] - middle_mm) / scan.section_mm
-        terms = np.column_stack([across**2, across, np.ones_like(across), along])
-        (a, b, c, _), covariance = fit_with_covariance(terms, own_mm)
+        terms = np.column_stack([across**2, across, np.ones_like(across), along, along * across])
+        (a, b, c, *_), covariance = fit_with_covariance(terms, own_mm)
         if not a > 0:
             continue
         values = np.array([-b / (2 * a) * half_mm, c - b * b / (4 * a), half_mm**2 / (4 * a)])
