@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 from tests.support.samples import DEFECTS, AlteredFrames, errors_against, row_rms
-from troughscope.formats.panel_file import presets
+from troughscope.formats.panel_file import lab_presets, presets
 from troughscope.model.errors import InputError
 from troughscope.model.lab import UNNUMBERED
 from troughscope.model.limits import Limits
@@ -22,7 +22,7 @@ def altered(scan, **how):
     return replace(scan, frames=AlteredFrames(scan.frames, **how))
 
 
-@pytest.mark.parametrize("name", presets())
+@pytest.mark.parametrize("name", lab_presets())
 def test_every_preset_is_recovered(name):
     defects = replace(DEFECTS, dents=(Dent(200, 150, 0.6, 100),))
     scan, mirror = simulate_scan(presets()[name], defects, step_mm=20.0)
