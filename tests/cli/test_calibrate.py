@@ -23,6 +23,7 @@ def made(tmp_path_factory):
     return folder, [line.split()[1:] for line in run.stdout.splitlines()[1:]]
 
 
+@pytest.mark.thorough
 def test_the_three_steps_take_a_rough_rig_to_a_true_panel(made, full_scan_folder, tmp_path):
     folder, commands = made
     found = []

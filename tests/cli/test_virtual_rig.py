@@ -126,6 +126,7 @@ def test_single_frames_never_go_into_a_scan(scanned):
     assert_refused(troughscope("rig", "grab", scanned[0], "--virtual"), "is a scan")
 
 
+@pytest.mark.thorough
 def test_the_field_rig_finds_the_bolts_to_turn_across_a_ctrl_c(tmp_path):
     folder = tmp_path / "module"
     command = ["rig", "scan", folder, "--virtual", "--module", "ls3-half"]

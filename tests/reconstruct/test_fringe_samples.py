@@ -32,7 +32,12 @@ def assert_true_to(result, folder):
 
 
 @pytest.mark.parametrize(
-    ("pattern", "integration"), [("orthogonal", None), ("four-step", None), ("four-step", "rbf")]
+    ("pattern", "integration"),
+    [
+        ("orthogonal", None),
+        ("four-step", None),
+        pytest.param("four-step", "rbf", marks=pytest.mark.thorough),
+    ],
 )
 def test_the_samples_are_measured_within_their_limits(shared, pattern, integration):
     folder = shared / "fringe-scans" / pattern

@@ -61,6 +61,7 @@ def test_bad_input_gets_a_message_and_the_open_result_stays(app, tmp_path):
     app.page.get_by_role("button", name="Dismiss").click()
 
 
+@pytest.mark.thorough
 def test_a_scan_opens_with_progress_and_its_files_download_and_open_again(app, shared, tmp_path):
     type_path(app, shared / "lab-scans/outer93-faults")
     app.part("open_dialog_go").click()

@@ -4,7 +4,6 @@ A sheet from (y_p, z_p) through its foot has y − foot = z (y_p − foot) / z_p
 y_p / z_p and 1 / z_p, given the unmeasured line in which the tilted plane crosses z = 0.
 """
 
-
 import numpy as np
 
 from ...model.arrays import robust_sd
