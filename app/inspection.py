@@ -5,7 +5,6 @@ from dataclasses import dataclass, replace
 from importlib import import_module
 from pathlib import Path
 
-from .formats.field_folder import is_field_folder
 from .formats.files import reading
 from .formats.lab_folder import is_lab_folder, is_settings_file
 from .formats.manifest import stated_method
@@ -15,6 +14,7 @@ from .formats.result_file import is_result, read_result
 from .formats.sofast_folder import is_sofast_folder
 from .model.arrays import rms
 from .model.errors import InputError
+from .model.field import METHOD as FIELD
 from .model.field import ModuleResult
 from .model.fringe import METHOD as FRINGE
 from .model.progress import Progress, silent
@@ -49,7 +49,7 @@ _OPTIONS = {
 }
 _METHODS = (
     _Method(is_lab_folder, ".reconstruct.lab.method", ("calibration_file", "z_value_mm")),
-    _Method(is_field_folder, ".reconstruct.field.method", ("calibration_file", "z_value_mm")),
+    _Method(_states(FIELD), ".reconstruct.field.method", ("calibration_file", "z_value_mm")),
     _Method(_states(FRINGE), ".reconstruct.fringe.method", ("calibration_file", "integration")),
     _Method(_states(STRIPES), ".reconstruct.stripes.method", ("calibration_file",)),
     _Method(_states(LASER), ".reconstruct.laser"),
@@ -64,7 +64,7 @@ def inspect_path(
     """Measure a scan or a surface file, or open a stored result."""
     with reading(path):
         path.stat()
-        stored = is_result(path) and not is_sofast_folder(path)
+        stored = is_result(path)
         method = None if stored else _method_for(path)
     for option, words in _OPTIONS.items():
         if getattr(options, option) is not None and option not in (method.takes if method else ()):

@@ -61,3 +61,7 @@ def reading_options(
 
 def print_json(table: dict[str, Any]) -> None:
     print(json.dumps(table, indent=2, allow_nan=False))
+
+
+def say_written(out: Path) -> None:
+    print(f"Wrote a simulated scan to {out}. Measure it with 'troughscope inspect' or 'view'.")

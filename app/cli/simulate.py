@@ -6,9 +6,9 @@ from typing import Annotated
 import typer
 
 from . import defect_options as given
-from .options import PANEL_HELP
+from .options import PANEL_HELP, say_written
 from .simulate_field import field
-from .simulate_stations import fringe, laser, say_written, stripes
+from .simulate_stations import fringe, laser, stripes
 
 simulate = typer.Typer(
     help="Render what the virtual instrument would record.", no_args_is_help=True

@@ -7,7 +7,7 @@ import typer
 
 from ..formats.typed import receiver_shift_mm
 from ..model.errors import InputError
-from .options import MODULE_HELP
+from .options import MODULE_HELP, say_written
 
 
 def _fault(metavar: str, text: str) -> Any:
@@ -79,4 +79,4 @@ def field(
     with progress_bar() as progress:
         simulated = simulate_field(design, faults, FieldRig(rig, step, width, jpeg), conditions)
         write_simulated_field(out, simulated, progress)
-    print(f"Wrote a simulated scan to {out}. Measure it with 'troughscope inspect' or 'view'.")
+    say_written(out)

@@ -7,7 +7,7 @@ import typer
 
 from ..formats.typed import typed_numbers, typed_pair
 from . import defect_options as given
-from .options import PANEL_HELP
+from .options import PANEL_HELP, say_written
 
 if TYPE_CHECKING:
     from ..simulate.trough_shape import TroughShape
@@ -124,10 +124,6 @@ def laser(
     shape = _shape(panel, focus_shift, swing, step)
     write_simulated_laser(out, shape, LaserRig(target, pitch, noise, seed))
     say_written(out)
-
-
-def say_written(out: Path) -> None:
-    print(f"Wrote a simulated scan to {out}. Measure it with 'troughscope inspect' or 'view'.")
 
 
 def _shape(panel: str, shift_mm: float, swing_mm: float, steps: list[str] | None) -> "TroughShape":

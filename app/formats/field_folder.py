@@ -19,9 +19,10 @@ from ..model.rigid import Rigid
 from .camera_table import LensTable
 from .files import inside
 from .frame_files import read_picture
-from .manifest import MANIFEST_NAME, MANIFEST_VERSION, stated_method
+from .manifest import MANIFEST_NAME, MANIFEST_VERSION
 from .module_file import module_in, module_table
 from .named_table import NamedTable, csv_text
+from .photos import check_size
 from .toml_file import Coordinate, Length, checked, read_toml, write_toml
 
 POSE_COLUMNS = ("x_mm", "y_mm", "z_mm", "rx_rad", "ry_rad", "rz_rad")
@@ -60,10 +61,6 @@ class _Manifest(_CameraFile):
     simulated: bool = False
 
 
-def is_field_folder(path: Path) -> bool:
-    return path.is_dir() and stated_method(path) == METHOD
-
-
 def read_camera(path: Path) -> CameraTable:
     """The `[camera]` table of a scan's or any other TOML file."""
     camera = checked(read_toml(path, MANIFEST_VERSION), _CameraFile, path).camera
@@ -99,13 +96,7 @@ def read_field_folder(
 
     def read(frame: int) -> Image:
         picture = read_picture(paths[frame])
-        if picture.shape[::-1] != camera.size_px:
-            raise InputError(
-                paths[frame],
-                f"is {picture.shape[1]} × {picture.shape[0]} px, but {camera_path.name} gives the "
-                f"camera's size as {camera.size_px[0]} × {camera.size_px[1]}",
-                "Give the calibration of the camera that took the frames, at their size",
-            )
+        check_size(picture, paths[frame], camera.size_px, camera_path, "frames")
         return picture
 
     scan = FieldScan(

@@ -8,10 +8,11 @@ import secrets
 import shutil
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
+from dataclasses import replace
 from pathlib import Path, PurePosixPath
 
 from ..model.errors import InputError, printable
-from ..model.result import InputFile
+from ..model.result import InputFile, Result
 
 _LARGEST_TEXT_BYTES = 512 * 2**20
 
@@ -82,6 +83,12 @@ def describe_inputs(paths: Iterable[Path], base: Path, with_hashes: bool) -> tup
         )
         for path in paths
     )
+
+
+def read_from(result: Result, folder: Path, paths: Iterable[Path], with_hashes: bool) -> Result:
+    """The result under its scan folder's name, with the files that it was made of."""
+    inputs = describe_inputs(paths, folder, with_hashes)
+    return replace(result, name=printable(folder.resolve().name), inputs=inputs)
 
 
 def file_sha256(path: Path) -> str:

@@ -25,14 +25,21 @@ def read_photos(paths: Sequence[Path], size_px: tuple[int, int], stated_in: Path
         except UnreadableFrameError:
             remedy = "Copy it again; it may be a PNG, BMP, TIFF, PGM or JPEG"
             raise InputError(path, "is cut off, or no picture", remedy) from None
-        if photo.shape[::-1] != size_px:
-            raise InputError(
-                path,
-                f"is {photo.shape[1]} × {photo.shape[0]} px, but {stated_in.name} gives the "
-                f"camera's size as {size_px[0]} × {size_px[1]}",
-                "Give the calibration of the camera that took the photos, at their size",
-            )
+        check_size(photo, path, size_px, stated_in, "photos")
         return photo
 
     with ThreadPoolExecutor(max_workers=2) as pool:
         return list(pool.map(read, paths))
+
+
+def check_size(
+    picture: Image, path: Path, size_px: tuple[int, int], stated_in: Path, noun: str
+) -> None:
+    """`noun` is what the method calls its pictures."""
+    if picture.shape[::-1] != size_px:
+        raise InputError(
+            path,
+            f"is {picture.shape[1]} × {picture.shape[0]} px, but {stated_in.name} gives the "
+            f"camera's size as {size_px[0]} × {size_px[1]}",
+            f"Give the calibration of the camera that took the {noun}, at their size",
+        )

@@ -21,6 +21,7 @@ from .lab_settings import LabSettings, settings_text
 from .manifest import MANIFEST_NAME
 from .module_store import read_module, write_module
 from .panel_file import panel_from_table, panel_table
+from .sofast_folder import is_sofast_folder
 from .station_store import read_fitted, read_station, write_fitted, write_station
 
 RESULT_NAME = "result.h5"
@@ -32,7 +33,7 @@ def is_result(path: Path) -> bool:
     if path.is_dir():
         # A scan that has its result beside its frames is still a scan.
         is_scan = any((path / name).exists() for name in (*CAMERA_FOLDERS, MANIFEST_NAME))
-        return (path / RESULT_NAME).is_file() and not is_scan
+        return (path / RESULT_NAME).is_file() and not (is_scan or is_sofast_folder(path))
     if path.suffix.lower() in (".h5", ".hdf5"):
         return True
     if not path.is_file():

@@ -43,7 +43,6 @@ class SofastScan:
     response: tuple[Floats, Floats]
     """Levels recorded, and the levels shown for them."""
     lens: Lens
-    size_px: tuple[int, int]
     grid_shares: Floats
     grid_mm: Floats
     camera_from_screen: Rigid
@@ -113,7 +112,6 @@ def read_sofast_folder(folder: Path, camera_file: Path | None) -> tuple[SofastSc
         cycles=cycles,
         response=response,
         lens=lens,
-        size_px=(white.shape[1], white.shape[0]),
         grid_shares=shares,
         grid_mm=grid_mm,
         camera_from_screen=Rigid.of_vector(np.concatenate([origin_mm, -turn])),

@@ -7,6 +7,7 @@ import numpy as np
 
 from .arrays import Bools, Floats
 from .rigid import Rigid, rotation_about
+from .surface import cell_centres_mm
 
 Span = tuple[float, float]
 
@@ -101,6 +102,16 @@ class Panel:
     def supports_mm(self) -> Floats:
         """(x, y) of supports 1 to 4: first the pair nearer the vertex, lower y first."""
         return np.array([(x, y) for x in self.support_x_mm for y in self.support_y_mm])
+
+    @property
+    def cell_axes_mm(self) -> list[Floats]:
+        """The x and the y of the maps' cells that lie on it."""
+        return [cell_centres_mm(*span) for span in (self.extent_x_mm, self.extent_y_mm)]
+
+    @property
+    def cells_mm(self) -> Floats:
+        """(x, y) of each of those cells, with y running fastest."""
+        return np.stack(np.meshgrid(*self.cell_axes_mm, indexing="ij"), axis=-1).reshape(-1, 2)
 
     def contains(self, x_mm: Floats, y_mm: Floats, margin_mm: float = 0.0) -> Bools:
         (x_low, x_high), (y_low, y_high) = self.extent_x_mm, self.extent_y_mm

@@ -9,19 +9,19 @@ from pathlib import Path
 import numpy as np
 
 from ..formats import exhibits
-from ..formats.files import describe_inputs
+from ..formats.files import read_from
 from ..formats.trough_folders import read_laser_folder
 from ..model.arrays import Bools, Floats, Ints, unit
-from ..model.errors import InputError, printable
+from ..model.errors import InputError
 from ..model.progress import Progress, silent
 from ..model.result import Options, Result
 from ..model.station import Exhibit, Station
 from ..model.stripes import LASER, TARGETS, LaserScan, target_axes
-from ..model.surface import CELL_MM, Surface, cell_centres_mm
+from ..model.surface import CELL_MM, Surface
 from ..optics.best_parabola import best_parabola
 from ..optics.tracer.mirror import measured_panel
 from ..optics.tracer.scattered import scattered
-from .ray_sample import spread_evenly
+from .ray_sample import sample_rays_mm
 from .reach import distance_to_nearest_mm
 
 _SAME_LINE_MM = 2.0
@@ -39,11 +39,8 @@ _TINY_MM = 0.05
 
 def measure(folder: Path, options: Options, progress: Progress) -> Result:
     scan, files = read_laser_folder(folder, options)
-    return replace(
-        reconstruct(scan, progress),
-        name=printable(folder.resolve().name),
-        inputs=describe_inputs(files, folder, options.hash_inputs),
-    )
+    result = reconstruct(scan, progress)
+    return read_from(result, folder, files, options.hash_inputs)
 
 
 def reconstruct(scan: LaserScan, progress: Progress = silent) -> Result:
@@ -75,14 +72,10 @@ def reconstruct(scan: LaserScan, progress: Progress = silent) -> Result:
     surface = _on_grid(scan, lines, bump_mm, bump_slope)
 
     points_mm = np.column_stack([scan.x_mm, scan.y_mm, scan.panel.profile(scan.x_mm)[0] + bump_mm])
-    shown = np.flatnonzero(used)[spread_evenly(points_mm[used], scan.panel)]
-    above_mm = points_mm[shown] * (1, 1, 0) + (
-        0,
-        0,
-        1.6 * max(design_mm, np.nanmax(points_mm[:, 2])),
-    )
-    landed_mm = np.insert(spots_mm[shown], 1, scan.y_mm[shown], axis=1)
-    rays_mm = np.stack([above_mm, points_mm[shown], landed_mm], axis=1)
+    above_mm = points_mm.copy()
+    above_mm[:, 2] = 1.6 * max(design_mm, np.nanmax(points_mm[:, 2]))
+    landed_mm = np.insert(spots_mm, 1, scan.y_mm, axis=1)
+    rays_mm = sample_rays_mm(above_mm[used], points_mm[used], landed_mm[used], scan.panel)
     result = Result(
         name=scan.origin,
         method=LASER,
@@ -175,15 +168,12 @@ def _slopes(x_mm: Floats, z_mm: Floats, spots_mm: Floats) -> Floats:
 
 def _on_grid(scan: LaserScan, lines: list[Ints], bump_mm: Floats, bump_slope: Floats) -> Surface:
     """Between the lines the cells are filled in. Nothing is known of the slope along y."""
-    across_mm, along_mm = (
-        cell_centres_mm(*s) for s in (scan.panel.extent_x_mm, scan.panel.extent_y_mm)
-    )
+    (across_mm, along_mm), cells_mm = scan.panel.cell_axes_mm, scan.panel.cells_mm
     line_y_mm = np.array([scan.y_mm[line].mean() for line in lines])
     fields = []
     for values in (bump_mm, bump_slope):
         rows = np.array([np.interp(across_mm, scan.x_mm[line], values[line]) for line in lines])
         fields.append(np.array([np.interp(along_mm, line_y_mm, each) for each in rows.T]).ravel())
-    cells_mm = np.stack(np.meshgrid(across_mm, along_mm, indexing="ij"), axis=-1).reshape(-1, 2)
     read_mm = np.column_stack([scan.x_mm, scan.y_mm])[np.concatenate(lines)]
     distance_mm = distance_to_nearest_mm(read_mm, cells_mm, 0.5)
     height_mm, slope = scan.panel.profile(cells_mm[:, 0]) + np.array(fields)

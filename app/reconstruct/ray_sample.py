@@ -8,7 +8,13 @@ from ..model.panel import Panel
 _EACH_WAY = 5
 
 
-def spread_evenly(points_mm: Floats, panel: Panel) -> Ints:
+def sample_rays_mm(starts_mm: Floats, points_mm: Floats, ends_mm: Floats, panel: Panel) -> Floats:
+    """As a `Station` holds them. The starts or the ends may be one point for all."""
+    shown = _spread_evenly(points_mm, panel)
+    return np.stack([each[shown] for each in np.broadcast_arrays(starts_mm, points_mm, ends_mm)], 1)
+
+
+def _spread_evenly(points_mm: Floats, panel: Panel) -> Ints:
     """The points nearest to the nodes of a coarse grid over the panel."""
     shares = (np.arange(_EACH_WAY) + 0.2) / (_EACH_WAY - 0.6)
     xs, ys = (low + shares * (high - low) for low, high in (panel.extent_x_mm, panel.extent_y_mm))

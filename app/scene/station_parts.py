@@ -9,7 +9,7 @@ from ..model.arrays import Floats, unit
 from ..model.panel import Panel
 from ..model.rigid import Rigid
 from ..model.station import Camera, Screen, Station
-from .instrument import CAMERA_COLOURS, SOURCE_COLOUR
+from .instrument import CAMERA_COLOURS, RAIL, SOURCE_COLOUR
 from .shapes import box, long_lines, merged, moved, rod, segments
 from .stage import Label, Look, Part, stroke
 
@@ -129,7 +129,7 @@ def _scanner(rays_mm: Floats, panel: Panel) -> dict[str, Part]:
     target = box((0, (y_low + y_high) / 2, focal_mm), (2 * thick_mm, y_high - y_low, thick_mm / 4))
     head = box((x_mm, y_mm, z_mm + thick_mm), np.array([3, 3, 5]) * thick_mm)
     return {
-        "rails": Part(merged(rails), Look("#8793a5", ambient=0.35)),
+        "rails": Part(merged(rails), RAIL),
         "laser": Part(head, Look(LASER_COLOUR, ambient=0.45)),
         "target": Part(target, Look(SCREEN_COLOUR, ambient=0.5)),
     }

@@ -1,7 +1,7 @@
 """A virtual fringe station: a camera and a screen over a panel with known defects."""
 
 from collections.abc import Callable
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from pathlib import Path
 
 import numpy as np
@@ -63,7 +63,7 @@ def simulate_fringes(
     camera, screen, rates_mm_per_px = _layout(panel, rig)
     pattern = _pattern(rig, screen, rates_mm_per_px)
     off = np.concatenate([rig.screen_shift_mm, np.array(rig.screen_turn_mrad) * 1e-3])
-    true_screen = replace(screen, panel_from_screen=screen.panel_from_screen.nudged(off))
+    true_screen = screen.nudged(off)
 
     def view(origin: str, mirror: Mirror, first: int, done: Callable[[float], None]) -> View:
         x_mm, y_mm, gain = _seen(mirror, camera, true_screen)

@@ -8,7 +8,7 @@ import numpy as np
 from ..model.arrays import Floats
 from ..model.errors import check_range
 from ..model.panel import Panel
-from ..model.surface import Surface, cell_centres_mm
+from ..model.surface import Surface
 
 _LARGEST_DEFECT = 20.0
 
@@ -67,8 +67,7 @@ class Mirror:
         return Surface(x_mm, y_mm, *self.at(x_mm, y_mm), measured=np.ones(len(x_mm), bool))
 
     def _cells_mm(self) -> tuple[Floats, Floats]:
-        extents = (self.panel.extent_x_mm, self.panel.extent_y_mm)
-        x_mm, y_mm = np.meshgrid(*(cell_centres_mm(*extent) for extent in extents))
+        x_mm, y_mm = np.meshgrid(*self.panel.cell_axes_mm)
         return x_mm.ravel(), y_mm.ravel()
 
     def _bump(self, x_mm: Floats, y_mm: Floats) -> tuple[Floats, Floats, Floats]:

@@ -8,7 +8,7 @@ from ..formats.trough_folders import check_whole_trough
 from ..model.arrays import Floats
 from ..model.errors import check_range
 from ..model.panel import Panel
-from ..model.surface import Surface, cell_centres_mm
+from ..model.surface import Surface
 
 _SWING_WAVES = 1.3
 
@@ -57,6 +57,5 @@ class TroughShape:
         return self.vertex_z_mm(y_mm) + rise_mm, x_mm / (2 * focal_mm), -rise_mm * rate / focal_mm
 
     def truth(self) -> Surface:
-        extents = (self.panel.extent_x_mm, self.panel.extent_y_mm)
-        x_mm, y_mm = (each.ravel() for each in np.meshgrid(*(cell_centres_mm(*e) for e in extents)))
+        x_mm, y_mm = self.panel.cells_mm.T
         return Surface(x_mm, y_mm, *self.at(x_mm, y_mm), measured=np.ones(len(x_mm), bool))

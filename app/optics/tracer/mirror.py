@@ -14,7 +14,7 @@ from ...model.module import Facet, Module, Row
 from ...model.panel import Panel, Parabola, Span
 from ...model.receiver import Receiver
 from ...model.result import Result
-from ...model.surface import CELL_MM, Surface, cell_centres_mm
+from ...model.surface import CELL_MM, Surface
 from ...model.tracing import Trough
 from ..gridding import on_grid
 from ..module_analysis import Finding, ModuleAnalysis
@@ -102,8 +102,7 @@ def measured_module(analysis: ModuleAnalysis, after_moves: bool = False) -> Mirr
 
 
 def ideal_panel(panel: Panel) -> Mirror:
-    axes_mm = (cell_centres_mm(*span_mm) for span_mm in (panel.extent_x_mm, panel.extent_y_mm))
-    x_mm, y_mm = (each.ravel() for each in np.meshgrid(*axes_mm))
+    x_mm, y_mm = (each.ravel() for each in np.meshgrid(*panel.cell_axes_mm))
     surface = Surface(x_mm, y_mm, None, panel.profile(x_mm)[1], None, np.ones(len(x_mm), bool))
     return _of_panel(f"{panel.title}, perfect", panel, surface)
 

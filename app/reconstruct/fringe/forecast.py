@@ -13,7 +13,7 @@ from ...model.arrays import Bools, Floats, Image
 from ...model.errors import InputError
 from ...model.fringe import View
 from ...model.station import Camera, Screen
-from .geometry import shown_by_design
+from .geometry import design_grid_mm, shown_by_design
 
 _SAMPLES = 41
 _DEGREE = 9
@@ -28,11 +28,7 @@ class Forecast:
 
     def __init__(self, view: View, camera: Camera, screen: Screen) -> None:
         design = view.design
-        axes_mm = (
-            np.linspace(*span, _SAMPLES) for span in (design.extent_x_mm, design.extent_y_mm)
-        )
-        x_mm, y_mm = np.meshgrid(*axes_mm, indexing="ij")
-        points_mm = np.stack([x_mm, y_mm, design.ideal(x_mm, y_mm)[0]], axis=-1)
+        points_mm = design_grid_mm(design, _SAMPLES)
         pixels = _pixels(camera, points_mm)
         shown_mm = shown_by_design(design, camera, screen, points_mm)
         in_frame = ((pixels > 0) & (pixels < camera.size_px)).all(axis=-1)

@@ -52,7 +52,8 @@ def decode(photos: Sequence[Image], forecast: Forecast, pattern: Pattern, spans:
         unbalanced |= blurred(imbalance, 1.0) > _UNBALANCED * np.maximum(node_swing, usual / 2)
         clipped = np.add.reduce([step >= top for step in steps], dtype=np.float32) / STEPS
         flaws[Mask.SATURATED] |= saturated(forecast, clipped / 1.5, 8.0)
-        total += swing * (at == 0)
+        if at == 0:
+            total += swing
     flaws[Mask.UNCLEAR] |= unbalanced | (quality < _COHERENT)
     finest_px = periods_px(forecast.rates_mm_per_px, period_mm[:, -1]).min(axis=0)
     flaws[Mask.DENSE] |= finest_px < _SHORTEST_PERIOD_PX

@@ -30,6 +30,13 @@ def on_design(
     return np.asarray(lens_mm + path_mm[..., None] * sights)
 
 
+def design_grid_mm(design: Panel, samples: int) -> Floats:
+    """Points from rim to rim, indexed [x, y, axis]."""
+    axes_mm = (np.linspace(*span, samples) for span in (design.extent_x_mm, design.extent_y_mm))
+    x_mm, y_mm = np.meshgrid(*axes_mm, indexing="ij")
+    return np.stack([x_mm, y_mm, design.ideal(x_mm, y_mm)[0]], axis=-1)
+
+
 def shown_by_design(design: Panel, camera: Camera, screen: Screen, points_mm: Floats) -> Floats:
     """(x, y) on the screen that the camera would see at these points of a perfect mirror."""
     normals = normal_from_slopes(*design.ideal(points_mm[..., 0], points_mm[..., 1])[1:])

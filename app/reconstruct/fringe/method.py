@@ -7,24 +7,23 @@ from pathlib import Path
 import cv2
 import numpy as np
 
-from ...formats.files import describe_inputs
+from ...formats.files import read_from
 from ...formats.fringe_folder import read_fringe_folder
-from ...model.errors import InputError, printable
+from ...model.errors import InputError
 from ...model.fringe import METHOD, FringeScan
 from ...model.progress import Progress, silent
 from ...model.result import INTEGRATIONS, Options, Result
 from ...model.station import Station
 from ...optics.best_parabola import best_parabola
 from ..holes import with_holes
-from ..ray_sample import spread_evenly
+from ..ray_sample import sample_rays_mm
 from . import pictures
 from .heights import Solution, solve
 from .phases import Mask
-from .reading import MASKED, Reading, read
+from .reading import MASKED, TELLING_SHARE, Reading, masked_warning, read
 from .reference import Check, check_screen
 from .sampling import sample
 
-_TELLING_SHARE = 0.01
 _DOUBTFUL_RESIDUAL_RAD, _USELESS_RESIDUAL_RAD = 0.25e-3, 1.5e-3
 _DOUBTFUL_SYSTEMATIC_RAD, _USELESS_SYSTEMATIC_RAD = 0.03e-3, 0.25e-3
 _MISCOUNTED_FRINGES = 0.6
@@ -38,11 +37,8 @@ _SEAT_OR_POSES = (
 def measure(folder: Path, options: Options, progress: Progress) -> Result:
     progress("Reading the photos", 0.0)
     scan, files = read_fringe_folder(folder, options)
-    return replace(
-        reconstruct(scan, progress, options.integration),
-        name=printable(folder.resolve().name),
-        inputs=describe_inputs(files, folder, options.hash_inputs),
-    )
+    result = reconstruct(scan, progress, options.integration)
+    return read_from(result, folder, files, options.hash_inputs)
 
 
 def reconstruct(
@@ -70,18 +66,9 @@ def reconstruct(
     panel, spacing_mm = scan.mirror.design, _spacing_mm(reading, solution)
     surface = sample(panel, solution, integration, spacing_mm)
     tilt_rad = solution.seat.doubtful_tilt_rad(solution.bump)
-    doubts = _doubts(scan, reading, solution, tilt_rad)
-    is_moved = scan.screen is not stated
-    if is_moved and tilt_rad and np.hypot(*tilt_rad) > _MENDED_TILT_RAD:
-        doubts["the corrected pose leaves the mirror off its supports"] = (
-            "With the screen's pose corrected, the mirror does not lie on its supports. The camera "
-            "may be what has moved, and then the correction is wrong: survey both again."
-        )
-    shown = spread_evenly(solution.points_mm[solution.fits], panel)
-    points_mm, sources_mm = (
-        mm[solution.fits][shown] for mm in (solution.points_mm, solution.sources_mm)
-    )
-    rays_mm = np.stack(np.broadcast_arrays(sources_mm, points_mm, scan.camera.position_mm), axis=1)
+    doubts = _doubts(scan, reading, solution, tilt_rad, is_corrected=scan.screen is not stated)
+    sources_mm, points_mm = solution.sources_mm[solution.fits], solution.points_mm[solution.fits]
+    rays_mm = sample_rays_mm(sources_mm, points_mm, scan.camera.position_mm, panel)
     result = Result(
         name=scan.origin,
         method=METHOD,
@@ -114,15 +101,19 @@ def _masked(reading: Reading) -> list[str]:
     # A mirror's very rim is always a little dark or unclear.
     inner = cv2.erode((reading.mask != Mask.BESIDE).astype(np.uint8), np.ones((5, 5))) > 0
     return [
-        f"{reading.share(mask):.1%} of the mirror's picture {cause}, and is left out. {remedy}."
-        for mask, (cause, remedy) in MASKED.items()
-        if reading.share(mask) > _TELLING_SHARE
-        or np.mean(reading.mask[inner] == mask) > _TELLING_SHARE / 10
+        masked_warning(flaw, share)
+        for flaw in MASKED
+        if (share := reading.share(flaw)) > TELLING_SHARE
+        or np.mean(reading.mask[inner] == flaw) > TELLING_SHARE / 10
     ]
 
 
 def _doubts(
-    scan: FringeScan, reading: Reading, solution: Solution, tilt_rad: tuple[float, float] | None
+    scan: FringeScan,
+    reading: Reading,
+    solution: Solution,
+    tilt_rad: tuple[float, float] | None,
+    is_corrected: bool,
 ) -> dict[str, str]:
     """Each warning stands under the few words in which a verdict refers to it."""
     doubts = {}
@@ -143,6 +134,11 @@ def _doubts(
         doubts["the slopes fit no smooth surface"] = (
             f"The slopes scatter {solution.residual_rad * 1e3:.2f} mrad RMS about the surface. The "
             "photos are noisy, or the mirror has ripples too fine for the maps to show."
+        )
+    if is_corrected and tilt_rad and np.hypot(*tilt_rad) > _MENDED_TILT_RAD:
+        doubts["the corrected pose leaves the mirror off its supports"] = (
+            "With the screen's pose corrected, the mirror does not lie on its supports. The camera "
+            "may be what has moved, and then the correction is wrong: survey both again."
         )
     return doubts
 

@@ -5,6 +5,7 @@ import numpy as np
 
 from ...formats import exhibits
 from ...formats.exhibits import CYCLIC, RISING, exhibit, scale_key, shaded
+from ...formats.summary import number_text
 from ...model.arrays import Bools, Floats, Image, Ints
 from ...model.fringe import FringeScan
 from ...model.station import Exhibit
@@ -58,9 +59,7 @@ def wrapped_phase(axis: str, turns: Floats, used: Bools) -> Exhibit:
 def unwrapped_phase(axis: str, screen_mm: Floats, used: Bools) -> Exhibit:
     low, high = screen_mm[used].min(), screen_mm[used].max()
     picture = shaded((screen_mm - low) / (high - low), used, RISING)
-    key = scale_key(
-        RISING, *(f"{mm:z.0f} mm".replace("-", "−") for mm in np.linspace(low, high, 3))
-    )
+    key = scale_key(RISING, *(f"{number_text(mm, 0)} mm" for mm in np.linspace(low, high, 3)))
     return exhibit(f"Screen {axis}", "the phase, unwrapped", picture, key)
 
 

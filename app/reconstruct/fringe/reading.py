@@ -15,7 +15,7 @@ from .phases import Mask
 
 _FEWEST_USED = 0.05
 _UNLIKE_FORECAST = 0.4
-_CHECK_LAYOUT = "Check the periods, the panel type and both poses in scan.toml"
+TELLING_SHARE = 0.01
 MASKED = {
     Mask.DARK: (
         "shows no fringes",
@@ -48,15 +48,25 @@ class Reading:
     mask: Ints
     path_mm: float
     """The usual distance from the mirror to the screen."""
-    has_dot: bool = True
+    is_counted: bool = True
+    """False where the fringes' order is only the forecast's, for want of the dot."""
 
     @property
     def used(self) -> Bools:
         return np.asarray(self.mask == Mask.USED)
 
-    def share(self, mask: Mask) -> float:
-        """Of the mirror's picture."""
-        return float(np.sum(self.mask == mask) / max(np.sum(self.mask != Mask.BESIDE), 1))
+    def share(self, state: Mask) -> float:
+        return share_of(self.mask, state)
+
+
+def share_of(mask: Ints, state: Mask) -> float:
+    """Of the mirror's picture."""
+    return float(np.sum(mask == state) / max(np.sum(mask != Mask.BESIDE), 1))
+
+
+def masked_warning(flaw: Mask, share: float) -> str:
+    cause, remedy = MASKED[flaw]
+    return f"{share:.1%} of the mirror's picture {cause}, and is left out. {remedy}."
 
 
 def read(scan: FringeScan, view: View, is_reference: bool = False) -> Reading:
@@ -87,7 +97,7 @@ def read(scan: FringeScan, view: View, is_reference: bool = False) -> Reading:
     if count.at_dot is not None:
         mask[count.at_dot & (mask != Mask.USED) & (mask != Mask.BESIDE)] = Mask.DOT
     shifted_mm = reading.screen_mm + count.shift_mm
-    reading = replace(reading, screen_mm=shifted_mm, mask=mask, has_dot=count.at_dot is not None)
+    reading = replace(reading, screen_mm=shifted_mm, mask=mask, is_counted=count.at_dot is not None)
     _check_enough(reading, view)
     return reading
 
@@ -117,4 +127,8 @@ def _check_like_forecast(forecast: Forecast, reading: Reading, used: Bools, view
     off = (reading.screen_mm[used].T - expected_mm).std(axis=1) / (expected_mm.std(axis=1) + 1e-9)
     if off.max() > _UNLIKE_FORECAST:
         cause = "the fringes do not run as the stated layout would show them"
-        raise lacking(reading, view.origin, cause, f"{_CHECK_LAYOUT}, and the order of the photos")
+        remedy = (
+            "Check the periods, the panel type and both poses in scan.toml, and the order of the "
+            "photos"
+        )
+        raise lacking(reading, view.origin, cause, remedy)

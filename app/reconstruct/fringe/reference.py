@@ -4,7 +4,7 @@ Zernike's polynomials are fitted to its phase, less the phase that the screen's 
 small error of pose makes that difference quadratic over the screen, so it extends exactly.
 """
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 
 import numpy as np
 
@@ -12,7 +12,7 @@ from ...model.arrays import Floats, reflect, rms
 from ...model.errors import InputError
 from ...model.fringe import FringeScan, View
 from ...model.station import Screen
-from .geometry import on_design, shown_by_design
+from .geometry import design_grid_mm, on_design, shown_by_design
 from .reading import Reading, read
 from .zernike import zernike_terms
 
@@ -78,7 +78,7 @@ def check_screen(scan: FringeScan, flat: View) -> Check:
         f"{miss_rad * 1e3:.2f} mrad off. The maps use the corrected pose. They are right if that "
         "mirror lay level at its stated height, and the camera is where it is said to be."
     )
-    if reading.has_dot or scan.pattern.spans(screen.size_mm):
+    if reading.is_counted:
         return Check(screen, finding, warning, field_miss_mm=miss_mm)
     warning += " It does not show the dot, so the screen may be off by whole fringes as well."
     return Check(screen, finding, warning, "the screen's pose is uncertain", miss_mm)
@@ -87,11 +87,7 @@ def check_screen(scan: FringeScan, flat: View) -> Check:
 def _field_mm(scan: FringeScan) -> Floats:
     """The places of the screen that the panel shows. NaN beside the screen."""
     design = scan.mirror.design
-    axes_mm = (
-        np.linspace(*span, _FIELD_SAMPLES) for span in (design.extent_x_mm, design.extent_y_mm)
-    )
-    x_mm, y_mm = (each.ravel() for each in np.meshgrid(*axes_mm, indexing="ij"))
-    points_mm = np.column_stack([x_mm, y_mm, design.ideal(x_mm, y_mm)[0]])
+    points_mm = design_grid_mm(design, _FIELD_SAMPLES).reshape(-1, 3)
     shown_mm = shown_by_design(design, scan.camera, scan.screen, points_mm)
     return np.where(scan.screen.holds(shown_mm)[:, None], shown_mm, np.nan)
 
@@ -126,7 +122,7 @@ class _VirtualReference:
     def corrected(self, screen: Screen) -> Screen:
         """One step toward the pose that gives the same polynomials over the flat mirror."""
         step = np.linalg.lstsq(self._rates(screen), self.extended(screen, self._seen_mm).ravel())[0]
-        return _nudged(screen, step * _NUDGES)
+        return screen.nudged(step * _NUDGES)
 
     def unexplained_rad(self, screen: Screen) -> float:
         """The RMS slope in all orders, once the pose has taken its part."""
@@ -135,7 +131,7 @@ class _VirtualReference:
 
     def _rates(self, screen: Screen) -> Floats:
         misses_mm = self._misses_mm(screen)
-        moved_mm = (self._misses_mm(_nudged(screen, nudge)) for nudge in np.diag(_NUDGES))
+        moved_mm = (self._misses_mm(screen.nudged(nudge)) for nudge in np.diag(_NUDGES))
         return np.column_stack([(misses_mm - each).ravel() for each in moved_mm])
 
     def _misses_mm(self, screen: Screen) -> Floats:
@@ -143,7 +139,3 @@ class _VirtualReference:
 
     def _terms(self, places_mm: Floats, order: int) -> Floats:
         return zernike_terms((places_mm - self._centre_mm) / self._radius_mm, order)
-
-
-def _nudged(screen: Screen, shift_and_turn: Floats) -> Screen:
-    return replace(screen, panel_from_screen=screen.panel_from_screen.nudged(shift_and_turn))

@@ -4,7 +4,7 @@ import numpy as np
 
 from ...model.arrays import Floats
 from ...model.panel import Panel
-from ...model.surface import CELL_MM, Surface, cell_centres_mm
+from ...model.surface import CELL_MM, Surface
 from ..rbf import PatchFit
 from ..reach import distance_to_nearest_mm
 from .heights import Solution
@@ -17,8 +17,7 @@ _PATCH_CELLS = 12
 
 def sample(panel: Panel, solution: Solution, integration: str, spacing_mm: float) -> Surface:
     """`spacing_mm` is that of the readings where they are sparse."""
-    axes_mm = [cell_centres_mm(*span) for span in (panel.extent_x_mm, panel.extent_y_mm)]
-    cells_mm = np.stack(np.meshgrid(*axes_mm, indexing="ij"), axis=-1).reshape(-1, 2)
+    axes_mm, cells_mm = panel.cell_axes_mm, panel.cells_mm
     distance_mm = distance_to_nearest_mm(solution.points_mm[solution.fits], cells_mm, 1.0)
     if integration == "rbf":
         bump = _by_patches(solution, cells_mm)

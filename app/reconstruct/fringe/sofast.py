@@ -19,23 +19,22 @@ from ...model.panel import Panel
 from ...model.progress import Progress
 from ...model.result import INTEGRATIONS, Options, Result
 from ...model.rigid import Rigid
-from ...model.station import Camera, Screen, Station
+from ...model.station import Camera, Exhibit, Screen, Station
 from ...model.surface import Surface
 from ...optics.best_parabola import focal_mm, slope_planes
 from ..integration import SlopeFit
-from ..ray_sample import spread_evenly
+from ..ray_sample import sample_rays_mm
 from ..rbf import PatchFit
 from ..spline import Spline
 from . import pictures
 from .geometry import on_design, slopes_between
 from .outline import corners_px, inside_of
 from .phases import Mask
-from .reading import MASKED
+from .reading import MASKED, TELLING_SHARE, masked_warning, share_of
 from .sofast_phases import decode
 
 _ROUNDS = 6
 _SCALE_OFF = 0.05
-_TELLING_SHARE = 0.01
 _MOST_PATCHED = 40_000
 _ROUGH_RAD = 5e-3
 
@@ -59,7 +58,7 @@ def measure(folder: Path, options: Options, progress: Progress) -> Result:
     corners = corners_px(outline, scan.origin)
     mask[~inside_of(corners, mask.shape)] = Mask.BESIDE
     used = mask == Mask.USED
-    shares = {flaw: np.sum(mask == flaw) / np.sum(mask != Mask.BESIDE) for flaw in MASKED}
+    shares = {flaw: share_of(mask, flaw) for flaw in MASKED}
     if sum(shares.values()) > 0.8:
         cause, remedy = MASKED[max(shares, key=shares.__getitem__)]
         raise InputError(folder, f"cannot be measured: most of the mirror {cause}", remedy)
@@ -88,12 +87,7 @@ def measure(folder: Path, options: Options, progress: Progress) -> Result:
         distrust=next(iter(doubts), None),
         warnings=(
             *doubts.values(),
-            *(
-                f"{share:.1%} of the mirror's picture {MASKED[flaw][0]}, and is left out. "
-                f"{MASKED[flaw][1]}."
-                for flaw, share in shares.items()
-                if share > _TELLING_SHARE
-            ),
+            *(masked_warning(*each) for each in shares.items() if each[1] > TELLING_SHARE),
         ),
         inputs=describe_inputs(files, folder, options.hash_inputs),
         settings=(
@@ -102,7 +96,7 @@ def measure(folder: Path, options: Options, progress: Progress) -> Result:
             ("Tilt", "not measured: the frame is turned until the fitted paraboloid has none"),
             ("Integration", INTEGRATIONS[integration].lower()),
         ),
-        station=replace(_station(scan, aligned, sources_mm), exhibits=exhibits),
+        station=_station(scan, aligned, sources_mm, exhibits),
         fitted=Fitted(focal_mm(bowl.bowl_per_mm[0]), focal_mm(bowl.bowl_per_mm[2])),
     )
 
@@ -189,17 +183,18 @@ def _doubts(aligned: _Aligned, scale: float) -> dict[str, str]:
     return doubts
 
 
-def _station(scan: SofastScan, aligned: _Aligned, sources_mm: Floats) -> Station:
+def _station(
+    scan: SofastScan, aligned: _Aligned, sources_mm: Floats, exhibits: tuple[Exhibit, ...]
+) -> Station:
     facet_from_camera, screen = aligned.camera_from_facet.inverse(), scan.camera_from_screen
-    shown = spread_evenly(aligned.points_mm, aligned.design)
-    ends_mm = (facet_from_camera.points(sources_mm[shown]), aligned.points_mm[shown])
+    starts_mm, lens_mm = facet_from_camera.points(sources_mm), facet_from_camera.translation_mm
     facet_from_screen = Rigid(
         facet_from_camera.rotation @ screen.rotation,
         facet_from_camera.points(screen.translation_mm),
     )
     return Station(
-        np.stack(np.broadcast_arrays(*ends_mm, facet_from_camera.translation_mm), axis=1),
-        (),
-        Camera(scan.lens, scan.size_px, facet_from_camera),
+        sample_rays_mm(starts_mm, aligned.points_mm, lens_mm, aligned.design),
+        exhibits,
+        Camera(scan.lens, (scan.white.shape[1], scan.white.shape[0]), facet_from_camera),
         Screen(facet_from_screen, scan.screen_size_mm),
     )

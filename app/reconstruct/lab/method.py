@@ -3,9 +3,9 @@
 from dataclasses import replace
 from pathlib import Path
 
-from ...formats.files import describe_inputs
+from ...formats.files import read_from
 from ...formats.lab_folder import METHOD, read_lab_folder
-from ...model.errors import InputError, printable
+from ...model.errors import InputError
 from ...model.lab import LabRecord, LabScan
 from ...model.progress import Progress, part, silent
 from ...model.result import Options, Result
@@ -25,11 +25,9 @@ def measure(
     read = read_lab_folder(folder, options)
     result = reconstruct(read.scan, progress, known)
     return replace(
-        result,
-        name=printable(folder.resolve().name),
+        read_from(result, folder, read.files, options.hash_inputs),
         warnings=(*read.warnings, *result.warnings),
         distrust=result.distrust or read.distrust,
-        inputs=describe_inputs(read.files, folder, options.hash_inputs),
     )
 
 

@@ -8,7 +8,7 @@ from ...model.arrays import Bools, Floats, Ints, robust_sd
 from ...model.errors import InputError
 from ...model.fitted import Projector
 from ...model.stripes import StripeScan
-from .sheets import Feet, Sights, triangulate
+from .sheets import Feet, Sights
 
 _ROUNDS = 8
 _OFF_SHARE = 0.02
@@ -96,7 +96,7 @@ def counted_on(
     fits = inside & (np.abs(number - counted.number) < _NEAR_A_COUNT)
     # A background's stripes can fit by chance, but hardly all along a run.
     is_sure = np.bincount(run, fits) > 0.8 * sizes
-    return counted, fits & is_sure[run] & trough.holds(triangulate(counted, feet, projector, scan))
+    return counted, fits & is_sure[run]
 
 
 def _terms(points_mm: Floats) -> Floats:

@@ -6,18 +6,17 @@ from pathlib import Path
 
 import numpy as np
 
-from ...formats.files import describe_inputs
+from ...formats.files import read_from
 from ...formats.trough_folders import read_stripe_folder
 from ...model.arrays import Floats
-from ...model.errors import printable
 from ...model.fitted import Fitted, Projector, Sections
 from ...model.progress import Progress, silent
 from ...model.result import Options, Result
-from ...model.station import Station
+from ...model.station import Exhibit, Station
 from ...model.stripes import STRIPES, StripeScan
 from ...optics.tracer.mirror import of_sections
 from ...optics.tracer.scattered import scattered
-from ..ray_sample import spread_evenly
+from ..ray_sample import sample_rays_mm
 from . import pictures
 from .cloud import RoughTrough, counted_on
 from .doubts import doubts, gaps, saturation
@@ -34,11 +33,8 @@ _TITLES = ("Reference plane", "Tilted plane", "Trough")
 def measure(folder: Path, options: Options, progress: Progress) -> Result:
     progress("Reading the photos", 0.0)
     scan, files = read_stripe_folder(folder, options)
-    return replace(
-        reconstruct(scan, progress),
-        name=printable(folder.resolve().name),
-        inputs=describe_inputs(files, folder, options.hash_inputs),
-    )
+    result = reconstruct(scan, progress)
+    return read_from(result, folder, files, options.hash_inputs)
 
 
 def reconstruct(scan: StripeScan, progress: Progress = silent) -> Result:
@@ -92,7 +88,7 @@ def reconstruct(scan: StripeScan, progress: Progress = silent) -> Result:
             ("Slopes", f"{slopes}; their noise is at least {slope_noise_rad * 1e3:.1f} mrad"),
         ),
         simulated=scan.simulated,
-        station=replace(_station(scan, projector, axis, points_mm), exhibits=exhibits),
+        station=_station(scan, projector, axis, points_mm, exhibits),
         fitted=fitted,
     )
 
@@ -112,17 +108,25 @@ def _with_loose_runs(
         return stripes, np.empty((0, 3))
     loose = Sights.of(stripes.loose_px, stripes.loose_count, trough.scan)
     counted, sure = counted_on(trough, loose, stripes.loose_run, feet, projector)
+    points_mm = triangulate(counted, feet, projector, trough.scan)
+    sure &= trough.holds(points_mm)
     pixels = np.vstack([stripes.pixels, stripes.loose_px[sure]])
     more = replace(stripes, pixels=pixels, number=np.append(stripes.number, counted.number[sure]))
-    return more, triangulate(counted, feet, projector, trough.scan)[sure]
+    return more, points_mm[sure]
 
 
-def _station(scan: StripeScan, projector: Projector, axis: Axis, points_mm: Floats) -> Station:
+def _station(
+    scan: StripeScan,
+    projector: Projector,
+    axis: Axis,
+    points_mm: Floats,
+    exhibits: tuple[Exhibit, ...],
+) -> Station:
     pose = scan.camera.panel_from_camera.shifted(-axis.origin_mm)
     projector_mm = np.array([0.0, projector.y_mm, projector.distance_mm]) - axis.origin_mm
-    lit_mm = points_mm[spread_evenly(points_mm, scan.panel)]
-    rays_mm = np.stack(np.broadcast_arrays(projector_mm, lit_mm, pose.translation_mm), axis=1)
-    return Station(rays_mm, (), replace(scan.camera, panel_from_camera=pose), None, projector_mm)
+    rays_mm = sample_rays_mm(projector_mm, points_mm, pose.translation_mm, scan.panel)
+    camera = replace(scan.camera, panel_from_camera=pose)
+    return Station(rays_mm, exhibits, camera, projector_mm=projector_mm)
 
 
 def _mean_uncertainty_mm(sections: Sections, scan: StripeScan) -> float:

@@ -7,7 +7,7 @@ import numpy as np
 from ...model.arrays import Floats, robust_sd
 from ...model.fitted import Sections, Step
 from ...model.panel import Panel
-from ...model.surface import CELL_MM, Surface, cell_centres_mm
+from ...model.surface import CELL_MM, Surface
 from ..reach import distance_to_nearest_mm
 from .sections import risen_mm
 from .steps import clear_of
@@ -52,8 +52,7 @@ def sample(
     Also gives the usual noise of those planes' slopes, in radians."""
     x_mm, y_mm, z_mm = points_mm.T
     bump_mm = z_mm - x_mm**2 / (4 * focal_mm) - risen_mm(steps, y_mm)
-    axes_mm = [cell_centres_mm(*span) for span in (panel.extent_x_mm, panel.extent_y_mm)]
-    cells_mm = np.stack(np.meshgrid(*axes_mm, indexing="ij"), axis=-1).reshape(-1, 2)
+    axes_mm, cells_mm = panel.cell_axes_mm, panel.cells_mm
     nearest = np.round((points_mm[:, :2] - cells_mm[0]) / CELL_MM).astype(int)
     cell = np.ravel_multi_index(tuple(nearest.T), [len(each) for each in axes_mm], mode="clip")
     beside_mm, sigma_mm = points_mm[:, :2] - cells_mm[cell], smoothing_mm(period_mm)
