@@ -3,17 +3,22 @@
 from .formats.panel_file import presets
 from .inspection import with_doubts
 from .model.field import ModuleResult
+from .model.flux import FluxSurvey
 from .model.module import Module
 from .model.panel import Panel
 from .model.progress import Progress, part
 from .model.result import Result
+from .model.targets import TargetSurvey
+from .model.thermal import ThermalSurvey
 from .reconstruct import laser
 from .reconstruct.field import method as field
 from .reconstruct.fringe import method as fringe
 from .reconstruct.lab.method import reconstruct
 from .reconstruct.stripes import method as stripes
+from .simulate.cloud_scan import CloudRig, simulate_cloud
 from .simulate.field_frames import Conditions
 from .simulate.field_scan import FieldRig, simulate_field
+from .simulate.flux_log import FluxRig, simulate_flux
 from .simulate.fringe_scan import FringeRig, simulate_fringes
 from .simulate.lab_frames import simulate_scan
 from .simulate.lab_scan import check_simulation
@@ -21,6 +26,8 @@ from .simulate.laser_scan import LaserRig, simulate_laser
 from .simulate.module_shape import ModuleFaults
 from .simulate.shape import Defects, Dent
 from .simulate.stripe_scan import StripeRig, simulate_stripes
+from .simulate.target_scan import SimulatedTargets
+from .simulate.thermal_scan import ThermalRig, simulate_thermal
 from .simulate.trough_shape import TroughShape
 
 DEMO_PANEL, DEMO_TROUGH = "ls3-inner", "micro-trough"
@@ -68,3 +75,30 @@ def measure_simulated_stripes(shape: TroughShape, progress: Progress) -> Result:
 
 def measure_simulated_laser(shape: TroughShape, progress: Progress) -> Result:
     return with_doubts(laser.reconstruct(simulate_laser(shape, LaserRig()), progress))
+
+
+# These import their methods late, as SciPy would delay the app's start.
+def measure_simulated_targets(made: SimulatedTargets, progress: Progress) -> TargetSurvey:
+    from .reconstruct.photogrammetry import method
+
+    return method.reconstruct(made.scan, progress)
+
+
+def measure_simulated_cloud(
+    panel: Panel, defects: Defects, rig: CloudRig, progress: Progress
+) -> Result:
+    from .reconstruct.cloud import method
+
+    return with_doubts(method.reconstruct(simulate_cloud(panel, defects, rig), progress))
+
+
+def measure_simulated_thermal(module: Module, rig: ThermalRig, progress: Progress) -> ThermalSurvey:
+    from .reconstruct.thermal import method
+
+    return method.reconstruct(simulate_thermal(module, rig)[0], progress)
+
+
+def measure_simulated_flux(rig: FluxRig, progress: Progress) -> FluxSurvey:
+    from .reconstruct.flux import method
+
+    return method.reconstruct(simulate_flux(rig)[0], progress)

@@ -5,21 +5,29 @@ from dataclasses import dataclass, replace
 from importlib import import_module
 from pathlib import Path
 
+from .formats.cloud_file import is_cloud_file
 from .formats.files import reading
 from .formats.lab_folder import is_lab_folder, is_settings_file
 from .formats.manifest import stated_method
+from .formats.marker_folder import is_marker_folder
 from .formats.panel_file import presets
 from .formats.recording import RESUME, Recording
 from .formats.result_file import is_result, read_result
 from .formats.sofast_folder import is_sofast_folder
-from .model.arrays import rms
+from .model.arrays import Floats, rms
+from .model.cloud import CLOUD
 from .model.errors import InputError
 from .model.field import METHOD as FIELD
-from .model.field import ModuleResult
+from .model.flux import FLUX_MAPPING
 from .model.fringe import METHOD as FRINGE
+from .model.panel import Panel
 from .model.progress import Progress, silent
 from .model.result import Options, Result
+from .model.site import Inspected
 from .model.stripes import LASER, STRIPES
+from .model.surface import Surface
+from .model.targets import PHOTOGRAMMETRY
+from .model.thermal import THERMAL
 from .optics.deviation import deviation
 from .optics.maps import PanelMaps
 from .optics.recognition import implausible_slope_rad, panel_by_slopes, slope_misfit_rad
@@ -36,6 +44,7 @@ class _Method:
     """Has `measure(path, options, progress)`. Named, so that only the one in use is imported."""
     takes: tuple[str, ...] = ()
     """Which of `_OPTIONS`."""
+    has_panel: bool = True
 
 
 def _states(method: str) -> Callable[[Path], bool]:
@@ -46,21 +55,27 @@ _OPTIONS = {
     "calibration_file": "the settings file",
     "z_value_mm": "the z value",
     "integration": "the choice of integration",
+    "self_calibrate": "self-calibration",
 }
+_OF_PHOTOS = ("calibration_file", "self_calibrate")
 _METHODS = (
     _Method(is_lab_folder, ".reconstruct.lab.method", ("calibration_file", "z_value_mm")),
     _Method(_states(FIELD), ".reconstruct.field.method", ("calibration_file", "z_value_mm")),
     _Method(_states(FRINGE), ".reconstruct.fringe.method", ("calibration_file", "integration")),
     _Method(_states(STRIPES), ".reconstruct.stripes.method", ("calibration_file",)),
     _Method(_states(LASER), ".reconstruct.laser"),
+    _Method(_states(PHOTOGRAMMETRY), ".reconstruct.photogrammetry.method", _OF_PHOTOS),
+    _Method(_states(CLOUD), ".reconstruct.cloud.method"),
+    _Method(_states(THERMAL), ".reconstruct.thermal.method", has_panel=False),
+    _Method(_states(FLUX_MAPPING), ".reconstruct.flux.method", has_panel=False),
+    _Method(is_marker_folder, ".reconstruct.photogrammetry.method", _OF_PHOTOS),
+    _Method(is_cloud_file, ".reconstruct.cloud.method"),
     _Method(is_sofast_folder, ".reconstruct.fringe.sofast", ("calibration_file", "integration")),
     _Method(Path.is_file, ".reconstruct.surface_file"),
 )
 
 
-def inspect_path(
-    path: Path, options: Options, progress: Progress = silent
-) -> Result | ModuleResult:
+def inspect_path(path: Path, options: Options, progress: Progress = silent) -> Inspected:
     """Measure a scan or a surface file, or open a stored result."""
     with reading(path):
         path.stat()
@@ -79,17 +94,17 @@ def inspect_path(
                 "Leave out the panel, or inspect the original input again",
             )
         return read_result(path)
+    if options.panel and not method.has_panel:
+        raise InputError(path, "is a scan whose method has no use for a panel", "Leave it out")
     measure = import_module(method.module, __package__).measure
     recording = Recording.found(path) if path.is_dir() else None
     if recording and recording.missing:
         return _of_unfinished(recording, lambda: measure(path, options, progress))
-    result: Result | ModuleResult = measure(path, options, progress)
-    return result if isinstance(result, ModuleResult) else with_doubts(result)
+    result: Inspected = measure(path, options, progress)
+    return with_doubts(result) if isinstance(result, Result) else result
 
 
-def _of_unfinished(
-    recording: Recording, measure: Callable[[], Result | ModuleResult]
-) -> Result | ModuleResult:
+def _of_unfinished(recording: Recording, measure: Callable[[], Inspected]) -> Inspected:
     try:
         result = measure()
     except InputError as error:
@@ -130,13 +145,13 @@ def _method_for(path: Path) -> _Method:
         raise InputError(
             path,
             f"is a scan by the method {name!r}, which this version does not have",
-            "Give a lab, field, fringe, stripes or laser scan, a surface file or a result",
+            "Give lab, field, fringe, stripes, laser, photogrammetry, cloud, thermal or flux",
         )
     raise InputError(
         path,
         "is neither a scan nor a result",
-        "Give a surface file, a folder with a scan.toml or with SOFAST's files, or one with "
-        "settings.txt and the frame folders 0 and 1",
+        "Give a surface file, a point cloud, a folder with a scan.toml or with OpenCSP's files, "
+        "or one with settings.txt and the frame folders 0 and 1",
     )
 
 
@@ -156,17 +171,8 @@ def _doubts(result: Result, coverage: float) -> dict[str, str]:
     """
     doubts = {}
     panel, points = result.panel, result.surface.select(result.surface.measured)
-    misfit_rad = slope_misfit_rad(panel, points.x_mm, points.slope_x)
-    if any(panel.bowl_per_mm):  # fitted to these very points
-        misfit_rad = 0.0
-    best = panel_by_slopes(presets().values(), points.x_mm, points.y_mm, points.slope_x)
-    other_fits = best and 2 * slope_misfit_rad(best, points.x_mm, points.slope_x) < misfit_rad
-    if misfit_rad > implausible_slope_rad(panel) or other_fits:
-        hint = f"It looks like {best.name}" if best else "Check the panel type"
-        doubts["the design may be the wrong one"] = (
-            f"The mirror is {misfit_rad * 1e3:.1f} mrad RMS from the design of {panel.name}, so "
-            f"the figures may be for the wrong design. {hint}; --panel names another."
-        )
+    if points.slope_x is not None and (text := _wrong_design(panel, points, points.slope_x)):
+        doubts["the design may be the wrong one"] = text
     height_mm = deviation(points, panel).height_mm
     if (
         not doubts
@@ -184,3 +190,18 @@ def _doubts(result: Result, coverage: float) -> dict[str, str]:
             "for those alone. The input is incomplete, or its points are farther apart than that."
         )
     return doubts
+
+
+def _wrong_design(panel: Panel, points: Surface, slope_x: Floats) -> str | None:
+    misfit_rad = slope_misfit_rad(panel, points.x_mm, slope_x)
+    if any(panel.bowl_per_mm):  # fitted to these very points
+        misfit_rad = 0.0
+    best = panel_by_slopes(presets().values(), points.x_mm, points.y_mm, slope_x)
+    other_fits = best and 2 * slope_misfit_rad(best, points.x_mm, slope_x) < misfit_rad
+    if misfit_rad <= implausible_slope_rad(panel) and not other_fits:
+        return None
+    hint = f"It looks like {best.name}" if best else "Check the panel type"
+    return (
+        f"The mirror is {misfit_rad * 1e3:.1f} mrad RMS from the design of {panel.name}, so "
+        f"the figures may be for the wrong design. {hint}; --panel names another."
+    )

@@ -12,7 +12,9 @@ from . import module_options as more
 from .options import (
     IntegrationOption,
     JsonOption,
+    OutOption,
     PanelOption,
+    SelfCalibrateOption,
     SettingsOption,
     ZValueOption,
     reading_options,
@@ -34,6 +36,7 @@ def inspect(
     settings: SettingsOption = None,
     z_value_mm: ZValueOption = None,
     integration: IntegrationOption = None,
+    self_calibrate: SelfCalibrateOption = False,
     angles: Annotated[
         str | None,
         typer.Option(
@@ -42,10 +45,7 @@ def inspect(
             show_default="0,35,70; a module: 0,30,60",
         ),
     ] = None,
-    out: Annotated[
-        Path | None,
-        typer.Option(metavar="DIR", help="Write the result, the report and the other files here."),
-    ] = None,
+    out: OutOption = None,
     round_robin: Annotated[
         Path | None,
         typer.Option(metavar="FILE", help="Export the round robin's eight columns to this file."),
@@ -74,16 +74,19 @@ def inspect(
     from_behind: more.BehindOption = None,
     as_json: JsonOption = False,
 ) -> None:
-    """Measure a panel's deviations and intercept factor, or a module's, with its facets' moves."""
+    """Measure a panel's shape, a module's alignment, or what a survey on site has recorded."""
     from ..formats.files import check_output_file
     from ..formats.outputs import check_output_folder
     from ..inspection import inspect_path
     from ..model.field import ModuleResult
     from ..model.limits import by_angle
+    from ..model.site import SiteResult
     from .progress import progress_bar
 
     angles_deg = None if angles is None else _angles_deg(angles)
-    options = reading_options(panel, settings, z_value_mm, out is not None, integration)
+    options = reading_options(
+        panel, settings, z_value_mm, out is not None, integration, self_calibrate
+    )
     greatest, least = _limits(max_slope, max_slope_y, max_height, min_intercept, own_shape)
     for_module = more.ModuleOptions(receiver, receiver_offset, ends, shims, thread, from_behind)
     with_module_options = for_module.read()
@@ -93,6 +96,16 @@ def inspect(
         check_output_file(round_robin, "--round-robin", [path, *([settings] if settings else [])])
     with progress_bar() as progress:
         result = inspect_path(path, options, progress)
+    if isinstance(result, SiteResult):
+        from .inspect_site import report_site
+
+        if angles or greatest or least or own_shape or check or round_robin or for_module.given:
+            cause = (
+                f"is measured by the method {result.method}, which has no limits, angles or moves"
+            )
+            raise InputError(path, cause, "Leave those options out")
+        report_site(result, out, as_json)
+        return
     angles_deg = angles_deg or result.angles_deg
     limits = replace(greatest, intercept=by_angle(least, angles_deg))
 

@@ -11,11 +11,14 @@ import typer
 from .. import __version__
 from ..model.errors import InputError
 from .calibrate import calibrate
+from .compare import compare
+from .flux import flux
 from .inspect import inspect
 from .patterns import patterns
 from .receiver import receiver
 from .rig import rig
 from .simulate import simulate
+from .targets import targets
 from .trace import trace
 from .view import learn, view
 
@@ -24,11 +27,14 @@ _BAD_INPUT = 2
 commands = typer.Typer(add_completion=False, pretty_exceptions_enable=False)
 commands.command()(inspect)
 commands.command()(view)
+commands.command()(compare)
 commands.command()(receiver)
 commands.command()(trace)
+commands.command()(flux)
 commands.command()(learn)
 commands.command()(patterns)
 commands.add_typer(calibrate, name="calibrate")
+commands.add_typer(targets, name="targets")
 commands.add_typer(rig, name="rig")
 commands.add_typer(simulate, name="simulate")
 

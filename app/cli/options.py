@@ -37,6 +37,17 @@ IntegrationOption = Annotated[
         show_default="spline",
     ),
 ]
+SelfCalibrateOption = Annotated[
+    bool,
+    typer.Option(
+        "--self-calibrate", help="Calibrate the lens on a photogrammetry scan's own photos."
+    ),
+]
+OutOption = Annotated[
+    Path | None,
+    typer.Option(metavar="DIR", help="Write the result, the report and the other files here."),
+]
+NewScan = Annotated[Path, typer.Argument(help="A new folder for the scan and its truth.")]
 JsonOption = Annotated[bool, typer.Option("--json", help="Print one JSON object.")]
 PortOption = Annotated[
     int, typer.Option(min=0, max=65535, metavar="N", help="0 takes any free port.")
@@ -50,13 +61,13 @@ def reading_options(
     z_value_mm: float | None,
     hash_inputs: bool = True,
     integration: str | None = None,
+    self_calibrate: bool = False,
 ) -> "Options":
     from ..formats.panel_file import find_panel
     from ..model.result import Options
 
-    return Options(
-        find_panel(panel) if panel else None, settings, z_value_mm, hash_inputs, integration
-    )
+    design = find_panel(panel) if panel else None
+    return Options(design, settings, z_value_mm, hash_inputs, integration, self_calibrate or None)
 
 
 def print_json(table: dict[str, Any]) -> None:

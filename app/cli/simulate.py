@@ -6,15 +6,18 @@ from typing import Annotated
 import typer
 
 from . import defect_options as given
+from .flux import simulate_flux
 from .options import PANEL_HELP, say_written
 from .simulate_field import field
+from .simulate_site import cloud, photogrammetry, thermal
 from .simulate_stations import fringe, laser, stripes
 
 simulate = typer.Typer(
     help="Render what the virtual instrument would record.", no_args_is_help=True
 )
-for command in (field, fringe, stripes, laser):
+for command in (field, fringe, stripes, laser, photogrammetry, cloud, thermal):
     simulate.command()(command)
+simulate.command("flux")(simulate_flux)
 
 
 @simulate.command()

@@ -1,18 +1,16 @@
 """`troughscope simulate fringe`, `stripes` and `laser`."""
 
-from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
 
 import typer
 
 from ..formats.typed import typed_numbers, typed_pair
 from . import defect_options as given
-from .options import PANEL_HELP, say_written
+from .options import PANEL_HELP, NewScan, say_written
 
 if TYPE_CHECKING:
     from ..simulate.trough_shape import TroughShape
 
-_Out = Annotated[Path, typer.Argument(help="A new folder for the scan and its truth.")]
 _Width = Annotated[int, typer.Option(metavar="PX", help="Of the photos.")]
 _Exposure = Annotated[float, typer.Option(help="From about 1.2 on, the photos are clipped.")]
 _Noise = Annotated[float, typer.Option(metavar="LEVELS", help="Of the photos.")]
@@ -29,7 +27,7 @@ _Steps = Annotated[
 
 
 def fringe(
-    out: _Out,
+    out: NewScan,
     panel: Annotated[str, typer.Option(metavar="PRESET_OR_FILE", help=PANEL_HELP)] = "ls3-inner",
     pattern: Annotated[str, typer.Option(help="orthogonal or four-step.")] = "orthogonal",
     periods: Annotated[
@@ -82,7 +80,7 @@ def fringe(
 
 
 def stripes(
-    out: _Out,
+    out: NewScan,
     panel: _Trough = "micro-trough",
     focus_shift: _Shift = 0.0,
     swing: _Swing = 0.0,
@@ -108,7 +106,7 @@ def stripes(
 
 
 def laser(
-    out: _Out,
+    out: NewScan,
     panel: _Trough = "micro-trough",
     focus_shift: _Shift = 0.0,
     swing: _Swing = 0.0,

@@ -31,7 +31,10 @@ class Terminal:
         for row in rows:
             table.add_row(*row)
         self._console.print()
-        self._console.print(table)
+        # Into a pipe or a narrow window, a wide table keeps each row on one line.
+        whole = self._console.measure(table, options=self._console.options.update(width=200))
+        table.width = whole.maximum if whole.maximum > self._console.width else None
+        self._console.print(table, crop=False)
 
     def warn(self, warnings: Sequence[str]) -> None:
         for warning in warnings:

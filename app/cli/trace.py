@@ -141,6 +141,7 @@ def _perfect(module: str | None, options: "Options") -> "Mirror":
 def _measured(path: Path, options: "Options", after_moves: bool) -> "Mirror":
     from ..inspection import inspect_path
     from ..model.field import ModuleResult
+    from ..model.site import SiteResult
     from ..optics.module_analysis import ModuleAnalysis
     from ..optics.tracer.mirror import measured_module, measured_panel
     from .progress import progress_bar
@@ -149,6 +150,10 @@ def _measured(path: Path, options: "Options", after_moves: bool) -> "Mirror":
         result = inspect_path(path, options, progress)
     if isinstance(result, ModuleResult):
         return measured_module(ModuleAnalysis(result), after_moves)
+    if isinstance(result, SiteResult):
+        raise InputError(
+            path, "has no mirror's slopes to trace", "Give a scan of a panel or a module"
+        )
     if after_moves:
         raise InputError(path, "holds a panel, and no module", "Leave out --after-moves")
     return measured_panel(result)

@@ -10,6 +10,7 @@ from .options import (
     NoBrowserOption,
     PanelOption,
     PortOption,
+    SelfCalibrateOption,
     SettingsOption,
     ZValueOption,
     reading_options,
@@ -27,6 +28,7 @@ def view(
     settings: SettingsOption = None,
     z_value_mm: ZValueOption = None,
     integration: IntegrationOption = None,
+    self_calibrate: SelfCalibrateOption = False,
 ) -> None:
     """Open the 3D app in the browser."""
     from ..demo import measure_demo
@@ -34,7 +36,7 @@ def view(
     from ..model.progress import part
     from .progress import progress_bar
 
-    options = reading_options(panel, settings, z_value_mm, integration=integration)
+    options = reading_options(panel, settings, z_value_mm, True, integration, self_calibrate)
     paths = paths or []
     # Measured before the server starts, so that bad input ends the command as it does `inspect`.
     with progress_bar() as progress:

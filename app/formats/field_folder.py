@@ -26,7 +26,7 @@ from .photos import check_size
 from .toml_file import Coordinate, Length, checked, read_toml, write_toml
 
 POSE_COLUMNS = ("x_mm", "y_mm", "z_mm", "rx_rad", "ry_rad", "rz_rad")
-FEWEST_TARGETS = 4
+FEWEST_TARGETS, MOST_TARGETS = 4, 60
 _TABLE_NAME = "frames.csv"
 _FEWEST_FRAMES = 5
 _JPEG_QUALITY = 80
@@ -52,11 +52,16 @@ class _CameraFile(msgspec.Struct):
     camera: CameraTable
 
 
-class _Manifest(_CameraFile):
+class _TargetFile(msgspec.Struct):
+    targets: Annotated[list[_Target], msgspec.Meta(max_length=MOST_TARGETS)] = []
+    target_uncertainty_mm: Annotated[float, msgspec.Meta(ge=0, le=50)] = 0.5
+
+
+class _Manifest(_TargetFile, kw_only=True):
+    camera: CameraTable
+    targets_file: str | None = None
     frames: str | None = None
     images: list[str] | None = None
-    targets: Annotated[list[_Target], msgspec.Meta(max_length=60)] = []
-    target_uncertainty_mm: Annotated[float, msgspec.Meta(ge=0, le=50)] = 0.5
     receiver: _Receiver | None = None
     simulated: bool = False
 
@@ -75,6 +80,10 @@ def read_field_folder(
     path = folder / MANIFEST_NAME
     document = read_toml(path, MANIFEST_VERSION)
     given, module = checked(document, _Manifest, path), module_in(document, path)
+    targets_path = inside(folder, given.targets_file, path) if given.targets_file else path
+    if targets_path != path:
+        surveyed = checked(read_toml(targets_path, MANIFEST_VERSION), _TargetFile, targets_path)
+        given = msgspec.structs.replace(given, **msgspec.structs.asdict(surveyed))
     if (given.frames is None) == (given.images is None):
         remedy = 'Give either frames = "frames.csv" or a list of images'
         raise InputError(path, "does not say which the frames are", remedy)
@@ -116,7 +125,7 @@ def read_field_folder(
         receiver=shifted_receiver(*given.receiver.offset_mm) if given.receiver else (),
         simulated=given.simulated,
     )
-    return scan, list(dict.fromkeys([path, camera_path, source, *paths]))
+    return scan, list(dict.fromkeys([path, camera_path, targets_path, source, *paths]))
 
 
 def write_field_description(

@@ -10,10 +10,13 @@ from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
 from dataclasses import replace
 from pathlib import Path, PurePosixPath
+from typing import TypeVar
 
 from ..model.errors import InputError, printable
 from ..model.result import InputFile, Result
+from ..model.site import SiteResult
 
+_Result = TypeVar("_Result", bound=Result | SiteResult)
 _LARGEST_TEXT_BYTES = 512 * 2**20
 
 
@@ -85,7 +88,7 @@ def describe_inputs(paths: Iterable[Path], base: Path, with_hashes: bool) -> tup
     )
 
 
-def read_from(result: Result, folder: Path, paths: Iterable[Path], with_hashes: bool) -> Result:
+def read_from(result: _Result, folder: Path, paths: Iterable[Path], with_hashes: bool) -> _Result:
     """The result under its scan folder's name, with the files that it was made of."""
     inputs = describe_inputs(paths, folder, with_hashes)
     return replace(result, name=printable(folder.resolve().name), inputs=inputs)

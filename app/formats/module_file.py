@@ -44,11 +44,11 @@ def module_presets() -> dict[str, Module]:
     return {path.stem: _read(path) for path in sorted(asset_folder("modules").glob("*.toml"))}
 
 
-def find_module(preset_or_file: str) -> Module:
+def find_module(preset_or_file: str, folder: Path = Path()) -> Module:
     if preset_or_file.lower() in module_presets():
         return module_presets()[preset_or_file.lower()]
-    if Path(preset_or_file).is_file():
-        return _read(Path(preset_or_file))
+    if (folder / preset_or_file).is_file():
+        return _read(folder / preset_or_file)
     raise InputError(
         preset_or_file,
         "is neither a module preset nor a file",

@@ -73,7 +73,7 @@ def report_html(result: Result, maps: PanelMaps) -> str:
         fitted=fitted_rows(result.fitted),
         fitted_note=fitted_note(result.fitted),
         section_cards=section_cards(result),
-        exhibit_cards=exhibit_cards(result),
+        exhibit_cards=exhibit_cards(result.exhibits),
         coverage_card=card(COVERAGE, ""),
         greys=swatches(SLOPE_X),
         coverage_colours=swatches(COVERAGE),

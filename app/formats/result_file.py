@@ -13,14 +13,17 @@ from ..model.field import METHOD, ModuleResult
 from ..model.lab import LabRecord, Spots
 from ..model.limits import Limits
 from ..model.result import InputFile, Result
+from ..model.site import Inspected, SiteResult
 from ..model.surface import CELL_MM, Surface, Uncertainty
 from .files import check_format_version
 from .frame_files import CAMERA_FOLDERS
 from .hdf5 import read_arrays, write_arrays
 from .lab_settings import LabSettings, settings_text
 from .manifest import MANIFEST_NAME
+from .marker_folder import is_marker_folder
 from .module_store import read_module, write_module
 from .panel_file import panel_from_table, panel_table
+from .site_store import read_site, write_site
 from .sofast_folder import is_sofast_folder
 from .station_store import read_fitted, read_station, write_fitted, write_station
 
@@ -33,7 +36,9 @@ def is_result(path: Path) -> bool:
     if path.is_dir():
         # A scan that has its result beside its frames is still a scan.
         is_scan = any((path / name).exists() for name in (*CAMERA_FOLDERS, MANIFEST_NAME))
-        return (path / RESULT_NAME).is_file() and not (is_scan or is_sofast_folder(path))
+        return (path / RESULT_NAME).is_file() and not (
+            is_scan or is_marker_folder(path) or is_sofast_folder(path)
+        )
     if path.suffix.lower() in (".h5", ".hdf5"):
         return True
     if not path.is_file():
@@ -42,7 +47,7 @@ def is_result(path: Path) -> bool:
         return file.read(4) == b"\x89HDF"
 
 
-def write_result(result: Result | ModuleResult, path: Path) -> None:
+def write_result(result: Inspected, path: Path) -> None:
     import h5py  # here, so that commands which store nothing do not wait for it
 
     with h5py.File(path, "w") as file:
@@ -53,11 +58,14 @@ def write_result(result: Result | ModuleResult, path: Path) -> None:
             name=result.name,
             method=METHOD if isinstance(result, ModuleResult) else result.method,
             simulated=result.simulated,
-            angles_deg=result.angles_deg,
         )
         file["warnings"] = json.dumps(result.warnings)
         file["settings"] = json.dumps(result.settings)
         file["inputs"] = json.dumps([vars(given) for given in result.inputs])
+        if isinstance(result, SiteResult):
+            write_site(result, file.create_group("site"))
+            return
+        file.attrs["angles_deg"] = result.angles_deg
         if isinstance(result, ModuleResult):
             write_module(result, file)
         else:
@@ -97,7 +105,7 @@ def _write_panel(result: Result, file: Any) -> None:
         write_arrays(lab.create_group("spots"), vars(record.spots))
 
 
-def read_result(path: Path) -> Result | ModuleResult:
+def read_result(path: Path) -> Inspected:
     import h5py
 
     if path.is_dir():
@@ -105,7 +113,10 @@ def read_result(path: Path) -> Result | ModuleResult:
     try:
         with h5py.File(path, "r") as file:
             _check_format(file.attrs, path)
-            return (read_module if "module" in file else _panel_result)(file, path, _common(file))
+            if "site" in file:
+                return read_site(file["site"], str(file.attrs["method"]), _common(file))
+            common = _common(file) | {"angles_deg": tuple(file.attrs["angles_deg"].tolist())}
+            return (read_module if "module" in file else _panel_result)(file, path, common)
     except (OSError, KeyError, ValueError, TypeError, RuntimeError):
         raise InputError(
             path,
@@ -128,7 +139,6 @@ def _common(file: Any) -> dict[str, Any]:
         "warnings": tuple(json.loads(file["warnings"][()])),
         "inputs": tuple(InputFile(**given) for given in json.loads(file["inputs"][()])),
         "settings": tuple((label, text) for label, text in json.loads(file["settings"][()])),
-        "angles_deg": tuple(file.attrs["angles_deg"].tolist()),
         "simulated": bool(file.attrs["simulated"]),
     }
 
@@ -145,7 +155,7 @@ def _panel_result(file: Any, path: Path, common: dict[str, Any]) -> Result:
             bowl_per_mm=tuple(file["panel"].attrs.get("bowl_per_mm", np.zeros(3)).tolist()),
         ),
         surface=Surface(
-            **read_arrays(file["surface"], optional=("z_mm", "slope_y")),
+            **read_arrays(file["surface"], optional=("z_mm", "slope_x", "slope_y")),
             uncertainty=_uncertainty(file["uncertainty"]) if "uncertainty" in file else None,
             footprint_mm=float(file["surface"].attrs.get("footprint_mm", CELL_MM)),
         ),

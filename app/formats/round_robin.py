@@ -11,7 +11,7 @@ _ROW = "\t".join(["{:zg}"] * 2 + ["{:z.4f}", "{:z.7f}", "{:z.7f}"] * 2) + "\n"
 def round_robin_text(surface: Surface, panel: Panel) -> str:
     """The measured points alone, since the format cannot mark any as filled in.
 
-    Heights that are not given are zeros, as the format has it. A y slope of zero would pass for a
+    Heights that are not given are zeros, as the format has it. A slope of zero would pass for a
     perfect one, so that is NaN.
     """
     points = surface.select(surface.measured)
@@ -19,7 +19,10 @@ def round_robin_text(surface: Surface, panel: Panel) -> str:
     z_mm, off_mm = (
         (0 * ideal_z_mm,) * 2 if points.z_mm is None else (points.z_mm, points.z_mm - ideal_z_mm)
     )
-    slope_y = np.full_like(z_mm, np.nan) if points.slope_y is None else points.slope_y
-    absolute = [points.x_mm, points.y_mm, z_mm, points.slope_x, slope_y]
-    rows = np.column_stack([*absolute, off_mm, points.slope_x - ideal_slope, slope_y])
+    slope_x, slope_y = (
+        np.full_like(z_mm, np.nan) if each is None else each
+        for each in (points.slope_x, points.slope_y)
+    )
+    absolute = [points.x_mm, points.y_mm, z_mm, slope_x, slope_y]
+    rows = np.column_stack([*absolute, off_mm, slope_x - ideal_slope, slope_y])
     return "".join(_ROW.format(*row) for row in rows.tolist())

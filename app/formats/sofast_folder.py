@@ -66,7 +66,7 @@ def is_sofast_folder(path: Path) -> bool:
 
 def read_sofast_folder(folder: Path, camera_file: Path | None) -> tuple[SofastScan, list[Path]]:
     """The measurement, and the files that it is made of."""
-    paths = _parts(folder, camera_file)
+    paths = _parts(folder, camera_file, list(_PARTS))
     with _group(paths, _MEASUREMENT) as group:
         masks, fringes = (
             np.moveaxis(_photos(group[name]), -1, 0) for name in ("mask_images", "fringe_images")
@@ -85,11 +85,8 @@ def read_sofast_folder(folder: Path, camera_file: Path | None) -> tuple[SofastSc
         if (np.diff(recorded) < 0).any():
             raise ValueError("camera_values do not rise")
     with _group(paths, "Camera") as group:
-        # SOFAST scales the matrix's last entry with its photos, but does not divide by it.
-        (fx, _, cx), (_, fy, cy), _ = _numbers(group, "intrinsic_mat", 3, 3).tolist()
-        lens = Lens((fx, fy), (cx, cy), tuple(_numbers(group, "distortion_coef", -1)[:14].tolist()))
-        width, height = _numbers(group, "image_shape_xy", 2).astype(int).tolist()
-        if sorted((width, height)) != sorted(white.shape) or min(fx, fy) <= 0:
+        lens, (width, height) = _camera(group)
+        if sorted((width, height)) != sorted(white.shape):
             raise ValueError(f"it is for {width} × {height} px, which the photos are not")
     with _group(paths, "DisplayShape") as group:
         if "xy_screen_coords" not in group:
@@ -123,6 +120,23 @@ def read_sofast_folder(folder: Path, camera_file: Path | None) -> tuple[SofastSc
     return scan, [*dict.fromkeys(paths.values()), facet_path]
 
 
+def read_opencsp_camera(folder: Path, given: Path | None) -> tuple[Lens, tuple[int, int], Path]:
+    """The lens and the photos' size, from the file given or else the folder's own."""
+    paths = _parts(folder, given, ["Camera"])
+    with _group(paths, "Camera") as group:
+        return *_camera(group), paths["Camera"]
+
+
+def _camera(group: Any) -> tuple[Lens, tuple[int, int]]:
+    # OpenCSP scales the matrix's last entry with its photos, but does not divide by it.
+    (fx, _, cx), (_, fy, cy), _ = _numbers(group, "intrinsic_mat", 3, 3).tolist()
+    if min(fx, fy) <= 0:
+        raise ValueError("its focal length is not positive")
+    lens = Lens((fx, fy), (cx, cy), tuple(_numbers(group, "distortion_coef", -1)[:14].tolist()))
+    width, height = _numbers(group, "image_shape_xy", 2).astype(int).tolist()
+    return lens, (width, height)
+
+
 def _hdf5_files(folder: Path) -> list[Path]:
     paths = sorted(path for path in folder.iterdir() if path.suffix.lower() in (".h5", ".hdf5"))
     return paths[:_MOST_FILES]
@@ -138,7 +152,7 @@ def _groups(path: Path) -> set[str]:
         return set()
 
 
-def _parts(folder: Path, camera_file: Path | None) -> dict[str, Path]:
+def _parts(folder: Path, camera_file: Path | None, wanted: list[str]) -> dict[str, Path]:
     """SOFAST's own results repeat the calibrations, but are never taken for them."""
     paths: dict[str, Path] = {}
     if camera_file:
@@ -148,7 +162,7 @@ def _parts(folder: Path, camera_file: Path | None) -> dict[str, Path]:
             )
         paths["Camera"] = camera_file
     held = {path: _groups(path) for path in _hdf5_files(folder)}
-    for part in [part for part in _PARTS if part not in paths]:
+    for part in [part for part in wanted if part not in paths]:
         alone = [path for path, has in held.items() if has == {part}]
         found = alone or [path for path, has in held.items() if {part, _MEASUREMENT} <= has]
         if len(found) > 1:
@@ -158,9 +172,9 @@ def _parts(folder: Path, camera_file: Path | None) -> dict[str, Path]:
             useless = [path.name for path, has in held.items() if not has]
             hint = f", and {listed(useless)} is damaged or something else" if useless else ""
             cause = f"lacks {_PARTS[part]}: no .h5 file has the group {part} as its own{hint}"
-            raise InputError(folder, cause, "Copy that SOFAST file into the folder")
+            raise InputError(folder, cause, "Copy that OpenCSP file into the folder")
         paths[part] = found[0]
-    return {part: paths[part] for part in _PARTS}
+    return {part: paths[part] for part in wanted}
 
 
 @contextmanager

@@ -1,10 +1,12 @@
 """A station's pictures and the plots along a trough, as cards for the report and the app."""
 
+from collections.abc import Iterable
 from typing import Any
 
 from ..model.arrays import Floats
 from ..model.fitted import Fitted
 from ..model.result import Result
+from ..model.station import Exhibit
 from .plots import PAPER_INK, new_axes, plot_png
 from .templates import data_url
 
@@ -12,7 +14,7 @@ _LINE, _STEP, _DESIGN = "#3b9ab2", "#e040a0", "#d99a00"
 _COVERAGE_95 = 1.96
 
 
-def exhibit_cards(result: Result) -> list[dict[str, Any]]:
+def exhibit_cards(exhibits: Iterable[Exhibit]) -> list[dict[str, Any]]:
     return [
         {
             "title": each.title,
@@ -20,7 +22,7 @@ def exhibit_cards(result: Result) -> list[dict[str, Any]]:
             "picture": data_url(each.png, "image/png"),
             "key": each.key,
         }
-        for each in (result.station.exhibits if result.station else ())
+        for each in exhibits
     ]
 
 

@@ -15,7 +15,8 @@ _ONLY_SEPARATORS = ' \t,;"'
 
 
 class Table:
-    def __init__(self, path: Path) -> None:
+    def __init__(self, path: Path, fewest: int = 3) -> None:
+        """The first row of data is the first line with `fewest` numbers."""
         self._path = path
         text = read_text(path)
         lines = [
@@ -23,7 +24,7 @@ class Table:
             for number, line in enumerate(text.split("\n"), start=1)
             if line.strip(_ONLY_SEPARATORS)
         ]
-        first = next((at for at, (_, line) in enumerate(lines) if _is_data(line)), None)
+        first = next((at for at, (_, line) in enumerate(lines) if _is_data(line, fewest)), None)
         if first is None:
             raise InputError(
                 path,
@@ -91,10 +92,14 @@ def _is_comment(line: str) -> bool:
     return line.lstrip().startswith("#")
 
 
-def _is_data(line: str) -> bool:
+def _is_data(line: str, fewest: int) -> bool:
     words = re.findall(r'[^\s,;"]+', line)
     numbers = sum(bool(_NUMBER.fullmatch(word)) for word in words)
-    return not _is_comment(line) and numbers >= 3 and numbers > len(words) / 2
+    return (
+        not _is_comment(line)
+        and numbers >= fewest
+        and numbers > sum(w.lower() != "nan" for w in words) / 2
+    )
 
 
 def _separator(line: str) -> str | None:

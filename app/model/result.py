@@ -8,7 +8,7 @@ from .fitted import Fitted
 from .lab import LabRecord
 from .limits import Limits
 from .panel import Panel
-from .station import Station
+from .station import Exhibit, Station
 from .surface import Surface
 
 PANEL_ANGLES_DEG = (0.0, 35.0, 70.0)
@@ -26,6 +26,7 @@ class Options:
     hash_inputs: bool = True
     """A real scan is 1.6 GB, so hashing is skipped when nothing will be stored."""
     integration: str | None = None
+    self_calibrate: bool | None = None
 
     def __post_init__(self) -> None:
         if self.integration not in (None, *INTEGRATIONS):
@@ -66,3 +67,7 @@ class Result:
     """A tilt of the whole surface, in x and y, that may be the instrument's."""
     station: Station | None = None
     fitted: Fitted | None = None
+
+    @property
+    def exhibits(self) -> tuple[Exhibit, ...]:
+        return self.station.exhibits if self.station else ()

@@ -45,6 +45,9 @@ class Rigid:
     def inverse(self) -> "Rigid":
         return Rigid(self.rotation.T, -self.rotation.T @ self.translation_mm)
 
+    def after(self, first: "Rigid") -> "Rigid":
+        return Rigid(self.rotation @ first.rotation, self.points(first.translation_mm))
+
     def shifted(self, shift_mm: Floats) -> "Rigid":
         return Rigid(self.rotation, self.translation_mm + shift_mm)
 
@@ -65,3 +68,11 @@ def rotation_about(axis: int, angle_rad: float) -> Floats:
     rotation[second, first] = np.sin(angle_rad)
     rotation[first, second] = -np.sin(angle_rad)
     return rotation
+
+
+def best_rigid(from_mm: Floats, to_mm: Floats) -> Rigid:
+    """The motion that brings the first points nearest to the second, by least squares."""
+    from_middle_mm, to_middle_mm = from_mm.mean(axis=0), to_mm.mean(axis=0)
+    left, _, right = np.linalg.svd((to_mm - to_middle_mm).T @ (from_mm - from_middle_mm))
+    rotation = left * (1, 1, np.sign(np.linalg.det(left @ right))) @ right
+    return Rigid(rotation, to_middle_mm - rotation @ from_middle_mm)

@@ -48,7 +48,7 @@ class Surface:
     x_mm: Floats
     y_mm: Floats
     z_mm: Floats | None
-    slope_x: Floats
+    slope_x: Floats | None
     slope_y: Floats | None
     measured: Bools
     """False where the values are filled in from the neighbourhood."""
@@ -61,7 +61,7 @@ class Surface:
             x_mm=self.x_mm[chosen],
             y_mm=self.y_mm[chosen],
             z_mm=None if self.z_mm is None else self.z_mm[chosen],
-            slope_x=self.slope_x[chosen],
+            slope_x=None if self.slope_x is None else self.slope_x[chosen],
             slope_y=None if self.slope_y is None else self.slope_y[chosen],
             measured=self.measured[chosen],
             uncertainty=self.uncertainty and self.uncertainty.select(chosen),

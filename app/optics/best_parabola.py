@@ -16,6 +16,7 @@ _STRAIGHT_MM = 1e7
 def best_parabola(surface: Surface, panel: Panel) -> Fitted:
     """A trough's panel is fitted in the module frame, and across the trough alone."""
     points = surface.select(surface.measured)
+    assert points.slope_x is not None
     z_mm = panel.profile(points.x_mm)[0] if points.z_mm is None else points.z_mm
     slope_y = np.zeros_like(z_mm) if points.slope_y is None else points.slope_y
     places_mm = np.column_stack([points.x_mm, points.y_mm, z_mm])

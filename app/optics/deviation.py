@@ -14,7 +14,7 @@ from ..model.surface import Surface
 class Deviation:
     """Measured minus ideal at each point; None for what the surface does not give."""
 
-    slope_x_rad: Floats
+    slope_x_rad: Floats | None
     slope_y_rad: Floats | None
     height_mm: Floats | None
 
@@ -38,9 +38,9 @@ class Deviation:
 def deviation(surface: Surface, panel: Panel) -> Deviation:
     """Slopes differ as angles, atan(measured) − atan(ideal); heights differ along z."""
     ideal_z_mm, ideal_x, ideal_y = panel.ideal(surface.x_mm, surface.y_mm)
-    slope_y = surface.slope_y
+    slope_x, slope_y = surface.slope_x, surface.slope_y
     return Deviation(
-        slope_x_rad=np.arctan(surface.slope_x) - np.arctan(ideal_x),
+        slope_x_rad=None if slope_x is None else np.arctan(slope_x) - np.arctan(ideal_x),
         slope_y_rad=None if slope_y is None else np.arctan(slope_y) - np.arctan(ideal_y),
         height_mm=None if surface.z_mm is None else surface.z_mm - ideal_z_mm,
     )

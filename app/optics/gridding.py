@@ -55,7 +55,7 @@ def _resample(surface: Surface, panel: Panel) -> Surface:
     deviations = np.column_stack(
         [
             absent if surface.z_mm is None else surface.z_mm - ideal_z_mm,
-            surface.slope_x - ideal_slope,
+            absent if surface.slope_x is None else surface.slope_x - ideal_slope,
             absent if surface.slope_y is None else surface.slope_y,
         ]
     )
@@ -70,7 +70,7 @@ def _resample(surface: Surface, panel: Panel) -> Surface:
         x_mm=cells_mm[:, 0],
         y_mm=cells_mm[:, 1],
         z_mm=None if surface.z_mm is None else ideal_z_mm + height_mm,
-        slope_x=ideal_slope + slope_x,
+        slope_x=None if surface.slope_x is None else ideal_slope + slope_x,
         slope_y=None if surface.slope_y is None else slope_y,
         measured=surface.measured[nearest] & (distance_mm <= reach_mm),
     )

@@ -44,6 +44,7 @@ class Reflection:
 
 def reflect_sun(surface: Surface, parabola: Parabola, sun_angle_rad: float) -> Reflection:
     """Reflect the sun at a longitudinal angle. An absent height or y slope counts as ideal."""
+    assert surface.slope_x is not None
     z_mm = parabola.profile(surface.x_mm)[0] if surface.z_mm is None else surface.z_mm
     slope_y = np.zeros_like(z_mm) if surface.slope_y is None else surface.slope_y
     point_mm = np.stack([surface.x_mm, surface.y_mm, z_mm], axis=-1)
@@ -79,8 +80,8 @@ def reflect_at(
 
 
 def mean_intercept(surface: Surface, panel: Panel, sun_angle_rad: float) -> float | None:
-    """The mean over the measured points; None for a flat mirror, which has no receiver."""
-    if panel.parabola is None:
+    """The mean over the measured points; None without a receiver, or without slopes."""
+    if panel.parabola is None or surface.slope_x is None:
         return None
     measured = surface.select(surface.measured)
     return float(reflect_sun(measured, panel.parabola, sun_angle_rad).intercept.mean())

@@ -91,6 +91,7 @@ def _central_95(values: Floats) -> tuple[float, float]:
 def _miss_rates(surface: Surface, parabola: Parabola, angle_rad: float, ray: Reflection) -> Floats:
     """How far each ray's miss moves for a unit of height, x slope and y slope."""
     assert surface.z_mm is not None
+    assert surface.slope_x is not None
     assert surface.slope_y is not None
     nudged = (
         replace(surface, z_mm=surface.z_mm + _NUDGES[0]),

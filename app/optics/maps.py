@@ -5,7 +5,7 @@ from functools import cached_property
 import numpy as np
 
 from ..model.arrays import Floats, Ints
-from ..model.maps import COVERAGE, INTERCEPT, Cell, MapKind, in_aspect
+from ..model.maps import COVERAGE, HEIGHT, INTERCEPT, SLOPE_X, Cell, MapKind, in_aspect
 from ..model.panel import Panel
 from ..model.surface import CELL_MM, Surface, cell_centres_mm
 from .deviation import Deviation, deviation
@@ -36,8 +36,13 @@ class PanelMaps:
 
     def has(self, kind: MapKind) -> bool:
         if kind is INTERCEPT:
-            return self.panel.parabola is not None
+            return self.panel.parabola is not None and self.surface.slope_x is not None
         return kind in self._fixed or kind in self._other_aspects
+
+    @property
+    def first_kind(self) -> MapKind:
+        """The map to show unless another is asked for."""
+        return SLOPE_X if self.has(SLOPE_X) else HEIGHT
 
     def values(self, kind: MapKind, sun_angle_rad: float = 0.0) -> Floats:
         """A map that `has` confirms; NaN in cells without data."""

@@ -38,7 +38,9 @@ def split_mounting(surface: Surface, panel: Panel) -> Split | None:
     u, v, (width_mm, length_mm) = _between_supports(panel, surface.x_mm, surface.y_mm)
     if off.slope_y_rad is None or min(u[used].std(), v[used].std()) < _LEAST_SPREAD:
         return None
+    assert surface.slope_x is not None
     assert surface.slope_y is not None
+    assert off.slope_x_rad is not None
     per_tangent = 1 / (1 + panel.profile(surface.x_mm)[1] ** 2)
     zero, one = np.zeros_like(u), np.ones_like(u)
     along_x, along_y = np.array([one, zero, v]) / width_mm, np.array([zero, one, u]) / length_mm
@@ -56,7 +58,7 @@ def split_mounting(surface: Surface, panel: Panel) -> Split | None:
         uncertainty=None,
     )
     mounting = Deviation(
-        slope_x_rad=np.arctan(surface.slope_x) - np.arctan(shape.slope_x),
+        slope_x_rad=np.arctan(surface.slope_x) - np.arctan(surface.slope_x - sizes_mm @ along_x),
         slope_y_rad=off.slope_y_rad - np.arctan(surface.slope_y - sizes_mm @ along_y),
         height_mm=None if surface.z_mm is None else height_mm + lift_mm,
     )

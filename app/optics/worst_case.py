@@ -64,6 +64,6 @@ class WorstCase:
         return replace(
             surface,
             z_mm=None if surface.z_mm is None else surface.z_mm - rise_mm,
-            slope_x=surface.slope_x - along_x,
+            slope_x=None if surface.slope_x is None else surface.slope_x - along_x,
             slope_y=None if surface.slope_y is None else surface.slope_y - along_y,
         )

@@ -1,15 +1,37 @@
-"""Slopes give a shape but no height. The height comes from what the mirror lies on."""
+"""A shape that was measured without its height takes that from what the mirror lies on."""
+
+from typing import TypeGuard
 
 import numpy as np
 
 from ..model.arrays import Floats
+from ..model.module import Module
 from ..model.panel import Panel
+from ..model.rigid import Rigid
+from ..model.targets import Design
 from .spline import Spline
 
 _SUPPORT_REACH_MM = 40.0
 _FLAT_SAMPLE_MM = 20.0
 _SUPPORT_OFF_MM = 0.5
 _TILT_RAD = 0.2e-3
+
+
+def is_deep(design: Design) -> bool:
+    """One panel's curve hardly tells where along it the panel is; a whole trough's does."""
+    return isinstance(design, Module) or bool(design.parabola and not design.has_supports)
+
+
+def is_seated(design: Design) -> TypeGuard[Panel]:
+    return isinstance(design, Panel) and design.has_supports and design.parabola is not None
+
+
+def onto_supports(panel: Panel, heights_mm: Floats) -> Rigid:
+    """The motion that lays a mirror on its supports, over which it is this far off its design."""
+    x_mm, y_mm = panel.supports_mm.T
+    z_mm, slope = panel.profile(x_mm)
+    rises = np.column_stack([np.ones(4), y_mm, -x_mm - slope * z_mm])
+    return Rigid.of_vector(np.r_[0, 0, np.linalg.lstsq(rises, -heights_mm)[0], 0])
 
 
 class Seat:

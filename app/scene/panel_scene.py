@@ -77,7 +77,7 @@ class PanelScene:
     def ray(self, display: Display) -> Reflection | None:
         """The sun's ray at the chosen cell, if there is a cell with data and a receiver."""
         parabola = self.result.panel.parabola
-        if display.cell is None or parabola is None:
+        if display.cell is None or parabola is None or not self.maps.has(INTERCEPT):
             return None
         point = self.maps.point(display.cell)
         return reflect_sun(point, parabola, display.sun_angle_rad) if len(point.x_mm) else None

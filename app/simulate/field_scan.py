@@ -98,7 +98,7 @@ def simulate_field(
     x_mm = np.arange(*module_sweep_mm(module, distance_mm), rig.step_mm).round(1)
     random = np.random.default_rng([faults.seed, 99])
     poses = (_flight if is_drone else rail_poses)(x_mm, distance_mm, rig, random)
-    targets = _targets(module, 11 * distance_mm / lens.focal_px[0]) if is_drone else ()
+    targets = drone_targets(module, rig) if is_drone else ()
     camera = FieldCamera(module, faults, conditions, lens, size_px, targets)
     rough = Rail(
         x_mm + round(random.uniform(-80, 80)), round(distance_mm * random.uniform(0.96, 1.04), -2)
@@ -148,8 +148,10 @@ def _flight(
     )
 
 
-def _targets(module: Module, diameter_mm: float) -> tuple[Target, ...]:
+def drone_targets(module: Module, rig: FieldRig) -> tuple[Target, ...]:
     """At each end: on the receiver, at the corners, and between. No two ends are alike."""
+    lens, _, distance_mm = virtual_optics(module, rig)
+    diameter_mm = 11 * distance_mm / lens.focal_px[0]
     low_mm, high_mm = module.x_mm
     outer_mm = _highest_rim_mm(module)
     places = []

@@ -1,6 +1,6 @@
 """A panel with known defects."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
@@ -34,6 +34,13 @@ class Defects:
     dents: tuple[Dent, ...] = ()
     high_support_mm: float = 0.0
     high_support: int = 4
+
+
+def displaced(panel: Panel, defects: Defects, push_mm: float) -> Defects:
+    """With the panel's middle pushed toward the focus, over too small an area to lift it."""
+    x_mm, y_mm = (sum(span) / 2 for span in (panel.extent_x_mm, panel.extent_y_mm))
+    push = Dent(x_mm, y_mm, -push_mm, float(np.ptp(panel.supports_mm, axis=0).min()) / 5)
+    return replace(defects, dents=(*defects.dents, push)) if push_mm else defects
 
 
 def check_defects(panel: Panel, defects: Defects) -> None:

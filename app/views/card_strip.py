@@ -1,13 +1,10 @@
-"""Under the scene: a station's pictures and the plots along a trough. A click enlarges one."""
+"""Under the scene: a measurement's pictures and plots. A click enlarges one."""
 
 from typing import Any
 
 from trame.widgets import html
 from trame.widgets import vuetify3 as vuetify
 
-from ..formats.plots import SCREEN_INK
-from ..formats.station_cards import exhibit_cards, section_cards
-from ..model.result import Result
 from .widgets import icon_button, marked
 
 
@@ -60,6 +57,5 @@ class CardStrip:
                 html.Span(classes="ts-swatch", style=("{background: colour}",))
                 html.Span("{{ label }}")
 
-    def fit_to(self, result: Result) -> None:
-        shown = section_cards(result, SCREEN_INK) + exhibit_cards(result)
-        self._state.update({"exhibits": shown, "enlarged": None})
+    def show(self, cards: list[dict[str, Any]]) -> None:
+        self._state.update({"exhibits": cards, "enlarged": None})

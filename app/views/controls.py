@@ -97,7 +97,7 @@ class Controls:
         """Set up for another result. Map, range and sun stay, so that results can be compared."""
         state = self._state
         if not scene.maps.has(MAP_KINDS[state.map_key]):
-            state.map_key = SLOPE_X.key
+            state.map_key = scene.maps.first_kind.key
         state.exaggeration = scene.exaggeration_for(_RELIEF_MM) if scene.maps.has(HEIGHT) else 0
         state.cell = None
         for kind in filter(scene.maps.has, DEVIATION_MAPS):
@@ -124,7 +124,7 @@ class Controls:
             exaggeration=float(state.exaggeration),
             frame=min(int(state.frame), len(record.rig.cart_mm) - 1) if record else 0,
             instrument=bool(scene.has_instrument and state.show_instrument),
-            receiver=bool(scene.result.panel.parabola and state.show_receiver),
+            receiver=bool(scene.maps.has(INTERCEPT) and state.show_receiver),
             cell=(state.cell[0], state.cell[1]) if state.cell else None,
         )
 
@@ -147,7 +147,7 @@ class Controls:
     def _chosen(self, scene: PanelScene) -> tuple[str, MapKind, MapKind]:
         """As far as this result has them: the aspect, the map, and the map whose range it takes."""
         whole, aspect = MAP_KINDS[self._state.map_key], self._state.aspect
-        whole = whole if scene.maps.has(whole) else SLOPE_X
+        whole = whole if scene.maps.has(whole) else scene.maps.first_kind
         kind = in_aspect(whole, aspect)
         if kind is whole or not scene.maps.has(kind):
             return "whole", whole, whole

@@ -13,6 +13,7 @@ from ..formats.module_outputs import MODULE_OUTPUT_NAMES, write_module_output
 from ..formats.outputs import ROUND_ROBIN_NAME, output_names, write_output
 from ..formats.trace_outputs import TRACE_OUTPUT_NAMES, trace_output_text
 from ..scene.module_scene import ModuleScene
+from ..scene.site_scene import SiteScene
 from .calibration_run import CalibrationRun
 from .calibration_steps import STEPS
 from .tracer_view import TracerView
@@ -62,7 +63,9 @@ class Downloads:
         except (IndexError, ValueError):
             raise web.HTTPNotFound from None
         names: tuple[str, ...] = MODULE_OUTPUT_NAMES
-        if not isinstance(scene, ModuleScene):
+        if isinstance(scene, SiteScene):
+            names = scene.outputs.names
+        elif not isinstance(scene, ModuleScene):
             names = (*output_names(scene.result), ROUND_ROBIN_NAME)
         if name not in names or not abs(angle_deg) <= LARGEST_SUN_ANGLE_DEG:
             raise web.HTTPNotFound
@@ -84,6 +87,8 @@ def _content(scene: Scene, name: str, angle_deg: float) -> bytes:
         path = Path(folder, name)
         if isinstance(scene, ModuleScene):
             write_module_output(scene.analysis, name, path)
+        elif isinstance(scene, SiteScene):
+            scene.outputs.write(name, path)
         else:  # the sun angle on the slider is reported beside the usual ones
             angles_deg = tuple(sorted({*scene.result.angles_deg, angle_deg}))
             write_output(name, replace(scene.result, angles_deg=angles_deg), scene.maps, path)

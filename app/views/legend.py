@@ -25,6 +25,7 @@ from ..scene.live_scene import LiveScene
 from ..scene.module_scene import ModuleDisplay
 from ..scene.panel_scene import Display, PanelScene
 from ..scene.sighting_scene import SightingScene
+from ..scene.site_drawing import Outlook
 from .widgets import marked
 
 
@@ -81,6 +82,11 @@ def module_legend(display: ModuleDisplay) -> dict[str, Any]:
         lines.append(("Solar spot", field_view.SPOT_COLOUR))
     greys = [(patch.label, colour) for patch, colour in patch_swatches(display.kind).items()]
     return {**legend, "swatches": greys, "lines": lines}
+
+
+def site_legend(view: Outlook) -> dict[str, Any]:
+    scale = _scale(*view.scale) if view.scale else {"title": view.title}
+    return {**scale, "swatches": view.swatches, "lines": view.lines, "note": view.note}
 
 
 def sighting_legend(scene: SightingScene) -> dict[str, Any]:

@@ -6,17 +6,18 @@ from typing import Any
 from trame.widgets import html
 from trame.widgets import vuetify3 as vuetify
 
+from ..formats.cloud_file import CLOUD_SUFFIXES
 from ..formats.panel_file import find_panel, presets
 from ..formats.typed import typed_number
 from ..inspection import can_inspect, inspect_path
-from ..model.field import ModuleResult
 from ..model.progress import Progress
-from ..model.result import INTEGRATIONS, Options, Result
+from ..model.result import INTEGRATIONS, Options
+from ..model.site import Inspected
 from .path_list import build_list, entries, folder_text, typed_path
-from .widgets import FIELD, dialog
+from .widgets import FIELD, checkbox, dialog
 from .workspace import Workspace
 
-_SUFFIXES = (".dat", ".csv", ".tsv", ".txt", ".h5")
+_SUFFIXES = (".dat", ".csv", ".tsv", ".txt", ".h5", *CLOUD_SUFFIXES)
 
 
 class OpenDialog:
@@ -30,6 +31,7 @@ class OpenDialog:
                 "open_settings": "",
                 "open_z_value": "",
                 "open_integration": None,
+                "open_self_calibrate": False,
             }
         )
         self._state.change("open_dialog", "open_path")(self._list)
@@ -70,6 +72,11 @@ class OpenDialog:
                     clearable=True,
                     **optional,
                 )
+                checkbox(
+                    "open_self_calibrate",
+                    "Self-calibrate on a survey's photos",
+                    style="grid-column: span 2",
+                )
 
     def _list(self, open_dialog: bool, open_path: str, **_: Any) -> None:
         if open_dialog:
@@ -83,15 +90,16 @@ class OpenDialog:
     def _submit(self) -> None:
         state = self._state
         path, panel = typed_path(state.open_path), state.open_panel
-        integration = state.open_integration
+        integration, self_calibrate = state.open_integration, state.open_self_calibrate
         settings, z_value = state.open_settings.strip(), state.open_z_value.strip()
 
-        def work(progress: Progress) -> Result | ModuleResult:
+        def work(progress: Progress) -> Inspected:
             options = Options(
                 panel=find_panel(panel.strip()) if panel else None,
                 calibration_file=typed_path(settings) if settings else None,
                 z_value_mm=typed_number(z_value, "zValue") if z_value else None,
                 integration=integration,
+                self_calibrate=self_calibrate or None,
             )
             return inspect_path(path, options, progress)
 

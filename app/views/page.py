@@ -8,10 +8,14 @@ from trame.widgets import vuetify3 as vuetify
 
 from ..model.arrays import Floats
 from ..scene.module_scene import ModuleScene
+from ..scene.panel_scene import PanelScene
+from ..scene.site_scene import SiteScene
 from ..scene.viewpoints import Window
 from . import shell
 from .browse_dialog import BrowseDialog
 from .calibration_page import CalibrationPage
+from .card_strip import CardStrip
+from .compare_dialog import CompareDialog
 from .instrument_view import InstrumentView
 from .lesson_view import LessonView
 from .module_view import ModuleView
@@ -21,10 +25,14 @@ from .patterns_dialog import PatternsDialog
 from .player import Player
 from .receiver_view import ReceiverView
 from .simulate_dialog import SimulateDialog
+from .site_view import SiteView
+from .targets_dialog import TargetsDialog
 from .tracer_view import TracerView
 from .viewport import Viewport, viewpoint_of
 from .widgets import FIELD, marked
 from .workspace import Workspace
+
+_SUBJECTS = {PanelScene: "panel", ModuleScene: "module", SiteScene: "site"}
 
 
 class Subject(Protocol):
@@ -51,11 +59,13 @@ class Page:
         self.workspace = Workspace(server)
         self._viewport = Viewport(server, self._refresh)
         self._browse = BrowseDialog(server)
+        self._cards = CardStrip(server)
         player = Player(server, self._viewport.drawn)
         self.tracer = TracerView(server, self.workspace, self._viewport)
         self.instrument = InstrumentView(server, self.workspace, self._viewport, self._browse)
         self._subjects: dict[str, Subject] = {
-            "panel": PanelView(server, self.workspace, self._viewport, player),
+            "panel": PanelView(server, self.workspace, self._viewport, player, self._cards),
+            "site": SiteView(server, self.workspace, self._viewport, self._cards),
             "module": ModuleView(server, self.workspace, self._viewport, player),
             "receiver": ReceiverView(server, self.workspace, self._viewport, self._browse),
             "tracer": self.tracer,
@@ -87,6 +97,8 @@ class Page:
                             **FIELD,
                             **marked("current"),
                         )
+                        with html.Div(v_if="opened.length > 1", classes="ts-choices"):
+                            html.Button("Compare…", click="compare_dialog = true")
                     shell.nothing_open()
                     of_subject("side")
                 of_subject("foot")
@@ -99,11 +111,13 @@ class Page:
                 of_subject("strip")
             self.calibration.build()
             self._browse.build()
+            self._cards.build_dialog()
             for subject in self._subjects.values():
                 subject.build_dialogs()
             OpenDialog(server, self.workspace).build()
             SimulateDialog(server, self.workspace).build()
-            PatternsDialog(server, self.workspace).build()
+            for each in (PatternsDialog, TargetsDialog, CompareDialog):
+                each(server, self.workspace).build()
         shell.load_assets(server)
 
     def redraw(self, **_: Any) -> None:
@@ -124,7 +138,7 @@ class Page:
         state, scene = self._state, self.workspace.scene
         name = state.page
         if name == "result":
-            name = scene and ("module" if isinstance(scene, ModuleScene) else "panel")
+            name = scene and _SUBJECTS[type(scene)]
         if state.subject not in (None, name):
             self._subjects[state.subject].leave()
             state.playing = False

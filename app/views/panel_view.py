@@ -6,7 +6,9 @@ from trame.widgets import html
 
 from ..formats.fitted_summary import SECTIONS_NAME
 from ..formats.outputs import REPORT_NAME, ROUND_ROBIN_NAME, SURFACE_NAME
+from ..formats.plots import SCREEN_INK
 from ..formats.result_file import RESULT_NAME
+from ..formats.station_cards import exhibit_cards, section_cards
 from ..model.arrays import Floats
 from ..scene.panel_scene import PanelScene
 from ..scene.viewpoints import Picture
@@ -29,14 +31,19 @@ class PanelView:
     watched: tuple[str, ...] = ("magnified", *DISPLAY_KEYS)
 
     def __init__(
-        self, server: Any, workspace: Workspace, viewport: Viewport, player: Player
+        self,
+        server: Any,
+        workspace: Workspace,
+        viewport: Viewport,
+        player: Player,
+        cards: CardStrip,
     ) -> None:
         self._state, self._workspace, self._viewport = server.state, workspace, viewport
         self._figures = FiguresPanel(server)
         self._controls = Controls(server)
         self._probe = ProbeCard(server)
         self._cart = CartStrip(server, player)
-        self._cards = CardStrip(server)
+        self._cards = cards
         self._limits = LimitsDialog(server, workspace, self._on_limits)
         self._player, self._picture = player, Picture()
         self._scene: PanelScene | None = None
@@ -76,7 +83,6 @@ class PanelView:
 
     def build_dialogs(self) -> None:
         self._limits.build()
-        self._cards.build_dialog()
 
     def leave(self) -> None:
         self._scene = None
@@ -112,7 +118,9 @@ class PanelView:
             self._player.fit_to(len(scene.result.lab.rig.cart_mm) if scene.result.lab else 0)
             self._figures.fit_to(scene, self._workspace.title)
             self._controls.fit_to(scene)
-            self._cards.fit_to(scene.result)
+            self._cards.show(
+                section_cards(scene.result, SCREEN_INK) + exhibit_cards(scene.result.exhibits)
+            )
             self._picture = Picture(self._picture.aspect)
             self._prepare_view("overview" if scene.has_instrument else "panel")
         display = self._controls.display(scene)

@@ -13,7 +13,7 @@ from ..model.fringe import FOUR_STEP, ORTHOGONAL
 from ..model.progress import Progress
 from ..model.stripes import STRIPES
 from .path_list import typed_path
-from .widgets import FIELD, choices, dialog, marked
+from .widgets import FIELD, choices, dialog, marked, text_fields
 from .workspace import Workspace
 
 _FIELDS = {
@@ -31,9 +31,7 @@ class PatternsDialog:
     def build(self) -> None:
         with dialog("patterns_dialog", "Patterns to show or to project", "Write", self._submit):
             choices("patterns_kind", KINDS, "mb-5")
-            with html.Div(classes="ts-fields"):
-                for key, (label, default) in _FIELDS.items():
-                    vuetify.VTextField(v_model=(f"patterns_{key}", default), label=label, **FIELD)
+            text_fields(_FIELDS, "patterns_")
             html.P(
                 "Part several periods by spaces. With one as long as the screen, no dot is needed.",
                 v_if=f"patterns_kind === '{FOUR_STEP}'",

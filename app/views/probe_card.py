@@ -5,7 +5,7 @@ from typing import Any
 from trame.widgets import html
 
 from ..formats.summary import number_text, title_text, value_text, with_unit
-from ..model.maps import COVERAGE, DEVIATION_MAPS, INTERCEPT, SLOPE_X, Cell, MapKind, in_aspect
+from ..model.maps import COVERAGE, DEVIATION_MAPS, INTERCEPT, Cell, MapKind, in_aspect
 from ..optics.maps import PanelMaps
 from ..scene.diagrams import section_svg, spot_svg
 from ..scene.panel_scene import Display, PanelScene
@@ -53,7 +53,7 @@ class ProbeCard:
             if state != Cell.NO_DATA
         ]
 
-        kind = SLOPE_X if display.kind is COVERAGE else display.kind
+        kind = maps.first_kind if display.kind is COVERAGE else display.kind
         shown = maps.values(kind, display.sun_angle_rad)
         quantity = with_unit(kind.title, kind)
         drawings = [

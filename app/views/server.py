@@ -10,8 +10,7 @@ from typing import Any
 from trame.app import get_server
 
 from ..model.errors import InputError
-from ..model.field import ModuleResult
-from ..model.result import Result
+from ..model.site import Inspected
 from ..operation.rig import Rig
 from .downloads import Downloads
 from .guard import own_pages_only
@@ -21,7 +20,7 @@ _LOOPBACK = "127.0.0.1"
 
 
 def serve(
-    results: Sequence[Result | ModuleResult],
+    results: Sequence[Inspected],
     port: int,
     open_browser: bool,
     page_name: str = "result",

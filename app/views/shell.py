@@ -46,6 +46,7 @@ def masthead() -> None:
             brand()
             with html.Div(v_if="page === 'result'", classes="ts-choices ts-aside"):
                 html.Button("Patterns…", click="patterns_dialog = true")
+                html.Button("Targets…", click="targets_dialog = true")
         with html.Nav(classes="ts-tabs"):
             for page, label in _TABS.items():
                 shown = f""":aria-current="(page === 'receiver' ? 'result' : page) === '{page}'" """
@@ -58,7 +59,7 @@ def masthead() -> None:
             html.Button(
                 "Limits…",
                 click="subject === 'module' ? (crew_dialog = true) : (limits_dialog = true)",
-                disabled=("!subject",),
+                disabled=("!subject || subject === 'site'",),
             )
             html.Button("Calibrate", click="calibrating = true")
             html.Button("Receiver", click="page = 'receiver'")

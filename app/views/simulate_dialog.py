@@ -10,13 +10,14 @@ from trame.widgets import vuetify3 as vuetify
 from ..demo import DEMO_PANEL, measure_simulated, measure_simulated_fringes
 from ..formats.panel_file import lab_presets, presets
 from ..formats.typed import typed_number
-from ..model.field import ModuleResult
 from ..model.fringe import FOUR_STEP, ORTHOGONAL
 from ..model.progress import Progress
 from ..model.result import Result
+from ..model.site import Inspected
 from ..simulate.fringe_scan import FringeRig
 from ..simulate.shape import Defects, Dent
 from .simulate_module import SimulateModule
+from .simulate_site import SimulateSite
 from .simulate_trough import SimulateTrough
 from .widgets import FIELD, choices, dialog
 from .workspace import Workspace
@@ -41,6 +42,7 @@ _SUBJECTS = {
     "panel": "A panel, in the lab",
     "module": "A module, in the field",
     "trough": "A small trough",
+    "site": "A survey on site",
 }
 _METHODS = {
     "lab": "Point sources",
@@ -54,6 +56,7 @@ class SimulateDialog:
         self._state, self._workspace = server.state, workspace
         self._state.update({"simulate_subject": "panel", "simulate_method": "lab"})
         self._trough = SimulateTrough(server)
+        self._site = SimulateSite(server)
         self._module = SimulateModule(server, workspace)
 
     def build(self) -> None:
@@ -63,6 +66,8 @@ class SimulateDialog:
                 self._build_panel()
             with html.Div(v_else_if="simulate_subject === 'trough'"):
                 self._trough.build()
+            with html.Div(v_else_if="simulate_subject === 'site'"):
+                self._site.build()
             with html.Div(v_else=True, classes="mt-4"):
                 self._module.build()
 
@@ -93,10 +98,11 @@ class SimulateDialog:
                 )
 
     def _submit(self) -> None:
-        works: dict[str, Callable[[], Callable[[Progress], Result | ModuleResult]]] = {
+        works: dict[str, Callable[[], Callable[[Progress], Inspected]]] = {
             "panel": self._panel_work,
             "module": self._module.work,
             "trough": self._trough.work,
+            "site": self._site.work,
         }
         self._state.simulate_dialog = False
         self._workspace.measure(works[self._state.simulate_subject]())

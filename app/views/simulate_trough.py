@@ -4,7 +4,6 @@ from collections.abc import Callable
 from typing import Any
 
 from trame.widgets import html
-from trame.widgets import vuetify3 as vuetify
 
 from ..demo import DEMO_TROUGH, measure_simulated_laser, measure_simulated_stripes
 from ..formats.panel_file import presets
@@ -13,7 +12,7 @@ from ..model.progress import Progress
 from ..model.result import Result
 from ..model.stripes import LASER, STRIPES
 from ..simulate.trough_shape import TroughShape
-from .widgets import FIELD, choices
+from .widgets import choices, text_fields
 
 _FIELDS = {
     "focus_shift": ("Focus shift (mm)", "3"),
@@ -36,9 +35,7 @@ class SimulateTrough:
             "measured as a real one is.",
             classes="ts-quiet mb-5",
         )
-        with html.Div(classes="ts-fields"):
-            for key, (label, default) in _FIELDS.items():
-                vuetify.VTextField(v_model=(f"simulate_{key}", default), label=label, **FIELD)
+        text_fields(_FIELDS, "simulate_")
 
     def work(self) -> Callable[[Progress], Result]:
         typed = {key: self._state[f"simulate_{key}"].strip() or "0" for key in _FIELDS}

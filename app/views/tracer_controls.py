@@ -11,10 +11,12 @@ from trame.widgets import vuetify3 as vuetify
 from ..formats.module_file import module_presets
 from ..formats.panel_file import presets
 from ..formats.typed import typed_number
+from ..model.maps import INTERCEPT
 from ..model.tracing import SUN_SHAPES, Setup, Sun, Trough
 from ..optics.tracer import mirror as mirrors
 from ..optics.tracer.mirror import Mirror
 from ..scene.module_scene import ModuleScene
+from ..scene.panel_scene import PanelScene
 from .widgets import FIELD, LARGEST_SUN_ANGLE_DEG, choices, line_slider, marked
 from .workspace import Workspace
 
@@ -128,7 +130,7 @@ class TracerControls:
                     make = partial(mirrors.measured_module, scene.analysis, after)
                     full_title = title + ", after the moves" * after
                     offers[key] = _Offer(full_title, make, scene.result.module.is_fresnel)
-            elif scene.result.panel.parabola:
+            elif isinstance(scene, PanelScene) and scene.maps.has(INTERCEPT):
                 offers[f"{at}"] = _Offer(title, partial(mirrors.measured_panel, scene.result))
         offers[_TROUGH] = _Offer("A perfect trough", self._trough)
         for name, module in module_presets().items():

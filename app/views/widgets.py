@@ -34,6 +34,13 @@ def path_field(key: str, label: str, browse: Callable[[], None], **settings: Any
     )
 
 
+def text_fields(fields: Mapping[str, tuple[str, str]], prefix: str = "") -> None:
+    """Each key has its label and its default."""
+    with html.Div(classes="ts-fields"):
+        for key, (label, default) in fields.items():
+            vuetify.VTextField(v_model=(prefix + key, default), label=label, **FIELD)
+
+
 def bare_slider(key: str, **settings: Any) -> None:
     vuetify.VSlider(v_model=(key,), **SLIDER, **marked(key), **settings)
 

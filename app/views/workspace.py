@@ -14,13 +14,14 @@ from ..model.errors import InputError
 from ..model.field import ModuleResult
 from ..model.limits import Limits
 from ..model.progress import Progress
-from ..model.result import Result
+from ..model.site import Inspected, SiteResult
 from ..scene.module_scene import ModuleScene
 from ..scene.panel_scene import PanelScene
+from ..scene.site_scene import SiteScene
 
 _PROGRESS_EVERY_S = 0.15
 _Outcome = TypeVar("_Outcome")
-Scene = PanelScene | ModuleScene
+Scene = PanelScene | ModuleScene | SiteScene
 
 
 class _ClosedError(Exception):
@@ -58,7 +59,7 @@ class Workspace:
         """In place of the one that is shown."""
         self.scenes[self._state.current] = ModuleScene(result)
 
-    def add(self, results: Sequence[Result | ModuleResult]) -> None:
+    def add(self, results: Sequence[Inspected]) -> None:
         """Open results, and show the first of them."""
         first = len(self.scenes)
         self.scenes += map(self._scene_of, results)
@@ -73,7 +74,7 @@ class Workspace:
             ]
             self._state.current = first
 
-    def measure(self, work: Callable[[Progress], Result | ModuleResult]) -> None:
+    def measure(self, work: Callable[[Progress], Inspected]) -> None:
         self.run(work, lambda result: self.add([result]))
 
     def run(self, work: Callable[[Progress], _Outcome], finish: Callable[[_Outcome], None]) -> None:
@@ -115,7 +116,9 @@ class Workspace:
     def close(self) -> None:
         self._closed = True
 
-    def _scene_of(self, result: Result | ModuleResult) -> Scene:
+    def _scene_of(self, result: Inspected) -> Scene:
+        if isinstance(result, SiteResult):
+            return SiteScene(result)
         if isinstance(result, ModuleResult):
             # The names of the ends are each module's own; the tools are the crew's.
             crew = replace(self.crew or result.crew, end_names=result.crew.end_names)

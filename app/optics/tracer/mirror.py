@@ -152,6 +152,8 @@ def _of_panel(name: str, panel: Panel, surface: Surface, **more: Any) -> Mirror:
             "is a flat mirror or a heliostat's, which has no receiver",
             "Give a trough's panel",
         )
+    if surface.slope_x is None:
+        raise InputError(name, "has heights but no slopes", "Give a measurement with slopes")
     z_mm = panel.profile(surface.x_mm)[0] if surface.z_mm is None else surface.z_mm
     x_mm, y_mm, z_mm = _in_module_mm(parabola, (surface.x_mm, surface.y_mm, z_mm))
     half_mm = CELL_MM / 2 * math.sqrt(len(on_grid(surface, panel).x_mm) / len(x_mm))

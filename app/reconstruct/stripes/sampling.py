@@ -8,11 +8,11 @@ from ...model.arrays import Floats, robust_sd
 from ...model.fitted import Sections, Step
 from ...model.panel import Panel
 from ...model.surface import CELL_MM, Surface
+from ..local_planes import ScatteredHeights
 from ..reach import distance_to_nearest_mm
 from .sections import risen_mm
 from .steps import clear_of
 
-_BIN_MM = 2.0
 _MEASURED_PERIODS = 0.8
 _LOOSE_RATIO = 2.0
 """A cell with a neighbourhood so one-sided that its slope is this much less sure is filled in."""
@@ -52,15 +52,12 @@ def sample(
     Also gives the usual noise of those planes' slopes, in radians."""
     x_mm, y_mm, z_mm = points_mm.T
     bump_mm = z_mm - x_mm**2 / (4 * focal_mm) - risen_mm(steps, y_mm)
-    axes_mm, cells_mm = panel.cell_axes_mm, panel.cells_mm
-    nearest = np.round((points_mm[:, :2] - cells_mm[0]) / CELL_MM).astype(int)
-    cell = np.ravel_multi_index(tuple(nearest.T), [len(each) for each in axes_mm], mode="clip")
-    beside_mm, sigma_mm = points_mm[:, :2] - cells_mm[cell], smoothing_mm(period_mm)
-    fits = np.ones(len(cell), bool)
+    cells_mm, sigma_mm = panel.cells_mm, smoothing_mm(period_mm)
+    heights = ScatteredHeights(points_mm[:, :2], bump_mm, panel.cell_axes_mm)
     for _ in range(3):  # dirt shifts a stripe's centre
-        planes, gain = _local_planes(points_mm[fits, :2], bump_mm[fits], axes_mm, sigma_mm)
-        off_mm = bump_mm - planes[0, cell] - (planes[1:, cell].T * beside_mm).sum(axis=1)
-        fits = np.abs(off_mm) < max(5 * robust_sd(off_mm), 0.1)
+        planes = heights.planes(sigma_mm)
+        off_mm, gain = heights.off_mm(planes), planes.slope_gain_per_mm
+        heights.keep(fits := np.abs(off_mm) < max(5 * robust_sd(off_mm), 0.1))
 
     distance_mm = distance_to_nearest_mm(points_mm[fits], cells_mm, 1.0)
     near = distance_mm <= max(_MEASURED_PERIODS * period_mm, 0.71 * CELL_MM)
@@ -71,36 +68,10 @@ def sample(
     surface = Surface(
         x_mm=across_mm,
         y_mm=along_mm,
-        z_mm=planes[0] + across_mm**2 / (4 * focal_mm) + risen_mm(steps, along_mm),
-        slope_x=planes[1] + across_mm / (2 * focal_mm),
-        slope_y=planes[2],
+        z_mm=planes.value_mm + across_mm**2 / (4 * focal_mm) + risen_mm(steps, along_mm),
+        slope_x=planes.slopes[0] + across_mm / (2 * focal_mm),
+        slope_y=planes.slopes[1],
         measured=near & (gain < usual * np.where(inner, _LOOSE_RATIO, _RIM_RATIO)),
     )
     is_known = (distance_mm <= 1.5 * sigma_mm) & (gain < 2 * _RIM_RATIO * usual)
     return surface.select(is_known), usual * robust_sd(off_mm)
-
-
-def _local_planes(
-    places_mm: Floats, values_mm: Floats, axes_mm: list[Floats], sigma_mm: float
-) -> tuple[Floats, Floats]:
-    """Value and both slopes, [quantity, cell], and the slopes' noise for a unit noise of the
-    values. The Gaussian weights part into the two axes."""
-    bins = np.round(places_mm / _BIN_MM).astype(int)
-    first = bins.min(axis=0)
-    shape = tuple(np.ptp(bins, axis=0) + 1)
-    flat = np.ravel_multi_index(tuple((bins - first).T), shape)
-    counts, sums = (np.bincount(flat, w, np.prod(shape)).reshape(shape) for w in (None, values_mm))
-    windows = []
-    for axis, cells_mm in enumerate(axes_mm):
-        off = ((np.arange(shape[axis]) + first[axis]) * _BIN_MM - cells_mm[:, None]) / sigma_mm
-        windows.append([np.exp(-np.minimum(off**2, 100) / 2) * off**power for power in range(3)])
-    by_count, by_sum = ([each @ table for each in windows[0]] for table in (counts * 1.0, sums))
-    powers = ((0, 0), (1, 0), (0, 1))
-    normal = np.array(
-        [[(by_count[p + r] @ windows[1][q + s].T).ravel() for r, s in powers] for p, q in powers]
-    )
-    inverse = np.linalg.inv(normal.T + np.diag([1e-9, 1e-2, 1e-2]))
-    pull = np.array([(by_sum[p] @ windows[1][q].T).ravel() for p, q in powers])
-    planes = np.einsum("cij,jc->ic", inverse, pull) / np.array([[1.0], [sigma_mm], [sigma_mm]])
-    # Squared weights are those of a window narrower by √2, which holds a quarter as much.
-    return planes, np.sqrt(np.maximum(inverse[:, 1, 1], inverse[:, 2, 2]) / 4) / sigma_mm

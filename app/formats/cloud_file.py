@@ -1,0 +1,147 @@
+"""Point clouds as PLY, PCD or XYZ, alone or in a folder with a `scan.toml`."""
+
+import io
+import re
+from pathlib import Path
+from typing import Any, Literal
+
+import msgspec
+import numpy as np
+
+from ..model.arrays import Floats
+from ..model.cloud import CLOUD, CloudScan
+from ..model.errors import InputError
+from ..model.result import Options
+from .design_entry import design_entry, design_named
+from .files import inside, read_text, reading
+from .manifest import MANIFEST_NAME, MANIFEST_VERSION
+from .table import Table
+from .toml_file import checked, read_toml, write_toml
+
+CLOUD_SUFFIXES = (".ply", ".pcd", ".xyz")
+_FEWEST_POINTS, _MOST_POINTS = 500, 50_000_000
+_HEADER_BYTES = 65_536
+_PLY_BYTES = {"char": 1, "short": 2, "int": 4, "float": 4, "double": 8}
+
+
+class _Manifest(msgspec.Struct, forbid_unknown_fields=True):
+    method: str
+    cloud: str
+    unit: Literal["mm", "cm", "m", "in"] | None = None
+    panel: str | None = None
+    module: Any = None
+    simulated: bool = False
+    format_version: int = MANIFEST_VERSION
+
+
+def is_cloud_file(path: Path) -> bool:
+    return path.suffix.lower() in CLOUD_SUFFIXES and path.is_file()
+
+
+def open3d(subject: str | Path) -> Any:
+    try:
+        import open3d
+    except ImportError as error:
+        remedy = "Install Troughscope with its extra [clouds], as docs/clouds.md shows"
+        raise InputError(
+            subject, f"is a point cloud, which needs Open3D ({error})", remedy
+        ) from None
+    open3d.utility.set_verbosity_level(open3d.utility.VerbosityLevel.Error)
+    return open3d
+
+
+def read_cloud(path: Path, options: Options) -> tuple[CloudScan, list[Path]]:
+    """The scan, and the files that it is made of."""
+    if path.is_file():
+        return CloudScan(str(path), _points(path), options.panel), [path]
+    manifest = path / MANIFEST_NAME
+    given = checked(read_toml(manifest, MANIFEST_VERSION), _Manifest, manifest, "clouds")
+    design = options.panel or design_named(given.panel, given.module, manifest)
+    cloud = inside(path, given.cloud, manifest)
+    return CloudScan(str(cloud), _points(cloud), design, given.unit, given.simulated), [
+        manifest,
+        cloud,
+    ]
+
+
+def write_cloud_folder(scan: CloudScan, suffix: str, folder: Path) -> None:
+    """Write a scan into a folder that does not exist yet."""
+    folder.mkdir()
+    path = folder / f"cloud{suffix}"
+    if suffix == ".xyz":
+        np.savetxt(path, scan.points, "%.6f")
+    else:
+        library = open3d(path.name)
+        if not library.t.io.write_point_cloud(path, library.t.geometry.PointCloud(scan.points)):
+            raise OSError("Open3D could not write it")
+    head = {"format_version": MANIFEST_VERSION, "method": CLOUD, "simulated": scan.simulated}
+    more = {"cloud": path.name, "unit": scan.unit}
+    write_toml(folder / MANIFEST_NAME, head | more | design_entry(scan.design, folder))
+
+
+def _points(path: Path) -> Floats:
+    if path.suffix.lower() not in CLOUD_SUFFIXES:
+        raise InputError(path, "is no point cloud", "Export it as PLY, PCD or XYZ")
+    points = _of_text(path) if path.suffix.lower() == ".xyz" else _of_open3d(path)
+    points = points[(np.abs(points) < 1e12).all(axis=1)]
+    if len(points) < _FEWEST_POINTS:
+        raise InputError(
+            path, f"holds only {len(points)} points", f"A mirror takes {_FEWEST_POINTS} or more"
+        )
+    return points
+
+
+def _of_text(path: Path) -> Floats:
+    """Not by Open3D, which would take "1,5 2,5 3,5" for no point, and say nothing."""
+    try:  # the quick way, for plain numbers
+        text = io.StringIO(f"0 0 0\n{read_text(path)}")
+        return np.loadtxt(text, usecols=(0, 1, 2), ndmin=2)[1:]
+    except ValueError:
+        return Table(path).rows()[:, :3]
+
+
+def _of_open3d(path: Path) -> Floats:
+    count = _stated_count(path)
+    if count > _MOST_POINTS:
+        raise InputError(path, f"holds {count} points", f"Thin it to {_MOST_POINTS} at most")
+    try:
+        cloud = open3d(path).t.io.read_point_cloud(path, format=path.suffix[1:].lower())
+        points = np.asarray(cloud.point.positions.numpy(), float) if count else np.zeros((0, 3))
+    except (RuntimeError, KeyError):
+        points = np.zeros((0, 3))
+    if len(points) != count:
+        raise _damaged(path)
+    return points
+
+
+def _stated_count(path: Path) -> int:
+    """And that the file is long enough: Open3D fills a short one's end with arbitrary numbers."""
+    with reading(path), path.open("rb") as file:
+        head = file.read(_HEADER_BYTES).decode("latin-1")
+        ply = re.match(
+            r"(?s)ply\s.*?format (\w+).*?element vertex (\d+)(.*?)(?:element.*?)?end_header\r?\n",
+            head if "end_header" in head else "",
+        )
+        pcd = re.match(r"(?s:.*?)^SIZE ([\d ]+)(?s:.*?)^POINTS (\d+)\s+DATA (\w+)\r?\n", head, re.M)
+        if ply and path.suffix.lower() == ".ply":
+            encoding, count, start = ply[1], int(ply[2]), ply.end()
+            kinds = re.findall(r"property u?([a-z]+)(\d*)", ply[3])
+            size = sum(int(bits or 0) // 8 or _PLY_BYTES.get(kind, 0) for kind, bits in kinds)
+        elif pcd and path.suffix.lower() == ".pcd":
+            encoding, count, start = pcd[3], int(pcd[2]), pcd.end()
+            size = sum(map(int, pcd[1].split())) * (encoding == "binary")
+        else:
+            raise _damaged(path)
+        file.seek(start)
+        if encoding == "ascii":
+            is_whole = sum(len(line.split()) >= 3 for line in file) >= count
+        else:
+            is_whole = path.stat().st_size >= start + count * size
+    if not is_whole:
+        raise _damaged(path)
+    return count
+
+
+def _damaged(path: Path) -> InputError:
+    kind = path.suffix[1:].upper()
+    return InputError(path, f"is cut off, or no {kind} point cloud", "Copy or export it again")

@@ -1,0 +1,212 @@
+"""An infrared survey's folder: `scan.toml`, and frames of temperatures as CSV or TIFF."""
+
+from pathlib import Path
+from typing import Annotated, Any, Literal
+
+import cv2
+import msgspec
+import numpy as np
+
+from ..model.arrays import Floats
+from ..model.errors import InputError, printable
+from ..model.thermal import (
+    KELVIN,
+    THERMAL,
+    InfraredCamera,
+    ThermalFrame,
+    ThermalScan,
+    Tube,
+    Weather,
+)
+from .design_entry import design_entry, module_named
+from .files import inside, reading
+from .manifest import MANIFEST_NAME, MANIFEST_VERSION
+from .table import Table
+from .toml_file import Coordinate, checked, read_toml, write_toml
+
+_RECEIVER_MM = 4060.0
+_SMALLEST_PX = 24
+_FARTHEST_FROM_AIR_K = 70.0
+_PICTURES = (b"\x89PNG", b"\xff\xd8\xff", b"BM", b"II*\0", b"MM\0*", b"GIF8", b"RIFF")
+_EXPORT = "Export the temperatures from the camera's software, as CSV or as a 16-bit or float TIFF"
+_Celsius = Annotated[float, msgspec.Meta(ge=-90, le=650)]
+_Emittance = Annotated[float, msgspec.Meta(ge=0.1, le=1)]
+_Diameter = Annotated[float, msgspec.Meta(ge=5, le=500)]
+_Micrometres = Annotated[float, msgspec.Meta(ge=5, le=20)]
+
+
+class _Weather(msgspec.Struct, forbid_unknown_fields=True):
+    air_c: Annotated[float, msgspec.Meta(ge=-50, le=60)]
+    wind_m_s: Annotated[float, msgspec.Meta(ge=0, le=30)]
+    sky_c: Annotated[float, msgspec.Meta(ge=-90, le=60)] | None = None
+    glass_gain_w_m: Annotated[float, msgspec.Meta(ge=0, le=500)] = 0.0
+
+
+class _Camera(msgspec.Struct, forbid_unknown_fields=True):
+    pixel_mm: Annotated[float, msgspec.Meta(ge=0.1, le=30)]
+    emittance: _Emittance
+    reflected_c: _Celsius | None = None
+    accuracy_k: Annotated[float, msgspec.Meta(ge=0.1, le=20)] = InfraredCamera.accuracy_k
+    band_um: tuple[_Micrometres, _Micrometres] = InfraredCamera.band_um
+    unit: Literal["C", "K", "F"] = "C"
+    count: tuple[float, float] | None = None
+
+
+class _Tube(msgspec.Struct, forbid_unknown_fields=True):
+    absorber_mm: _Diameter = Tube.absorber_mm
+    bore_mm: _Diameter = Tube.bore_mm
+    glass_mm: _Diameter = Tube.glass_mm
+    absorber_emittance: Annotated[tuple[float, ...], msgspec.Meta(min_length=1, max_length=4)] = (
+        Tube.absorber_emittance
+    )
+    glass_emittance: _Emittance = Tube.glass_emittance
+
+
+class _Pair(msgspec.Struct, forbid_unknown_fields=True):
+    camera_c: _Celsius
+    thermocouple_c: _Celsius
+
+
+class _Frame(msgspec.Struct, forbid_unknown_fields=True):
+    image: str
+    receiver: str | int | None = None
+    y_mm: Coordinate | None = None
+    fluid_c: _Celsius | None = None
+    reversed: bool = False
+
+
+class _Manifest(msgspec.Struct, forbid_unknown_fields=True):
+    method: str
+    weather: _Weather
+    camera: _Camera
+    frames: Annotated[list[_Frame], msgspec.Meta(min_length=1, max_length=500)]
+    module: Any = "ls3"
+    receivers: Annotated[list[str | int], msgspec.Meta(max_length=50)] = []
+    fluid_c: _Celsius | None = None
+    tube: _Tube = msgspec.field(default_factory=_Tube)
+    calibration: list[_Pair] = []
+    simulated: bool = False
+    format_version: int = MANIFEST_VERSION
+
+
+def receiver_names(length_mm: float) -> tuple[str, ...]:
+    return tuple(str(at + 1) for at in range(max(round(length_mm / _RECEIVER_MM), 1)))
+
+
+def read_thermal_folder(folder: Path) -> tuple[ThermalScan, list[Path]]:
+    """The scan, and the files that it is made of."""
+    path = folder / MANIFEST_NAME
+    given = checked(read_toml(path, MANIFEST_VERSION), _Manifest, path, "thermal")
+    module = module_named(given.module, path)
+    names = tuple(printable(str(name)) for name in given.receivers)
+    if len(set(names)) < len(names):
+        raise InputError(path, "lists a receiver twice", "Give each its own name")
+    names = names or receiver_names(float(np.ptp(module.y_mm)))
+    paths = [inside(folder, frame.image, path) for frame in given.frames]
+    air, camera = given.weather, given.camera
+    if camera.emittance < 1 and camera.reflected_c is None:
+        remedy = "Add reflected_c under [camera]: the reflected temperature that it was set to"
+        raise InputError(path, "gives the camera an emittance under 1 alone", remedy)
+    sky_c = Weather.clear_sky_c(air.air_c) if air.sky_c is None else air.sky_c
+    scan = ThermalScan(
+        origin=str(folder),
+        module=module,
+        names=names,
+        frames=tuple(_frame(frame, given, names, path) for frame in given.frames),
+        read=lambda at: _temperatures_c(paths[at], camera, air.air_c),
+        weather=Weather(air.air_c, air.wind_m_s, sky_c, air.glass_gain_w_m),
+        tube=_tube(given.tube, path),
+        camera=InfraredCamera(
+            camera.pixel_mm,
+            camera.emittance,
+            camera.reflected_c or 0.0,
+            camera.accuracy_k,
+            camera.band_um,
+        ),
+        calibration_c=tuple((pair.camera_c, pair.thermocouple_c) for pair in given.calibration),
+        simulated=given.simulated,
+    )
+    return scan, list(dict.fromkeys([path, *paths]))
+
+
+def write_thermal_folder(scan: ThermalScan, folder: Path) -> None:
+    """Write a scan into a folder that does not exist yet."""
+    folder.mkdir()
+    for at, frame in enumerate(scan.frames):
+        if (path := folder / frame.image).suffix == ".csv":
+            np.savetxt(path, scan.read(at), "%.2f", ",")
+        else:
+            path.write_bytes(cv2.imencode(".tiff", scan.read(at).astype("f"))[1].tobytes())
+    document = {
+        "format_version": MANIFEST_VERSION,
+        "method": THERMAL,
+        "simulated": scan.simulated,
+        **design_entry(scan.module, folder),
+        "receivers": scan.names,
+        "fluid_c": scan.frames[0].fluid_c,
+        "weather": vars(scan.weather),
+        "camera": vars(scan.camera),
+        "tube": vars(scan.tube),
+        "calibration": [{"camera_c": a, "thermocouple_c": b} for a, b in scan.calibration_c],
+        "frames": [{"image": frame.image, "y_mm": frame.y_mm} for frame in scan.frames],
+    }
+    write_toml(folder / MANIFEST_NAME, document)
+
+
+def _tube(given: _Tube, path: Path) -> Tube:
+    tube = Tube(**msgspec.structs.asdict(given))
+    if not tube.absorber_mm < tube.bore_mm < tube.glass_mm:
+        remedy = "Give absorber_mm, bore_mm and glass_mm as rising diameters"
+        raise InputError(path, "the tube's diameters do not fit into each other", remedy)
+    emittances = np.polynomial.polynomial.polyval([0, 200, 400, 550], tube.absorber_emittance)
+    if not ((emittances > 0) & (emittances <= 1)).all():
+        remedy = "Give its polynomial in °C, from the constant term"
+        raise InputError(path, "absorber_emittance is not between 0 and 1 up to 550 °C", remedy)
+    return tube
+
+
+def _frame(frame: _Frame, given: _Manifest, names: tuple[str, ...], path: Path) -> ThermalFrame:
+    image, name = printable(frame.image), printable(str(frame.receiver))
+    if (fluid_c := given.fluid_c if frame.fluid_c is None else frame.fluid_c) is None:
+        raise InputError(path, f"has no fluid temperature for {image}", "Add fluid_c")
+    if (frame.receiver is None) == (frame.y_mm is None):
+        raise InputError(path, f"does not say where {image} is", "Give it either receiver or y_mm")
+    if frame.receiver is not None and name not in names:
+        remedy = f"Give one of {', '.join(names)}, or list the names in receivers"
+        raise InputError(path, f"has no receiver {name[:40]!r}", remedy)
+    receiver = None if frame.receiver is None else names.index(name)
+    return ThermalFrame(image, fluid_c, receiver, frame.y_mm, frame.reversed)
+
+
+def _temperatures_c(path: Path, camera: _Camera, air_c: float) -> Floats:
+    with reading(path), path.open("rb") as file:
+        is_picture = file.read(4).startswith(_PICTURES)
+    values = _picture(path, camera) if is_picture else Table(path, _SMALLEST_PX // 2).rows()
+    values = values[:, np.isfinite(values).any(axis=0)]
+    if min(values.shape) < _SMALLEST_PX:
+        raise InputError(
+            path, f"holds {values.shape[1]} × {values.shape[0]} values: no frame", _EXPORT
+        )
+    if camera.count and (values[np.isfinite(values)] % 1 == 0).all():
+        values = camera.count[0] * values + camera.count[1]
+    frame_c = {"C": values, "K": values - KELVIN, "F": (values - 32) / 1.8}[camera.unit]
+    if not abs((usual_c := float(np.nanquantile(frame_c, 0.3))) - air_c) < _FARTHEST_FROM_AIR_K:
+        cause = f"reads about {usual_c:.0f} °C where the air has {air_c:g} °C"
+        raise InputError(path, cause, "Set unit and count under [camera] to what the file holds")
+    return np.asarray(frame_c)
+
+
+def _picture(path: Path, camera: _Camera) -> Floats:
+    try:
+        picture: Any = cv2.imdecode(np.fromfile(path, np.uint8), cv2.IMREAD_UNCHANGED)
+    except cv2.error:
+        picture = None
+    if picture is None:
+        raise InputError(path, "is cut off, or no frame", _EXPORT)
+    if picture.ndim > 2 or picture.dtype.itemsize == 1:
+        kind = "a colour picture" if picture.ndim > 2 else "an 8-bit picture"
+        raise InputError(path, f"is {kind}, not a radiometric frame", _EXPORT)
+    if picture.dtype.kind != "f" and not camera.count:
+        remedy = "Add count = [scale, offset] under [camera], as in [0.01, -273.15]"
+        raise InputError(path, "holds whole counts, and not temperatures", remedy)
+    return np.where(np.isfinite(picture), picture.astype(float), np.nan)

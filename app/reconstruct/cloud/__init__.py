@@ -1,0 +1,1 @@
+"""Point clouds from a laser scanner or another photogrammetry program."""

@@ -1,0 +1,145 @@
+"""The method for point clouds: points in any frame in, a `Surface` out."""
+
+from pathlib import Path
+
+import numpy as np
+
+from ...formats.cloud_file import read_cloud
+from ...formats.files import read_from
+from ...formats.panel_file import presets
+from ...model.arrays import Floats
+from ...model.cloud import CLOUD, UNITS_MM, CloudScan
+from ...model.errors import InputError
+from ...model.module import Module
+from ...model.panel import Panel, Parabola
+from ...model.progress import Progress
+from ...model.result import Options, Result
+from ...model.rigid import Rigid
+from ...optics.target_fit import panes_of
+from ..seating import is_deep, is_seated, onto_supports
+from .finding import find_mirror
+from .registration import EDGE_SLACK_MM, registered
+from .sampling import GOOD_NOISE_RAD, SMOOTHINGS_MM, Sampled, sample
+
+_OVER_SUPPORT_MM = 40.0
+_RIPPLE_MM = 200.0
+_TELLING_LOSS = 0.12
+_MANY_OUTLIERS = 0.25
+
+
+def measure(path: Path, options: Options, progress: Progress) -> Result:
+    progress("Reading the cloud", 0.0)
+    scan, paths = read_cloud(path, options)
+    return read_from(reconstruct(scan, progress), path, paths, options.hash_inputs)
+
+
+def reconstruct(scan: CloudScan, progress: Progress) -> Result:
+    progress("Finding the mirror", 0.3)
+    points = scan.points - np.median(scan.points[:: len(scan.points) // 10_000 + 1], axis=0)
+    panels = [_as_panel(scan)] if scan.design else list(presets().values())
+    found, is_either_way = find_mirror(scan, points, panels)
+    panel, points_mm = found.panel, points * UNITS_MM[found.unit]
+    progress("Registering it to the design", 0.5)
+    pose, excess_mm = registered(panel, found.panel_from_cloud, points_mm, scan.origin)
+    places_mm = pose.points(points_mm)
+    if seat := _seat(panel, places_mm):
+        places_mm = seat.points(places_mm)
+    progress("Smoothing it", 0.7)
+    panes_mm = [(pane.x_mm, pane.y_mm) for pane in panes_of(scan.design or panel)]
+    sampled = sample(panel, panes_mm, places_mm)
+    doubts = _doubts(panel, excess_mm, is_either_way)
+    by_edges = "along y" if is_deep(panel) else "in x and y"
+    return Result(
+        name="Simulated point cloud",
+        method=CLOUD,
+        panel=panel,
+        surface=sampled.surface,
+        warnings=(*doubts.values(), *_of_noise(sampled, len(points))),
+        settings=(
+            ("Design", "named by the user" if scan.design else "recognised by its shape"),
+            ("Unit", found.unit + ("" if scan.unit else ", by the cloud's size")),
+            (
+                "Points",
+                f"{sampled.points:,} of {len(points):,} used, {sampled.spacing_mm:.1f} mm apart",
+            ),
+            ("Their noise", f"{sampled.noise_mm:.2f} mm"),
+            ("Smoothing", f"a Gaussian window with σ = {sampled.smoothing_mm:.0f} mm"),
+            (
+                "Frame",
+                f"{by_edges} by the edges; else by {'the supports' if seat else 'the best fit'}",
+            ),
+        ),
+        simulated=scan.simulated,
+        distrust=next(iter(doubts), None),
+    )
+
+
+def _as_panel(scan: CloudScan) -> Panel:
+    """A module is mapped as one whole trough."""
+    assert scan.design
+    if not isinstance(module := scan.design, Module):
+        return module
+    if module.is_fresnel:
+        raise InputError(
+            scan.origin,
+            "is of a Fresnel module, whose rows turn",
+            "Give one row's cloud, as a panel",
+        )
+    parabola = Parabola(module.focal_mm, module.receiver_diameter_mm)
+    return Panel.unsupported("module", module.title, parabola, module.x_mm, module.y_mm)
+
+
+def _seat(panel: Panel, places_mm: Floats) -> Rigid | None:
+    """None unless the cloud reaches all four supports."""
+    if not is_seated(panel):
+        return None
+    heights_mm = []
+    for support_mm in panel.supports_mm:
+        x_mm, _, z_mm = places_mm[
+            (np.abs(places_mm[:, :2] - support_mm) < _OVER_SUPPORT_MM).all(axis=1)
+        ].T
+        off_mm = z_mm - panel.profile(x_mm)[0]
+        if not len(off_mm := off_mm[np.abs(off_mm) < 20]):
+            return None
+        heights_mm.append(np.median(off_mm))
+    return onto_supports(panel, np.array(heights_mm))
+
+
+def _doubts(panel: Panel, excess_mm: Floats, is_either_way: bool) -> dict[str, str]:
+    """Each warning stands under the few words in which a verdict refers to it."""
+    doubts = {}
+    if np.abs(excess_mm).max() >= EDGE_SLACK_MM:
+        doubts["the cloud's edges are not the design's"] = (
+            f"The cloud differs from the design by {excess_mm[0]:+z.0f} mm in width and "
+            f"{excess_mm[1]:+z.0f} mm in length, so its edges do not fix its place. It is centred "
+            "along y and fitted across, which can shift the map and hide a wrong focal length."
+        )
+    if is_either_way and is_seated(panel):
+        doubts["the panel may be turned end for end"] = (
+            "The shape does not show which edge is nearer the vertex, so the cloud's own axes "
+            "decided. Turn the cloud so that x points away from the vertex and z toward the focus."
+        )
+    return doubts
+
+
+def _of_noise(sampled: Sampled, points: int) -> list[str]:
+    warnings = []
+    cloud = f"{sampled.noise_mm:.2f} mm of noise on points {sampled.spacing_mm:.1f} mm apart"
+    loss = 1 - np.exp(-0.5 * (2 * np.pi * sampled.smoothing_mm / _RIPPLE_MM) ** 2)
+    if sampled.surface.slope_x is None:
+        fault = "sparse" if sampled.smoothing_mm > SMOOTHINGS_MM[-1] else "noisy"
+        warnings.append(
+            f"The cloud is too {fault} to give slopes: it has {cloud}. There are heights, but no "
+            "slopes and no intercept factor. Scan more densely, or from nearer."
+        )
+    elif loss > _TELLING_LOSS or sampled.slope_noise_rad > GOOD_NOISE_RAD:
+        warnings.append(
+            f"With {cloud}, the slopes are noisy by {1e3 * sampled.slope_noise_rad:.1f} mrad even "
+            f"when smoothed, and ripples {_RIPPLE_MM:g} mm long show {loss:.0%} too small. The "
+            "intercept factor may be too good."
+        )
+    if sampled.points < (1 - _MANY_OUTLIERS) * points:
+        warnings.append(
+            f"{1 - sampled.points / points:.0%} of the points are left out, as not on the mirror."
+        )
+    return warnings

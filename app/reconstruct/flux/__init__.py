@@ -1,0 +1,1 @@
+"""The flux under a Fresnel receiver, from a travelling bar of cells."""

@@ -1,0 +1,61 @@
+"""The optical error and the tracking offset that explain a lateral profile."""
+
+from dataclasses import dataclass
+from itertools import product
+
+import numpy as np
+from scipy.optimize import least_squares
+
+from ...model.arrays import Bools, Floats, rms
+from ...model.flux import Bar, FieldErrors
+from ...optics.fresnel_flux import FieldLight
+
+MOST_OPTICAL_DEG, MOST_TRACKING_DEG = 2.0, 1.5
+_STEP = 1e-3
+
+
+@dataclass(frozen=True)
+class ProfileFit:
+    errors: FieldErrors
+    uncertainty: FieldErrors
+    amplitude: float
+    misfit: float
+
+
+def fit_profile(
+    light: FieldLight, bar: Bar, travel_mm: Floats, profile_kw_m2: Floats, used: Bools
+) -> ProfileFit:
+    """The amplitude is free, so the thermogage, the mirrors' dirt and the DNI do not enter."""
+    seen = profile_kw_m2[used] / profile_kw_m2[used].max()
+
+    def traced(unknowns: Floats) -> Floats:
+        """The error's square is the unknown, as the profile is linear in it near zero."""
+        errors = FieldErrors(unknowns[0] ** 0.5, unknowns[1])
+        return light.flux_kw_m2(errors, bar.x_mm[used], bar.cell_mm, travel_mm)[:, 0] + 1e-9
+
+    def misses(unknowns: Floats) -> Floats:
+        model = traced(unknowns)
+        return np.asarray(model * (model @ seen) / (model @ model) - seen)
+
+    def rates(unknowns: Floats) -> Floats:
+        """Over steps that the trace's own roughness does not disturb."""
+        ahead = np.array([misses(unknowns + step) for step in _STEP * np.eye(2)])
+        return np.asarray((ahead - misses(unknowns)).T / _STEP)
+
+    starts = map(np.array, product((0.01, 0.16), np.linspace(-1, 1, 11)))
+    found = least_squares(
+        misses,
+        min(starts, key=lambda start: rms(misses(start))),
+        bounds=((0, -MOST_TRACKING_DEG), (MOST_OPTICAL_DEG**2, MOST_TRACKING_DEG)),
+        jac=rates,
+        x_scale=0.05,
+    )
+    (square, tracking_deg), model = found.x.tolist(), traced(found.x)
+    variance = 2 * found.cost / (len(seen) - 3)
+    u_square, u_tracking = variance**0.5 * np.linalg.norm(np.linalg.pinv(rates(found.x)), axis=1)
+    return ProfileFit(
+        errors=FieldErrors(square**0.5, tracking_deg),
+        uncertainty=FieldErrors(float((square + u_square) ** 0.5 - square**0.5), float(u_tracking)),
+        amplitude=float(model @ profile_kw_m2[used] / (model @ model)),
+        misfit=rms(found.fun),
+    )

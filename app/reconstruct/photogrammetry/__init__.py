@@ -1,0 +1,1 @@
+"""Photogrammetry: the places of targets, from photos whose poses are unknown."""

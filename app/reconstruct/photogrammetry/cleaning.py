@@ -1,0 +1,88 @@
+"""Settle a network, and leave out the sightings that are false."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from ...model.arrays import Bools
+from ...model.ring_code import CARD_RADII
+from ...model.targets import Dropped
+from .bundle import adjusted
+from .network import Network
+from .orientation import well_tied
+from .sightings import UNNAMED, Sightings, marker_of
+
+_FALSE_MEDIANS = 6.0
+_LEAST_FALSE_PX = 0.3
+_MOST_UNSQUARE = 0.15
+
+
+def false_past_px(network: Network, seen: Sightings) -> float:
+    return max(_FALSE_MEDIANS * float(np.median(network.miss_px(seen))), _LEAST_FALSE_PX)
+
+
+def settled(
+    network: Network, seen: Sightings, tolerance_px: float, free_lens: bool
+) -> tuple[Network, Sightings]:
+    """The network, of which no more is known than these sightings bear out."""
+    seen = seen.select(seen.point != UNNAMED)
+    for _ in range(3):
+        network = replace(network, points=network.intersected(seen, tolerance_px))
+        kept = well_tied(seen.select(network.miss_px(seen) < tolerance_px))
+        if not len(kept.photo):
+            break
+        network = adjusted(network, kept, false_past_px(network, kept) / 2, free_lens)
+        tolerance_px = min(tolerance_px, false_past_px(network, kept))
+    centres, points = network.centres.copy(), network.points.copy()
+    centres[~np.isin(range(len(centres)), kept.photo)] = np.nan
+    points[~np.isin(range(len(points)), kept.point)] = np.nan
+    return replace(network, centres=centres, points=points), kept
+
+
+def misshapen_markers(network: Network, names: list[str]) -> Bools:
+    """By point. A pattern that looks like a marker from two sides is still no square."""
+    is_false = np.zeros(len(network.points), bool)
+    for marker in {marker_of(name) for name in names if "." in name}:
+        own = [names.index(name) for corner in range(4) if (name := f"{marker}.{corner}") in names]
+        corners = network.points[own]
+        if len(own) == 4 and np.isfinite(corners).all():
+            sides = np.linalg.norm(corners - np.roll(corners, 1, axis=0), axis=1)
+            across = np.linalg.norm(corners[:2] - corners[2:], axis=1) / np.sqrt(2)
+            is_false[own] = np.abs(np.r_[sides, across] / sides.mean() - 1).max() > _MOST_UNSQUARE
+    return is_false
+
+
+def diameters(network: Network, seen: Sightings) -> np.ndarray:
+    """By point, at the network's scale."""
+    in_camera = network.in_cameras(seen.photo, network.points[seen.point])
+    sizes = seen.diameter_px * in_camera[:, 2] / network.lens.focal_px[0]
+    return np.array(
+        [
+            np.median(own) if len(own := sizes[seen.point == point]) else np.nan
+            for point in range(len(network.points))
+        ]
+    )
+
+
+def ring_segments(network: Network, seen: Sightings, coded: int) -> Bools:
+    """By point: plain discs on a coded target's card, which are pieces of its ring."""
+    apart = np.linalg.norm(network.points[:, None] - network.points[:coded], axis=-1)
+    is_on_card = apart < CARD_RADII / 2 * diameters(network, seen)[:coded]
+    return np.asarray(is_on_card.any(axis=1) & (np.arange(len(apart)) >= coded))
+
+
+def dropped(
+    network: Network, seen: Sightings, kept: Sightings, names: list[str], images: tuple[str, ...]
+) -> list[Dropped]:
+    """The coded sightings that were left out, one entry for each marker in each photo."""
+    seen = seen.select((seen.point != UNNAMED) & network.posed[seen.photo])
+    pairs = [each.photo * len(network.points) + each.point for each in (seen, kept)]
+    lost, counts = seen.select(~np.isin(pairs[0], pairs[1])), np.bincount(seen.point)
+    reasons = {}
+    for photo, point, miss_px in zip(lost.photo, lost.point, network.miss_px(lost), strict=True):
+        if network.located[point]:
+            reason = f"{miss_px:.1f} px from its place" if miss_px < np.inf else "behind the camera"
+        else:
+            reason = "in no other photo" if counts[point] == 1 else "the photos do not agree on it"
+        reasons[marker_of(names[point]), images[photo]] = reason
+    return [Dropped(*key, reason) for key, reason in reasons.items()]

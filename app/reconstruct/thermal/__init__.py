@@ -1,0 +1,1 @@
+"""The receivers' vacuum, from infrared frames."""

@@ -1,0 +1,210 @@
+"""The surface-temperature method: infrared frames in, each receiver's state and heat loss out."""
+
+from dataclasses import dataclass
+from pathlib import Path
+
+import cv2
+import numpy as np
+
+from ...formats.exhibits import exhibit, rgb_of, scale_key, shaded
+from ...formats.files import read_from
+from ...formats.thermal_folder import read_thermal_folder
+from ...model.arrays import Floats, rms
+from ...model.errors import InputError, listed
+from ...model.progress import Progress
+from ...model.result import Options
+from ...model.station import Exhibit
+from ...model.thermal import SeenReceiver, ThermalFrame, ThermalScan, ThermalSurvey
+from ...optics.heat_balance import vacuum
+from ...optics.radiometry import surface_c
+from .tube import Band, find_tube
+
+_BELLOWS_MM = 150.0
+_STEP_MM = 25.0
+_SHORTEST_MM = 300.0
+_LINE_SPAN_K = 10.0
+_BEYOND_PAIRS_K = 30.0
+_UNEVEN_K = 15.0
+_MOST_EXHIBITS = 8
+_OUTLINE = "#19c3d6"
+
+
+@dataclass(frozen=True, eq=False)
+class _Reading:
+    frame: ThermalFrame
+    y_mm: Floats
+    glass_c: Floats
+    is_clipped: bool
+
+
+def measure(folder: Path, options: Options, progress: Progress) -> ThermalSurvey:
+    scan, paths = read_thermal_folder(folder)
+    return read_from(reconstruct(scan, progress), folder, paths, options.hash_inputs)
+
+
+def reconstruct(scan: ThermalScan, progress: Progress) -> ThermalSurvey:
+    line, warnings = _calibration(scan)
+    width_px = scan.tube.glass_mm / scan.camera.pixel_mm
+    readings: list[_Reading] = []
+    exhibits: list[Exhibit] = []
+    blank: list[str] = []
+    doubtful: list[str] = []
+    for at, frame in enumerate(scan.frames):
+        progress("Finding the tube", at / len(scan.frames))
+        frame_c = scan.read(at)
+        band = find_tube(frame_c, width_px)
+        if band and not band.has_rival:
+            readings.append(_reading(scan, frame, frame_c, band, line))
+        else:
+            (doubtful if band else blank).append(frame.image)
+        if len(exhibits) < _MOST_EXHIBITS:
+            exhibits.append(_picture(frame.image, frame_c, band))
+    causes = [
+        f"{words} of the tube's width, {width_px:.0f} px, is in {listed(images)}"
+        for words, images in (("no band", blank), ("more than one band", doubtful))
+        if images
+    ]
+    if not readings:
+        remedy = "Check pixel_mm under [camera], and that the fluid is hot"
+        raise InputError(scan.origin, f"no glass tube is found: {'; '.join(causes)}", remedy)
+    warnings += [f"Left out: {cause}." for cause in causes]
+    receivers = tuple(_receiver(scan, at, readings) for at in range(len(scan.names)))
+    return ThermalSurvey(
+        name="Simulated infrared survey",
+        simulated=scan.simulated,
+        warnings=(*warnings, *_doubts(scan, receivers, readings)),
+        settings=_settings(scan, line),
+        exhibits=tuple(exhibits),
+        module=scan.module,
+        tube=scan.tube,
+        weather=scan.weather,
+        receivers=receivers,
+    )
+
+
+def _corrected_c(scan: ThermalScan, read_c: Floats) -> Floats:
+    return surface_c(read_c, scan.tube.glass_emittance, scan.weather.sky_c, scan.camera)
+
+
+def _calibration(scan: ThermalScan) -> tuple[Floats, list[str]]:
+    """Gain and offset, from the corrected reading to the thermocouple's."""
+    if not scan.calibration_c:
+        return np.array([1.0, 0.0]), []
+    read_c, true_c = np.transpose(scan.calibration_c)
+    seen_c = _corrected_c(scan, read_c)
+    line = np.array([1.0, np.mean(true_c - seen_c)])
+    if np.ptp(seen_c) >= _LINE_SPAN_K:
+        line = np.polyfit(seen_c, true_c, 1)
+    if not 0.7 < line[0] < 1.4 or np.abs(true_c - seen_c).max() > 30:
+        cause = "the calibration's camera and thermocouple temperatures do not go together"
+        raise InputError(scan.origin, cause, "Give both in °C, of the same place on the glass")
+    if (off_k := rms(np.polyval(line, seen_c) - true_c)) > scan.camera.accuracy_k / 2:
+        return line, [f"The thermocouples are {off_k:.1f} °C RMS from their calibration line."]
+    return line, []
+
+
+def _reading(
+    scan: ThermalScan, frame: ThermalFrame, frame_c: Floats, band: Band, line: Floats
+) -> _Reading:
+    along_px, read_c = band.core(frame_c)
+    middle_mm = frame.y_mm if frame.y_mm is not None else np.mean(scan.span_mm(frame.receiver or 0))
+    y_mm = middle_mm + along_px * scan.camera.pixel_mm * (-1 if frame.is_reversed else 1)
+    is_flat = np.mean(read_c > np.nanmax(frame_c) - 1e-3) > 0.5
+    is_clipped = bool(
+        is_flat and np.nanmedian(np.abs(np.diff(frame_c))) > 0
+    )  # as all else is noisy
+    return _Reading(
+        frame, y_mm, np.polyval(line, _corrected_c(scan, np.median(read_c, 1))), is_clipped
+    )
+
+
+def _receiver(scan: ThermalScan, receiver: int, readings: list[_Reading]) -> SeenReceiver:
+    name, span_mm = scan.names[receiver], scan.span_mm(receiver)
+    low_mm, high_mm = span_mm[0] + _BELLOWS_MM, span_mm[1] - _BELLOWS_MM
+    parts = [
+        (each, own)
+        for each in readings
+        if each.frame.receiver in (None, receiver)
+        and (own := (each.y_mm > low_mm) & (each.y_mm < high_mm)).any()
+        and np.ptp(each.y_mm[own]) >= min(_SHORTEST_MM, float(np.ptp(each.y_mm)) / 2)
+    ]
+    if not parts:
+        return SeenReceiver(name, span_mm, np.zeros(0), np.zeros(0))
+    steps = np.round(np.concatenate([each.y_mm[own] for each, own in parts]) / _STEP_MM)
+    seen_c = np.concatenate([each.glass_c[own] for each, own in parts])
+    places, step = np.unique(steps, return_inverse=True)
+    profile_c = np.bincount(step, seen_c) / np.bincount(step)
+    fluid_c = float(np.mean([each.frame.fluid_c for each, _ in parts]))
+    glass_c, is_least = float(np.median(profile_c)), any(each.is_clipped for each, _ in parts)
+    found = vacuum(scan.tube, fluid_c, glass_c, scan.weather, scan.camera.accuracy_k, is_least)
+    return SeenReceiver(name, span_mm, places * _STEP_MM, profile_c, fluid_c, glass_c, found)
+
+
+def _doubts(
+    scan: ThermalScan, receivers: tuple[SeenReceiver, ...], readings: list[_Reading]
+) -> list[str]:
+    seen = [each for each in receivers if each.glass_c is not None]
+    pairs_c = [true_c for _, true_c in scan.calibration_c]
+    names = {
+        "No frame shows the receiver {}.": [each.name for each in receivers if not each.vacuum],
+        "The tube in {} is hotter than the camera's range. Choose a higher one.": [
+            each.frame.image for each in readings if each.is_clipped
+        ],
+        f"The glass of receiver {{}} differs along it by more than {_UNEVEN_K:g} °C, which a lost "
+        "vacuum does not explain. Look at its profile.": [
+            each.name
+            for each in seen
+            if np.ptp(np.quantile(each.profile_c, (0.1, 0.9))) > _UNEVEN_K
+        ],
+        "The glass of receiver {} is far outside the thermocouples' range, so their calibration "
+        "may not hold there.": [
+            each.name
+            for each in seen
+            if pairs_c
+            and not min(pairs_c) - _BEYOND_PAIRS_K
+            < (each.glass_c or 0)
+            < max(pairs_c) + _BEYOND_PAIRS_K
+        ],
+    }
+    return [text.format(listed(own)) for text, own in names.items() if own]
+
+
+def _settings(scan: ThermalScan, line: Floats) -> tuple[tuple[str, str], ...]:
+    tube, camera, pairs = scan.tube, scan.camera, len(scan.calibration_c)
+    emittance = " + ".join(
+        f"{term:g}{('', ' T', ' T²', ' T³')[power]}"
+        for power, term in enumerate(tube.absorber_emittance)
+        if term
+    )
+    return (
+        ("Absorber", f"{tube.absorber_mm:g} mm, emittance {emittance} (T in °C)"),
+        ("Glass", f"{tube.bore_mm:g} to {tube.glass_mm:g} mm, emittance {tube.glass_emittance:g}"),
+        ("Sunlight absorbed in the glass", f"{scan.weather.glass_gain_w_m:g} W/m"),
+        ("Camera", f"±{camera.accuracy_k:g} °C, set to an emittance of {camera.emittance:g}"),
+        (
+            "Thermocouple calibration",
+            f"{line[0]:.4f} × T {line[1]:+.2f} °C, from {pairs} reading{'s' * (pairs > 1)}"
+            if pairs
+            else "none",
+        ),
+    )
+
+
+def _picture(image: str, frame_c: Floats, band: Band | None) -> Exhibit:
+    low_c, high_c = np.nanquantile(frame_c, (0.01, 0.99))
+    shares = (frame_c - low_c) / max(high_c - low_c, 0.1)
+    rgb = np.ascontiguousarray(shaded(shares, np.isfinite(frame_c), cv2.COLORMAP_INFERNO))
+    key = scale_key(cv2.COLORMAP_INFERNO, *(f"{c:.0f} °C" for c in np.linspace(low_c, high_c, 5)))
+    if band:
+        reach_px, half_px = np.hypot(*frame_c.shape), band.width_px / 2
+        rims_px = band.places_px(np.array([-reach_px, reach_px]), np.array([-half_px, half_px]))
+        cv2.polylines(
+            rgb,
+            list(rims_px.swapaxes(0, 1).round().astype(np.int32, "C")),
+            False,
+            rgb_of(_OUTLINE),
+            1,
+            cv2.LINE_AA,
+        )
+        key.append(("The tube as found", _OUTLINE))
+    return exhibit(image, "as the camera read it", rgb, key)

@@ -1,0 +1,115 @@
+"""Find the glass tube in an infrared frame: a straight band, at any angle."""
+
+from dataclasses import dataclass
+
+import cv2
+import numpy as np
+
+from ...model.arrays import Floats, robust_sd
+
+_CORE = 0.2
+"""Of the width, on each side of the axis. Toward the rims the glass mirrors ever more sky."""
+_WIDTH_SLACK = 1.3
+_LEAST_STEP_K = 0.5
+_RIVAL = 0.5
+_COLD_WORTH = 0.3
+"""Of a band that is colder than what is beside it, as an intact tube over hot ground is."""
+
+
+@dataclass(frozen=True, eq=False)
+class Band:
+    middle_px: Floats
+    along: Floats
+    """To the right, or down if it is upright."""
+    width_px: float
+    has_rival: bool
+    """Another band in the frame could be the tube too."""
+
+    def places_px(self, along_px: Floats, across_px: Floats) -> Floats:
+        """Indexed [along, across]."""
+        normal = np.array([-self.along[1], self.along[0]])
+        line_px = self.middle_px + along_px[:, None, None] * self.along
+        return np.asarray(line_px + across_px[:, None] * normal)
+
+    def core(self, frame_c: Floats) -> tuple[Floats, Floats]:
+        """Pixels from its middle, and the readings there, indexed [along, across]."""
+        along_px = _steps_px(frame_c)
+        across_px = np.linspace(-_CORE, _CORE, 7) * self.width_px
+        read_c = _sampled(frame_c, self.places_px(along_px, across_px))
+        whole = np.isfinite(read_c).all(axis=1)
+        return along_px[whole], read_c[whole]
+
+
+def find_tube(frame_c: Floats, width_px: float) -> Band | None:
+    """The band with the two strongest edges, among those of about this width."""
+    smooth = np.asarray(cv2.GaussianBlur(frame_c.astype("f"), (0, 0), 1.0), "f")
+    centre_px, steps_px = (np.array(frame_c.shape[::-1]) - 1) / 2, _steps_px(frame_c)
+
+    def profile_c(angle_rad: float) -> Floats:
+        """Across the frame. The median passes over bellows and posts."""
+        line = Band(centre_px, np.array([np.cos(angle_rad), np.sin(angle_rad)]), 0.0, False)
+        seen = np.sort(_sampled(smooth, line.places_px(steps_px[::8], steps_px)), axis=0)
+        counts = np.isfinite(seen).sum(axis=0)
+        return np.where(counts > len(seen) / 4, seen[counts // 2 - 1, range(len(counts))], np.nan)
+
+    def sharpness(angle_rad: float) -> float:
+        return float(np.nansum(np.diff(profile_c(angle_rad)) ** 2))
+
+    angle_rad = _rough_angle_rad(smooth)
+    for reach_rad in (0.03, 0.006):
+        angle_rad = max(angle_rad + np.linspace(-reach_rad, reach_rad, 9), key=sharpness)
+    bands = _bands(profile_c(angle_rad), width_px)
+    if not bands:
+        return None
+    score, first, last = bands[0]
+    has_rival = any(s > _RIVAL * score and (b <= first or a >= last) for s, a, b in bands)
+    along = np.array([np.cos(angle_rad), np.sin(angle_rad)])
+    across_px = steps_px[0] + (first + last) / 2
+    along_px = along * np.sign(along[np.abs(along).argmax()])
+    return Band(centre_px + across_px * along[::-1] * (-1, 1), along_px, last - first, has_rival)
+
+
+def _bands(profile_c: Floats, width_px: float) -> list[tuple[float, float, float]]:
+    """Each one's step (K) and its two edges, the best first."""
+    rises = np.nan_to_num(np.gradient(profile_c))
+    size = np.abs(rises)
+    least = max(5 * robust_sd(rises[rises != 0]) if rises.any() else 0, _LEAST_STEP_K / 4)
+    peaks = (
+        np.flatnonzero((size[1:-1] >= size[:-2]) & (size[1:-1] > size[2:]) & (size[1:-1] > least))
+        + 1
+    )
+    narrowest_px, widest_px = width_px / _WIDTH_SLACK, width_px * _WIDTH_SLACK
+    bands = []
+    for first in peaks.tolist():
+        for last in peaks[(peaks - first >= narrowest_px) & (peaks - first <= widest_px)]:
+            step = min(size[first], size[last])
+            if rises[first] * rises[last] < 0 and size[first + 2 : last - 1].max(initial=0) <= step:
+                worth = 1.0 if rises[first] > 0 else _COLD_WORTH
+                bands.append((float(worth * step), _edge(size, first), _edge(size, last)))
+    return sorted(bands, reverse=True)
+
+
+def _edge(size: Floats, peak: int) -> float:
+    near = size[peak - 1 : peak + 2]
+    return float(peak + (near[2] - near[0]) / (2 * (2 * near[1] - near[0] - near[2])))
+
+
+def _rough_angle_rad(smooth: Floats) -> float:
+    right, down = (np.nan_to_num(cv2.Sobel(smooth, cv2.CV_32F, *way)) for way in ((1, 0), (0, 1)))
+    energy, edges_rad = np.histogram(
+        np.arctan2(right, -down) % np.pi, 90, (0, np.pi), weights=right**2 + down**2
+    )
+    best = (energy + np.roll(energy, 1)).argmax()
+    return float(edges_rad[best])
+
+
+def _steps_px(frame_c: Floats) -> Floats:
+    reach_px = int(np.hypot(*frame_c.shape) / 2)
+    return np.arange(-reach_px, reach_px + 1.0)
+
+
+def _sampled(frame_c: Floats, places_px: Floats) -> Floats:
+    right, down = (np.ascontiguousarray(places_px[..., axis], "f") for axis in (0, 1))
+    seen = cv2.remap(frame_c.astype("f"), right, down, cv2.INTER_LINEAR)
+    inside = (places_px >= 0) & (places_px <= np.array(frame_c.shape[::-1]) - 1)
+    return np.where(inside.all(axis=-1), seen, np.nan)
