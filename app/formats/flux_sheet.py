@@ -87,6 +87,7 @@ def flux_sheet(survey: FluxSurvey) -> Sheet:
 
 def _fitted_facts(found: MeasuredFlux) -> list[tuple[str, str]]:
     errors, doubt = found.errors, found.uncertainty
+    unlit = ", ".join(str(cell + 1) for cell in found.unlit_cells)
     return [
         ("Optical error", f"{errors.optical_deg:.3f}° ± {max(doubt.optical_deg, 0.001):.3f}°"),
         (
@@ -94,6 +95,7 @@ def _fitted_facts(found: MeasuredFlux) -> list[tuple[str, str]]:
             f"{number_text(errors.tracking_deg, 3, True)}° ± {max(doubt.tracking_deg, 0.001):.3f}°",
         ),
         ("Peak of the map", f"{found.flux_kw_m2.max():.1f} kW/m²"),
+        *[("Cells too dark to check", unlit)] * bool(unlit),
     ]
 
 
@@ -124,6 +126,7 @@ def _measured_json(survey: FluxSurvey, found: MeasuredFlux) -> dict[str, Any]:
         "profile": {"x_mm": survey.bar.x_mm.tolist(), "flux_kw_m2": found.profile_kw_m2.tolist()},
         "peak_kw_m2": float(found.flux_kw_m2.max()),
         "dead_cells": [cell + 1 for cell in found.dead_cells],
+        "unlit_cells": [cell + 1 for cell in found.unlit_cells],
     }
 
 

@@ -88,8 +88,8 @@ def uncertainty_note(figures: Figures) -> str | None:
     if figures.uncertainties.has_calibration:
         return "The uncertainty is that of the spots and of the calibration together."
     return (
-        "The uncertainty is that of the spots alone. The calibration's, which is usually far "
-        "larger, is known only for settings from a water calibration."
+        "The uncertainty is that of the noise alone. The instrument's calibration usually adds far "
+        "more, which is known only for a lab scan with settings from a water calibration."
     )
 
 

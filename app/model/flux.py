@@ -12,6 +12,10 @@ from .site import SiteResult
 
 FLUX_MAPPING = "flux"
 OVERLAY_DEG = (0.0, 0.1, 0.2)
+LIT_SHARE = 0.005
+"""Of the peak."""
+TRAVEL_SHARE = 0.96
+"""Of the rows' length: the prototype's bar travels 4.8 of 5 m."""
 
 
 @dataclass(frozen=True)
@@ -142,15 +146,23 @@ class MeasuredFlux:
     power: PowerBalance
     errors: FieldErrors
     uncertainty: FieldErrors
-    """Standard, of the fit alone."""
+    """The fit's standard one or, if more, the most that leaving out one cell would change."""
     amplitude: float
     """The measured flux over the fitted trace's."""
     misfit: float
     """The RMS of what the trace leaves of the lateral profile, over its peak."""
+    worst_cell: int
+    """From 0: without it, the trace would fit best."""
 
     @property
     def profile_kw_m2(self) -> Floats:
         return np.asarray(self.flux_kw_m2.mean(axis=1))
+
+    @property
+    def unlit_cells(self) -> list[int]:
+        """From 0. A dead one among them would read the same."""
+        is_dark = self.profile_kw_m2 < LIT_SHARE * self.flux_kw_m2.max()
+        return [cell for cell in np.flatnonzero(is_dark).tolist() if cell not in self.dead_cells]
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)

@@ -5,12 +5,10 @@ import math
 import numpy as np
 
 from ..model.arrays import Floats
-from ..model.flux import OVERLAY_DEG, FieldErrors, FluxSurvey
+from ..model.flux import OVERLAY_DEG, TRAVEL_SHARE, FieldErrors, FluxSurvey
 from .fresnel_flux import FieldLight
 
 _STEPS = 81
-_TRAVEL = 0.96
-"""Of the rows' length, where no bar has travelled."""
 
 
 class FluxProfiles:
@@ -18,7 +16,7 @@ class FluxProfiles:
         self.survey, self.light = survey, FieldLight(survey.field, survey.sun)
         reach_mm = 0.57 * max(survey.bar.width_mm, survey.field.receiver_width_mm)
         self.x_mm = (survey.bar.middle_x_mm + np.linspace(-1, 1, _STEPS) * reach_mm).round(2)
-        self.y_edges_mm: Floats = np.linspace(-0.5, 0.5, 97) * _TRAVEL * survey.field.length_mm
+        self.y_edges_mm: Floats = np.linspace(-0.5, 0.5, 97) * TRAVEL_SHARE * survey.field.length_mm
         if survey.measured:
             self.y_edges_mm = survey.measured.y_edges_mm
 

@@ -14,15 +14,13 @@ from ..formats.files import check_new_folder, written_whole
 from ..formats.flux_folder import write_flux_folder
 from ..model.arrays import Bools, Floats, dot, reflect, unit
 from ..model.errors import check_range
-from ..model.flux import Bar, FieldErrors, FluxLog, FresnelField, Sunlight
+from ..model.flux import TRAVEL_SHARE, Bar, FieldErrors, FluxLog, FresnelField, Sunlight
 from ..model.rigid import rotation_about
 from ..model.tracing import SUN_HALF_ANGLE_RAD
 from ..optics.intercept import sunlight_module
 
 _RAYS_PER_ROW = 150_000
 _STEP_MM = 20.0
-_TRAVEL = 0.96
-"""Of the rows' length."""
 _MILLIVOLTS_PER_KW_M2 = 3.7
 _CELL_SPREAD = 0.002
 _Y = np.array([0.0, 1.0, 0.0])
@@ -48,7 +46,7 @@ class FluxRig:
 def simulate_flux(rig: FluxRig) -> tuple[FluxLog, float]:
     """The log, and the true power in kW that reaches the bar's plane."""
     bar, random = Bar(), np.random.default_rng(rig.seed)
-    half = round(_TRAVEL * rig.field.length_mm / 2 / _STEP_MM)
+    half = round(TRAVEL_SHARE * rig.field.length_mm / 2 / _STEP_MM)
     y_mm = np.arange(-half, half + 1) * _STEP_MM
     bins_mm = (
         np.add.outer(bar.x_mm, (-bar.cell_mm / 2, bar.cell_mm / 2)).ravel(),

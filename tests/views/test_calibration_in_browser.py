@@ -24,7 +24,7 @@ def test_each_aspect_has_its_own_map_and_figures(app):
     for label, title, figure in (
         ("Own shape", "Own shape, slope x (mrad)", "Intercept at 70°"),
         ("Mounting", "Mounting, slope x (mrad)", "Raise by (mm)"),
-        ("Uncertainty", "Standard uncertainty, slope x (mrad)", "that of the spots alone"),
+        ("Uncertainty", "Standard uncertainty, slope x (mrad)", "that of the noise alone"),
     ):
         app.press(label)
         assert title in app.text("legend")

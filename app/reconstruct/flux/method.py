@@ -8,7 +8,7 @@ from ...formats.files import read_from
 from ...formats.flux_folder import read_flux_folder
 from ...model.arrays import Bools, Floats, interpolated, robust_sd
 from ...model.errors import InputError, numbered
-from ...model.flux import FieldErrors, FluxLog, FluxSurvey, MeasuredFlux, PowerBalance
+from ...model.flux import LIT_SHARE, FieldErrors, FluxLog, FluxSurvey, MeasuredFlux, PowerBalance
 from ...model.progress import Progress
 from ...model.result import Options
 from ...optics.fresnel_flux import FieldLight
@@ -16,10 +16,11 @@ from .profile_fit import MOST_TRACKING_DEG, ProfileFit, fit_profile
 
 _STEP_MM = 50.0
 _FEWEST_CELLS = 5
-_LIT, _BRIGHT = 0.005, 0.1
-"""Shares of the peak."""
+_BRIGHT = 0.1
+"""Of the peak."""
 _FAILING, _PART_OF_TRAVEL = 0.2, 0.03
 _POOR_FIT = 0.02
+_UNSURE_DEG = 0.02
 _TELLING_PERCENT = 15.0
 _MOST_ESTIMATED = 0.4
 
@@ -64,7 +65,7 @@ def reconstruct(log: FluxLog, progress: Progress) -> FluxSurvey:
     return FluxSurvey(
         name="Simulated flux log",
         simulated=log.simulated,
-        warnings=(*_doubts(measured, traced, gap_share), *warnings),
+        warnings=(*_doubts(measured, gap_share), *warnings),
         settings=(
             ("Cells' calibration", calibration),
             ("Theoretical power", "as given" if log.theory_kw else "traced"),
@@ -106,17 +107,19 @@ def _dead_cells(log: FluxLog, light: FieldLight, edges_mm: Floats, signals: Floa
     peak, bar = float(np.quantile(signals, 0.98)), log.bar
 
     def fails(due: Floats) -> Bools:
-        is_dark = (due > _LIT * peak) & (signals < _FAILING * due)
+        is_dark = (due > LIT_SHARE * peak) & (signals < _FAILING * due)
         return np.asarray(is_dark.mean(axis=1) > _PART_OF_TRAVEL)
 
     # A constant zero is right for a cell in the dark, unless the others show noise there.
     is_stuck = np.ptp(signals, axis=1) < 1e-9 * peak
-    is_stuck &= (np.abs(signals[:, 0]) > _LIT * peak) | (is_stuck.sum() == 1 and signals.min() < 0)
+    is_stuck &= (np.abs(signals[:, 0]) > LIT_SHARE * peak) | (
+        is_stuck.sum() == 1 and signals.min() < 0
+    )
     dead = is_stuck | (np.isfinite(log.signals).mean(axis=0) < 0.5)
     live = signals * ~dead[:, None]
     dead |= fails(np.minimum(np.maximum.accumulate(live), np.maximum.accumulate(live[::-1])[::-1]))
     # A cell at the light's edge has no lit neighbour beyond it, so the trace must tell.
-    lit = np.flatnonzero(live.max(axis=1) > _LIT * peak)
+    lit = np.flatnonzero(live.max(axis=1) > LIT_SHARE * peak)
     for edge in {lit.min(initial=bar.cells) - 1, lit.max(initial=-1) + 1, 0, bar.cells - 1}:
         used = ~dead & (np.arange(bar.cells) != edge)
         if 0 <= edge < bar.cells and np.sum(used[lit]) > 3 and used.sum() >= _FEWEST_CELLS:
@@ -148,19 +151,20 @@ def _gain(log: FluxLog) -> tuple[float, list[str]]:
     return gain, warnings
 
 
-def _doubts(measured: MeasuredFlux, traced_kw_m2: Floats, gap_share: float) -> list[str]:
+def _doubts(measured: MeasuredFlux, gap_share: float) -> list[str]:
     power, warnings = measured.power, []
     if dead := [cell + 1 for cell in measured.dead_cells]:
         warnings.append(
             f"Dead {numbered('cell', dead)}: stuck, or dark in the light. The fit leaves "
             "such a cell out, and its flux is the fitted trace's."
         )
-    if measured.misfit > _POOR_FIT or abs(measured.errors.tracking_deg) > 0.99 * MOST_TRACKING_DEG:
-        off = (measured.flux_kw_m2 - traced_kw_m2).mean(axis=1)
+    unsure_deg = max(vars(measured.uncertainty).values())
+    is_at_limit = abs(measured.errors.tracking_deg) > 0.99 * MOST_TRACKING_DEG
+    if measured.misfit > _POOR_FIT or unsure_deg > _UNSURE_DEG or is_at_limit:
         warnings.append(
             f"The trace misses the profile by {measured.misfit:.1%} of its peak, most at cell "
-            f"{np.abs(off).argmax() + 1}, so do not rely on the fitted errors. A cell may be weak "
-            "or dirty, a row out of step, or the field not as described."
+            f"{measured.worst_cell + 1}, and the fitted errors may be off by {unsure_deg:.2f}° or "
+            "more. A cell may be weak or dirty, a row out of step, or the field not as described."
         )
     if abs(power.error_percent) > _TELLING_PERCENT:
         warnings.append(

@@ -20,6 +20,7 @@ class ProfileFit:
     uncertainty: FieldErrors
     amplitude: float
     misfit: float
+    worst_cell: int
 
 
 def fit_profile(
@@ -51,11 +52,17 @@ def fit_profile(
         x_scale=0.05,
     )
     (square, tracking_deg), model = found.x.tolist(), traced(found.x)
-    variance = 2 * found.cost / (len(seen) - 3)
-    u_square, u_tracking = variance**0.5 * np.linalg.norm(np.linalg.pinv(rates(found.x)), axis=1)
+    terms = np.column_stack([rates(found.x), model / model.max()])
+    pulls = np.linalg.pinv(terms)
+    of_scatter = (2 * found.cost / (len(seen) - 3)) ** 0.5 * np.linalg.norm(pulls, axis=1)
+    # The fit bends to a weak cell in the flank, so the scatter alone would hide it.
+    if_left_out = found.fun / (1 - np.sum(terms * pulls.T, axis=1)).clip(1e-3)
+    of_one_cell = np.abs(pulls * if_left_out).max(axis=1)
+    u_square, u_tracking, _ = np.maximum(of_scatter, of_one_cell)
     return ProfileFit(
         errors=FieldErrors(square**0.5, tracking_deg),
         uncertainty=FieldErrors(float((square + u_square) ** 0.5 - square**0.5), float(u_tracking)),
         amplitude=float(model @ profile_kw_m2[used] / (model @ model)),
         misfit=rms(found.fun),
+        worst_cell=int(np.flatnonzero(used)[np.argmax(found.fun * if_left_out)]),
     )

@@ -45,20 +45,19 @@ def find_tube(frame_c: Floats, width_px: float) -> Band | None:
     smooth = np.asarray(cv2.GaussianBlur(frame_c.astype("f"), (0, 0), 1.0), "f")
     centre_px, steps_px = (np.array(frame_c.shape[::-1]) - 1) / 2, _steps_px(frame_c)
 
-    def profile_c(angle_rad: float) -> Floats:
-        """Across the frame. The median passes over bellows and posts."""
+    def lines_c(angle_rad: float) -> Floats:
+        """Indexed [along, across]."""
         line = Band(centre_px, np.array([np.cos(angle_rad), np.sin(angle_rad)]), 0.0, False)
-        seen = np.sort(_sampled(smooth, line.places_px(steps_px[::8], steps_px)), axis=0)
-        counts = np.isfinite(seen).sum(axis=0)
-        return np.where(counts > len(seen) / 4, seen[counts // 2 - 1, range(len(counts))], np.nan)
+        return _sampled(smooth, line.places_px(steps_px[::8], steps_px))
 
     def sharpness(angle_rad: float) -> float:
-        return float(np.nansum(np.diff(profile_c(angle_rad)) ** 2))
+        """By sums: a median of two unlike receivers can be sharpest at a wrong angle."""
+        return float(np.sum(np.nansum(np.diff(lines_c(angle_rad)), axis=0) ** 2))
 
     angle_rad = _rough_angle_rad(smooth)
-    for reach_rad in (0.03, 0.006):
+    for reach_rad in (0.12, 0.025, 0.005):
         angle_rad = max(angle_rad + np.linspace(-reach_rad, reach_rad, 9), key=sharpness)
-    bands = _bands(profile_c(angle_rad), width_px)
+    bands = _bands(_profile_c(lines_c(angle_rad)), width_px)
     if not bands:
         return None
     score, first, last = bands[0]
@@ -67,6 +66,12 @@ def find_tube(frame_c: Floats, width_px: float) -> Band | None:
     across_px = steps_px[0] + (first + last) / 2
     along_px = along * np.sign(along[np.abs(along).argmax()])
     return Band(centre_px + across_px * along[::-1] * (-1, 1), along_px, last - first, has_rival)
+
+
+def _profile_c(lines_c: Floats) -> Floats:
+    """The median, which passes over bellows and posts."""
+    seen, counts = np.sort(lines_c, axis=0), np.isfinite(lines_c).sum(axis=0)
+    return np.where(counts > len(seen) / 4, seen[counts // 2 - 1, range(len(counts))], np.nan)
 
 
 def _bands(profile_c: Floats, width_px: float) -> list[tuple[float, float, float]]:

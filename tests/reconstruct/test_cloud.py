@@ -1,0 +1,106 @@
+"""From a point cloud in any frame to a panel's maps."""
+
+from dataclasses import replace
+
+import numpy as np
+import pytest
+from scipy.interpolate import RegularGridInterpolator
+from scipy.spatial.transform import Rotation
+
+from tests.support.samples import (
+    DEFECTS,
+    errors_against,
+    errors_against_truth_file,
+    row_rms,
+    rows_of,
+)
+from troughscope.formats.module_file import module_presets
+from troughscope.formats.panel_file import presets
+from troughscope.formats.result_file import read_result, write_result
+from troughscope.model.cloud import CloudScan
+from troughscope.model.errors import InputError
+from troughscope.model.progress import silent
+from troughscope.reconstruct.cloud.method import reconstruct
+from troughscope.simulate.cloud_scan import CloudRig, simulate_cloud
+from troughscope.simulate.shape import Mirror
+
+ASKEW = Rotation.from_rotvec([2.1, -0.7, 1.2])
+
+
+def measured(panel, **rig):
+    return reconstruct(simulate_cloud(panel, DEFECTS, CloudRig(**{"points": 60_000} | rig)), silent)
+
+
+@pytest.mark.parametrize(
+    ("name", "rig"),
+    [
+        ("ls3-inner", {"noise_mm": 0.03}),
+        ("ls3-outer", {"noise_mm": 0.03, "outliers": 0.25, "seed": 1}),
+        ("ls3-inner", {"noise_mm": 0.0, "outliers": 0.0, "seed": 2}),
+    ],
+)
+def test_a_cloud_askew_among_strays_gives_the_true_shape(name, rig):
+    result = measured(presets()[name], **rig)
+    errors = errors_against(Mirror(result.panel, DEFECTS), result.surface)
+    assert (row_rms(errors) < (0.1, 0.4, 0.4)).all()
+    assert result.surface.measured.sum() > 0.95 * len(Mirror(result.panel, DEFECTS).truth().x_mm)
+    assert result.distrust is None
+
+
+def test_a_real_shape_is_recognised_and_its_edges_fix_it_along_the_axis(shared, inner):
+    """The truth of a rendered scan, resampled by SciPy. A slide would show in the slopes."""
+    truth = shared / "lab-scans/inner60/truth.csv"
+    rows = np.loadtxt(truth, delimiter=",", skiprows=1)
+    axes_mm = [np.unique(column) for column in rows.T[:2]]
+    off_mm = np.zeros([len(axis) for axis in axes_mm])
+    cells = tuple(np.searchsorted(*each) for each in zip(axes_mm, rows.T, strict=False))
+    off_mm[cells] = rows[:, 2] - inner.profile(rows[:, 0])[0]
+    between = RegularGridInterpolator(axes_mm, off_mm, bounds_error=False, fill_value=None)
+    spans_mm = np.transpose([inner.extent_x_mm, inner.extent_y_mm])
+    places_mm = np.random.default_rng(0).uniform(*spans_mm, (100_000, 2))
+    z_mm = inner.profile(places_mm[:, 0])[0] + between(places_mm)
+    points_cm = ASKEW.apply(np.column_stack([places_mm, z_mm])) / 10 + (900, -40, 3e4)
+    result = reconstruct(CloudScan("cloud", points_cm), silent)
+    errors, share = errors_against_truth_file(rows_of(result.surface), truth)
+    assert (result.panel.name, dict(result.settings)["Unit"][:2]) == ("ls3-inner", "cm")
+    assert (row_rms(errors) < (0.1, 0.3, 0.3)).all()
+    assert share > 0.95
+
+
+def test_a_noisy_cloud_gives_heights_alone_and_says_so(inner, tmp_path):
+    result = measured(inner, noise_mm=2.0, points=20_000)
+    assert result.surface.slope_x is result.surface.slope_y is None
+    assert "too noisy to give slopes" in result.warnings[0]
+    write_result(result, tmp_path / "result.h5")
+    assert np.array_equal(read_result(tmp_path / "result.h5").surface.z_mm, result.surface.z_mm)
+
+
+def test_a_cloud_that_lacks_an_edge_is_not_trusted(inner):
+    x_mm, y_mm = np.random.default_rng(0).uniform((-315, -345), (1295, 1000), (30_000, 2)).T
+    points_mm = ASKEW.apply(np.column_stack([x_mm, y_mm, inner.profile(x_mm)[0]]))
+    result = reconstruct(CloudScan("cloud", points_mm, inner), silent)
+    assert "edges" in result.distrust
+    assert "-345 mm in length" in result.warnings[0].replace("346", "345")
+
+
+@pytest.mark.parametrize("design", [None, "ls3-inner"])
+def test_what_is_no_mirror_is_refused(design):
+    ball_mm = np.random.default_rng(0).normal(size=(5000, 3))
+    ball_mm *= 820 / np.linalg.norm(ball_mm, axis=1, keepdims=True)
+    with pytest.raises(InputError, match="Crop it to the mirror"):
+        reconstruct(CloudScan("cloud", ball_mm, presets().get(design)), silent)
+
+
+@pytest.mark.thorough
+def test_a_whole_module_shows_its_raised_facet():
+    module, random, points_mm = module_presets()["ls3"], np.random.default_rng(0), []
+    for at, facet in enumerate(module.facets):
+        x_mm, y_mm = random.uniform(*np.transpose([facet.row.x_mm, facet.y_mm]), (20_000, 2)).T
+        z_mm = x_mm**2 / (4 * 1710) + 2.0 * (at == 9) + random.normal(0, 0.1, len(x_mm))
+        points_mm.append(np.column_stack([x_mm, y_mm, z_mm]))
+    turned_mm = Rotation.from_rotvec([0.2, 0.1, -0.4]).apply(np.vstack(points_mm))
+    surface = reconstruct(replace(CloudScan("", turned_mm), design=module), silent).surface
+    high = surface.z_mm - surface.x_mm**2 / (4 * 1710) > 1
+    middle_mm = surface.x_mm[high].mean(), surface.y_mm[high].mean()
+    raised = module.facets[9]
+    assert middle_mm == pytest.approx((np.mean(raised.row.x_mm), np.mean(raised.y_mm)), abs=10)
