@@ -33,7 +33,7 @@ class SiteView:
 
     def build_side(self) -> None:
         with html.Section(**marked("figures")):
-            html.Div("{{ site.headline }}")
+            html.Div("{{ site.headline }}", title=("site.title",))
             html.Div("{{ text }}", v_for="text in site.warnings", classes="ts-warning")
             with (
                 html.Table(classes="ts-table ts-facts mt-2"),
@@ -98,7 +98,8 @@ class SiteView:
         assert isinstance(scene, SiteScene)
         if scene is not self._scene:
             self._scene, self._framed = scene, None
-            state.update({"site": _texts(scene), "site_view": 0, "site_spot": None})
+            texts = _texts(scene) | {"title": self._workspace.title}
+            state.update({"site": texts, "site_view": 0, "site_spot": None})
             self._cards.show(
                 exhibit_cards([*scene.outputs.sheet.plots(SCREEN_INK), *scene.result.exhibits])
             )

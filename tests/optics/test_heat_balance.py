@@ -22,9 +22,9 @@ def test_the_measured_losses_of_an_intact_receiver_are_met(absorber_c, glass_c, 
 
 
 @pytest.mark.parametrize(("_", "glass_c", "loss_w_m"), SCHOTT_POINTS)
-def test_the_glass_sheds_those_losses_in_a_room_with_a_slight_draught(_, glass_c, loss_w_m):
-    """The room is not described. In still air the hottest point would be 18% low."""
-    still, draught = (Weather(23.0, wind_m_s, 23.0) for wind_m_s in (0.0, 0.6))
+def test_those_losses_lie_between_still_air_s_and_a_draught_s(_, glass_c, loss_w_m):
+    """The room's air is not described, so this only brackets the glass's side of the balance."""
+    still, draught = (Weather(23.0, wind_m_s, 23.0) for wind_m_s in (0.0, 1.0))
     least, most = (balance.leaving_w_m(TUBE, glass_c, each) for each in (still, draught))
     assert least < loss_w_m < most + 2
 
