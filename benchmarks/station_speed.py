@@ -25,9 +25,9 @@ for path in pathlib.Path(sys.argv[1]).glob("*.[pj][np]g"):
 """
 
 
-def baseline_seconds(folder):
+def baseline_seconds(folder, program=BASELINE):
     start = time.perf_counter()
-    subprocess.run([sys.executable, "-c", BASELINE, folder], check=True)
+    subprocess.run([sys.executable, "-c", program, folder], check=True)
     return time.perf_counter() - start
 
 

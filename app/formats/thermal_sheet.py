@@ -45,8 +45,9 @@ def thermal_sheet(survey: ThermalSurvey) -> Sheet:
         kind="receiver vacuum",
         headline=f"{survey.module.title}: {tally}",
         facts=[
-            ("Heat loss of the measured receivers", f"{total_w / 1000:.2f} kW"),
-            ("Air, sky", f"{number_text(weather.air_c, 1)}, {number_text(weather.sky_c, 1)} °C"),
+            ("Measured receivers' loss", f"{total_w / 1000:.2f} kW"),
+            ("Air", f"{number_text(weather.air_c, 1)} °C"),
+            ("Sky", f"{number_text(weather.sky_c, 1)} °C"),
             ("Wind", f"{weather.wind_m_s:g} m/s"),
             *reasons,
         ],

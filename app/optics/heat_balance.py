@@ -100,7 +100,8 @@ def vacuum(
     elif first == last == INTACT:  # radiation alone is then the surer figure
         return Vacuum(INTACT, floor, (least, span[1]), share)
     elif first == last:
-        note = "more heat than air carries, as with hydrogen or a damaged coating" * (low > 1.2)
+        excess = "more heat than air carries, as with hydrogen or a damaged coating"
+        note = excess if low > 1.2 else ""
         return Vacuum(first, loss, span, share, "the loss is at least this" if is_least else note)
     elif is_least:
         reason = "the glass is hotter than the camera's range"

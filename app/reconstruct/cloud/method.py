@@ -7,7 +7,7 @@ import numpy as np
 from ...formats.cloud_file import read_cloud
 from ...formats.files import read_from
 from ...formats.panel_file import presets
-from ...model.arrays import Floats
+from ...model.arrays import Floats, robust_sd
 from ...model.cloud import CLOUD, UNITS_MM, CloudScan
 from ...model.errors import InputError
 from ...model.module import Module
@@ -21,7 +21,8 @@ from .finding import find_mirror
 from .registration import EDGE_SLACK_MM, registered
 from .sampling import GOOD_NOISE_RAD, SMOOTHINGS_MM, Sampled, sample
 
-_OVER_SUPPORT_MM = 40.0
+_OVER_SUPPORT_MM = (40.0, 80.0, 160.0)
+_SEAT_MM = 0.04
 _RIPPLE_MM = 200.0
 _TELLING_LOSS = 0.12
 _MANY_OUTLIERS = 0.25
@@ -56,7 +57,7 @@ def reconstruct(scan: CloudScan, progress: Progress) -> Result:
         surface=sampled.surface,
         warnings=(*doubts.values(), *_of_noise(sampled, len(points))),
         settings=(
-            ("Design", "named by the user" if scan.design else "recognised by its shape"),
+            ("The design is", "named by the user" if scan.design else "recognised by its shape"),
             ("Unit", found.unit + ("" if scan.unit else ", by the cloud's size")),
             (
                 "Points",
@@ -93,15 +94,20 @@ def _seat(panel: Panel, places_mm: Floats) -> Rigid | None:
     """None unless the cloud reaches all four supports."""
     if not is_seated(panel):
         return None
-    heights_mm = []
+    off_mm = places_mm[:, 2] - panel.profile(places_mm[:, 0])[0]
+    is_near, heights_mm = np.abs(off_mm) < 20, []
     for support_mm in panel.supports_mm:
-        x_mm, _, z_mm = places_mm[
-            (np.abs(places_mm[:, :2] - support_mm) < _OVER_SUPPORT_MM).all(axis=1)
-        ].T
-        off_mm = z_mm - panel.profile(x_mm)[0]
-        if not len(off_mm := off_mm[np.abs(off_mm) < 20]):
-            return None
-        heights_mm.append(np.median(off_mm))
+        away_mm = np.abs(places_mm[:, :2] - support_mm).max(axis=1)
+        for reach_mm in _OVER_SUPPORT_MM:  # wider, or a noisy cloud would tilt as a whole
+            if not len(over_mm := off_mm[is_near & (away_mm < reach_mm)]):
+                return None
+            height_mm = np.median(over_mm)
+            if (
+                len(over_mm) > 20
+                and robust_sd(over_mm - height_mm) < _SEAT_MM * len(over_mm) ** 0.5
+            ):
+                break
+        heights_mm.append(height_mm)
     return onto_supports(panel, np.array(heights_mm))
 
 
@@ -128,9 +134,13 @@ def _of_noise(sampled: Sampled, points: int) -> list[str]:
     loss = 1 - np.exp(-0.5 * (2 * np.pi * sampled.smoothing_mm / _RIPPLE_MM) ** 2)
     if sampled.surface.slope_x is None:
         fault = "sparse" if sampled.smoothing_mm > SMOOTHINGS_MM[-1] else "noisy"
+        noise_mm = (
+            sampled.noise_mm * sampled.spacing_mm / (sampled.smoothing_mm * (4 * np.pi) ** 0.5)
+        )
         warnings.append(
-            f"The cloud is too {fault} to give slopes: it has {cloud}. There are heights, but no "
-            "slopes and no intercept factor. Scan more densely, or from nearer."
+            f"The cloud is too {fault} to give slopes: it has {cloud}. There are heights, noisy by "
+            f"{noise_mm:.2f} mm, but no slopes and no intercept factor. Scan more densely, or from "
+            "nearer."
         )
     elif loss > _TELLING_LOSS or sampled.slope_noise_rad > GOOD_NOISE_RAD:
         warnings.append(
