@@ -50,6 +50,19 @@ with (
         app.page.mouse.move(0, 0)
         app.page.screenshot(path=Path(__file__).with_name(picture))
 
+    for method, name, picture in (
+        ("Module's targets", "Simulated photogrammetry", "photogrammetry.png"),
+        ("Infrared", "Simulated infrared survey", "thermal.png"),
+        ("Flux log", "Simulated flux log", "flux.png"),
+    ):
+        for label in ("Simulate…", "A survey on site", method):
+            app.page.get_by_role("button", name=label).click()
+        app.part("simulate_dialog_go").click()
+        app.wait_for_result(name)
+        app.page.mouse.move(0, 0)
+        app.page.wait_for_timeout(1000)
+        app.page.screenshot(path=Path(__file__).with_name(picture))
+
     app.press("Lessons")
     app.press("5")
     app.slide("tilt_mrad", 0.73)
