@@ -32,7 +32,7 @@ class LensTable(msgspec.Struct, forbid_unknown_fields=True):
 
 
 def described(
-    path: Path, camera_path: Path, manifest: type[_Manifest], camera: type[LensTable]
+    path: Path, camera_path: Path, manifest: type[_Manifest], camera: type[LensTable], manual: str
 ) -> _Manifest:
     """A scan's description, with the camera of `camera_path`. Where another file gives the lens
     alone, the scan's own table still says where the camera stood."""
@@ -44,7 +44,7 @@ def described(
         place = set(camera.__struct_fields__) - set(LensTable.__struct_fields__)
         kept = {key: own[key] for key in place & own.keys()} if isinstance(own, dict) else {}
         document["camera"] = kept | other
-        checked(document["camera"], camera, camera_path)
-    given = checked(document, manifest, path)
-    checked(document["camera"], camera, camera_path).check(camera_path)
+        checked(document["camera"], camera, camera_path, manual)
+    given = checked(document, manifest, path, manual)
+    checked(document["camera"], camera, camera_path, manual).check(camera_path)
     return given

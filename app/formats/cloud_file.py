@@ -97,7 +97,7 @@ def _of_text(path: Path) -> Floats:
         text = io.StringIO(f"0 0 0\n{read_text(path)}")
         return np.loadtxt(text, usecols=(0, 1, 2), ndmin=2)[1:]
     except ValueError:
-        return Table(path).rows()[:, :3]
+        return Table(path, remedy="Export it with x, y and z in each line").rows()[:, :3]
 
 
 def _of_open3d(path: Path) -> Floats:

@@ -75,7 +75,7 @@ def read_fringe_folder(folder: Path, options: Options) -> tuple[FringeScan, list
     """The scan, and the files that it is made of."""
     path = folder / MANIFEST_NAME
     camera_path = options.calibration_file or path
-    given = described(path, camera_path, _Manifest, _Camera)
+    given = described(path, camera_path, _Manifest, _Camera, "fringe")
     if not (options.panel or given.panel):
         raise InputError(path, "names no panel", 'Add one, as in panel = "ls3-inner"')
     panel = options.panel or find_panel(str(given.panel), folder)

@@ -40,7 +40,13 @@ def marker_tables(folder: Path) -> tuple[tuple[ScaleBar, ...], tuple[Datum, ...]
 def _rows(path: Path, words: str, columns: int) -> Floats:
     if not path.is_file() or not re.search(rb"\d", path.read_bytes()):
         return np.zeros((0, columns))
-    rows = Table(path, fewest=2).rows()
-    if rows.shape[1] != columns or (rows[:, 0] % 1 != 0).any():
-        raise InputError(path, f"its rows are not {words}", "Correct it; lengths are in metres")
-    return rows
+    table = Table(path, fewest=2, remedy=f"Give {words} in each row")
+    rows, header = table.rows(), (table.header or "").lower()
+    is_in_order = re.findall(r"\b[xyz]\b", header) in ([], ["x", "y", "z"]) and not re.match(
+        r"\W*(rough )?([xyz]|distance)\b", header
+    )
+    is_whole = rows.shape[1] >= columns and np.isnan(rows[:, columns:]).all()
+    if not (is_in_order and is_whole and (rows[:, 0] % 1 == 0).all()):
+        cause = f"its rows are not {words}, in this order"
+        raise InputError(path, cause, "Correct it; lengths are in metres")
+    return rows[:, :columns]

@@ -11,7 +11,7 @@ import numpy as np
 from ..model.arrays import Floats
 from ..model.errors import InputError, listed
 from .files import read_text
-from .table import parse_number
+from .table import is_comment, parse_number
 
 
 class NamedTable:
@@ -25,9 +25,11 @@ class NamedTable:
             for number, line in enumerate(lines[at:], start=at + 1)
         )
         (_, header), *self._rows = (
-            (number, cells) for number, cells in rows if any(cells) and cells[0][:1] != "#"
+            (number, cells) for number, cells in rows if any(cells) and not is_comment(cells[0])
         )
         self._columns = [re.sub(r"[\s(\[_]+", "_", name.lower().rstrip(")]")) for name in header]
+        if self._rows and _are_units(self._rows[0][1], self._columns):
+            del self._rows[0]
         if not self._rows:
             raise InputError(path, "has no rows under its header", "Add them")
         for number, cells in self._rows:
@@ -51,7 +53,8 @@ class NamedTable:
         values = []
         for (number, _), text in zip(self._rows, self.texts(name), strict=True):
             try:
-                values.append(np.nan if may_be_empty and not text else parse_number(text))
+                is_empty = may_be_empty and text.lower() in ("", "nan")
+                values.append(np.nan if is_empty else parse_number(text))
             except ValueError:
                 cause = f"line {number} has {text[:30]!r} for {name}"
                 raise InputError(self.path, cause, "Put a number there") from None
@@ -79,6 +82,14 @@ def _header(lines: list[str], key: str, path: Path) -> tuple[int, str]:
             if len(names) > 1 and key in names and names[0][:1] != "#" and not is_title:
                 return at, separator
     raise InputError(path, f"has no header with a column {key}", "Add one, as the manual shows")
+
+
+def _are_units(cells: list[str], columns: list[str]) -> bool:
+    """A logger's second line. One that gives lengths in another unit is left, to be refused."""
+    lengths = {
+        cell.strip("[]()") for cell, name in zip(cells, columns, strict=False) if name[-3:] == "_mm"
+    }
+    return lengths - {""} == {"mm"} and not any(re.match(r"[-+−]?[.,]?\d", cell) for cell in cells)
 
 
 def _cells(line: str, separator: str) -> list[str]:

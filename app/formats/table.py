@@ -12,10 +12,12 @@ from .files import read_text
 
 _NUMBER = re.compile(r"[-+−]?[.,]?\d[\d.,]*([eE][-+]?\d+)?")
 _ONLY_SEPARATORS = ' \t,;"'
+_SPREADSHEET_ERROR = re.compile(r"#(N/A|NV|[A-Z/0]+[!?])")
+_ANY_INPUT = "Give a scan's folder, a surface table or a result.h5"
 
 
 class Table:
-    def __init__(self, path: Path, fewest: int = 3) -> None:
+    def __init__(self, path: Path, fewest: int = 3, remedy: str = _ANY_INPUT) -> None:
         """The first row of data is the first line with `fewest` numbers."""
         self._path = path
         text = read_text(path)
@@ -26,15 +28,11 @@ class Table:
         ]
         first = next((at for at, (_, line) in enumerate(lines) if _is_data(line, fewest)), None)
         if first is None:
-            raise InputError(
-                path,
-                "holds no rows of numbers" if lines else "is empty",
-                "Give a scan's folder, a surface table or a result.h5",
-            )
+            raise InputError(path, "holds no rows of numbers" if lines else "is empty", remedy)
         self.header = lines[first - 1][1].lstrip("# ") if first else None
         """The last line of words above the numbers."""
         self.ends_with_newline = text.endswith("\n")
-        self._body = [(number, line) for number, line in lines[first:] if not _is_comment(line)]
+        self._body = [(number, line) for number, line in lines[first:] if not is_comment(line)]
         self._separator = _separator(self._body[0][1])
 
     def rows(self) -> Floats:
@@ -88,15 +86,16 @@ def parse_number(word: str) -> float:
     return number
 
 
-def _is_comment(line: str) -> bool:
-    return line.lstrip().startswith("#")
+def is_comment(line: str) -> bool:
+    """A row that starts with a spreadsheet's #DIV/0! is none, and must not vanish unseen."""
+    return line.lstrip().startswith("#") and not _SPREADSHEET_ERROR.match(line.lstrip())
 
 
 def _is_data(line: str, fewest: int) -> bool:
     words = re.findall(r'[^\s,;"]+', line)
     numbers = sum(bool(_NUMBER.fullmatch(word)) for word in words)
     return (
-        not _is_comment(line)
+        not is_comment(line)
         and numbers >= fewest
         and numbers > sum(w.lower() != "nan" for w in words) / 2
     )

@@ -143,7 +143,7 @@ def _of_opencsp(folder: Path, options: Options) -> tuple[TargetScan, list[Path]]
 
 def _of_manifest(path: Path, options: Options) -> tuple[TargetScan, list[Path]]:
     folder, camera_path = path.parent, options.calibration_file or path
-    given = described(path, camera_path, _Manifest, LensTable)
+    given = described(path, camera_path, _Manifest, LensTable, "photogrammetry")
     marks, size_px = given.targets, given.camera.size_px
     aruco_dictionary(marks.dictionary, path)
     if isinstance(given.photos, str):

@@ -181,7 +181,9 @@ def _frame(frame: _Frame, given: _Manifest, names: tuple[str, ...], path: Path) 
 def _temperatures_c(path: Path, camera: _Camera, air_c: float) -> Floats:
     with reading(path), path.open("rb") as file:
         is_picture = file.read(4).startswith(_PICTURES)
-    values = _picture(path, camera) if is_picture else Table(path, _SMALLEST_PX // 2).rows()
+    values = (
+        _picture(path, camera) if is_picture else Table(path, _SMALLEST_PX // 2, _EXPORT).rows()
+    )
     values = values[:, np.isfinite(values).any(axis=0)]
     if min(values.shape) < _SMALLEST_PX:
         raise InputError(

@@ -86,7 +86,7 @@ def read_stripe_folder(folder: Path, options: Options) -> tuple[StripeScan, list
     """The scan, and the files that it is made of."""
     path = folder / MANIFEST_NAME
     camera_path = options.calibration_file or path
-    given = described(path, camera_path, _StripeManifest, _Camera)
+    given = described(path, camera_path, _StripeManifest, _Camera, "stripes")
     panel = _trough(given, options, path)
     if abs(given.calibration.tilt_deg) < 2:
         cause = f"tilt_deg is {given.calibration.tilt_deg:g}, too little to place the projector"
