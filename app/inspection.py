@@ -8,7 +8,7 @@ from pathlib import Path
 from .formats.cloud_file import is_cloud_file
 from .formats.files import reading
 from .formats.lab_folder import is_lab_folder, is_settings_file
-from .formats.manifest import stated_method
+from .formats.manifest import MANIFEST_NAME, stated_method
 from .formats.marker_folder import is_marker_folder
 from .formats.panel_file import presets
 from .formats.recording import RESUME, Recording
@@ -138,6 +138,11 @@ def can_inspect(folder: Path) -> bool:
 def _method_for(path: Path) -> _Method:
     if is_settings_file(path):
         raise InputError(path, "is a scan's settings file", "Give the scan's folder")
+    is_part = path.is_file() and any(
+        not method.has_panel and method.recognises(path.parent) for method in _METHODS
+    )
+    if is_part or path.name == MANIFEST_NAME:
+        raise InputError(path, "is one file of a scan", "Give the scan's folder")
     for method in _METHODS:
         if method.recognises(path):
             return method

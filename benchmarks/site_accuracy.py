@@ -107,16 +107,19 @@ def flights():
 
 
 def flux_logs():
-    random, off = np.random.default_rng(0), []
+    random, off, warned = np.random.default_rng(0), [], 0
     for seed in range(20):
         sun = Sunlight(*random.uniform((-50, -25), (50, 25)))
         errors = FieldErrors(*random.uniform((0.05, -0.2), (0.3, 0.2)))
         log, true_kw = simulate_flux(FluxRig(sun=sun, errors=errors, seed=seed))
-        found = flux.reconstruct(log, silent).measured
+        survey = flux.reconstruct(log, silent)
+        found = survey.measured
+        warned += any("estimated" not in warning for warning in survey.warnings)
         ours, true = (list(vars(each).values()) for each in (found.errors, errors))
         off.append([*np.subtract(ours, true), found.power.corrected_kw / true_kw - 1])
     worst = np.abs(off).max(axis=0)
     print("flux, at worst: optical error {:.3f}°, tracking {:.3f}°, power {:.1%}".format(*worst))
+    print(f"{warned} of these sound logs drew a warning of a fault")
 
 
 if __name__ == "__main__":

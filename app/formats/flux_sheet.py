@@ -4,7 +4,7 @@ from typing import Any
 
 import numpy as np
 
-from ..model.flux import OVERLAY_DEG, FieldErrors, FluxSurvey, MeasuredFlux
+from ..model.flux import OVERLAY_DEG, FieldErrors, FluxSurvey, FresnelField, MeasuredFlux
 from ..model.station import Exhibit
 from ..optics.flux_profiles import FluxProfiles
 from .named_table import csv_text
@@ -22,13 +22,14 @@ def flux_sheet(survey: FluxSurvey) -> Sheet:
     profiles, found, field, sun = FluxProfiles(survey), survey.measured, survey.field, survey.sun
     light = profiles.light
     focal = "as given" if field.focal_mm else "each row's distance to the receiver"
+    is_assumed = not found and field.height_mm == FresnelField.height_mm
     facts = [
         (
             "Sun: across, along",
             f"{angle_text(round(sun.across_deg, 2))}, {angle_text(round(sun.angle_deg, 2))}",
         ),
         ("DNI, reflectance", f"{sun.dni_w_m2:g} W/m², {field.reflectance:g}"),
-        ("Receiver's height, assumed", f"{field.height_mm:g} mm"),
+        ("Receiver's height" + ", assumed" * is_assumed, f"{field.height_mm:g} mm"),
         ("Rows' pitch", f"{field.pitch_mm:g} mm"),
         ("Focal lengths", focal),
     ]
@@ -37,7 +38,7 @@ def flux_sheet(survey: FluxSurvey) -> Sheet:
     caught_kw = {label: light.on_receiver_kw(errors) for label, errors in cases.items()}
     traces = Listing(
         "Traced, by optical error",
-        ["Error", "Peak (kW/m²)", "On the receiver (kW)", "Share"],
+        ["Error", "Profile's peak (kW/m²)", "On the receiver (kW)", "Share"],
         [
             [
                 label,

@@ -17,10 +17,13 @@ _ANY_INPUT = "Give a scan's folder, a surface table or a result.h5"
 
 
 class Table:
-    def __init__(self, path: Path, fewest: int = 3, remedy: str = _ANY_INPUT) -> None:
-        """The first row of data is the first line with `fewest` numbers."""
+    def __init__(
+        self, path: Path, fewest: int = 3, remedy: str = _ANY_INPUT, label: str = ""
+    ) -> None:
+        """The first row of data is the first line with `fewest` numbers. The pattern `label`
+        is passed over once."""
         self._path = path
-        text = read_text(path)
+        text = re.sub(label, "", read_text(path), count=1)
         lines = [
             (number, line)
             for number, line in enumerate(text.split("\n"), start=1)

@@ -26,7 +26,11 @@ from .toml_file import Coordinate, checked, read_toml, write_toml
 
 _RECEIVER_MM = 4060.0
 _SMALLEST_PX = 24
+_PAST_END_MM = 1000.0
 _FARTHEST_FROM_AIR_K = 70.0
+_ROUGHEST_K = 8.0
+_FRAME_LABEL = r"(?m)^Frame \d+(?=[,;\t])"
+"""FLIR's software puts it before the first row."""
 _PICTURES = (b"\x89PNG", b"\xff\xd8\xff", b"BM", b"II*\0", b"MM\0*", b"GIF8", b"RIFF")
 _EXPORT = "Export the temperatures from the camera's software, as CSV or as a 16-bit or float TIFF"
 _Celsius = Annotated[float, msgspec.Meta(ge=-90, le=650)]
@@ -73,6 +77,7 @@ class _Frame(msgspec.Struct, forbid_unknown_fields=True):
     y_mm: Coordinate | None = None
     fluid_c: _Celsius | None = None
     reversed: bool = False
+    tube_px: tuple[Coordinate, Coordinate] | None = None
 
 
 class _Manifest(msgspec.Struct, forbid_unknown_fields=True):
@@ -103,6 +108,10 @@ def read_thermal_folder(folder: Path) -> tuple[ThermalScan, list[Path]]:
         raise InputError(path, "lists a receiver twice", "Give each its own name")
     names = names or receiver_names(float(np.ptp(module.y_mm)))
     paths = [inside(folder, frame.image, path) for frame in given.frames]
+    for frame in given.frames:
+        if abs((frame.y_mm or 0) - np.mean(module.y_mm)) > np.ptp(module.y_mm) / 2 + _PAST_END_MM:
+            cause = f"puts {frame.image} at y = {frame.y_mm:g} mm, beyond the module's end"
+            raise InputError(path, cause, "Give {:g} to {:g} mm".format(*module.y_mm))
     air, camera = given.weather, given.camera
     if camera.emittance < 1 and camera.reflected_c is None:
         remedy = "Add reflected_c under [camera]: the reflected temperature that it was set to"
@@ -175,26 +184,33 @@ def _frame(frame: _Frame, given: _Manifest, names: tuple[str, ...], path: Path) 
         remedy = f"Give one of {', '.join(names)}, or list the names in receivers"
         raise InputError(path, f"has no receiver {name[:40]!r}", remedy)
     receiver = None if frame.receiver is None else names.index(name)
-    return ThermalFrame(image, fluid_c, receiver, frame.y_mm, frame.reversed)
+    return ThermalFrame(image, fluid_c, receiver, frame.y_mm, frame.reversed, frame.tube_px)
 
 
 def _temperatures_c(path: Path, camera: _Camera, air_c: float) -> Floats:
     with reading(path), path.open("rb") as file:
         is_picture = file.read(4).startswith(_PICTURES)
-    values = (
-        _picture(path, camera) if is_picture else Table(path, _SMALLEST_PX // 2, _EXPORT).rows()
-    )
+    if is_picture:
+        values = _picture(path, camera)
+    else:
+        values = Table(path, _SMALLEST_PX // 2, _EXPORT, label=_FRAME_LABEL).rows()
     values = values[:, np.isfinite(values).any(axis=0)]
     if min(values.shape) < _SMALLEST_PX:
         raise InputError(
             path, f"holds {values.shape[1]} × {values.shape[0]} values: no frame", _EXPORT
         )
-    if camera.count and (values[np.isfinite(values)] % 1 == 0).all():
-        values = camera.count[0] * values + camera.count[1]
+    if (values[np.isfinite(values)] % 1 == 0).all():
+        if camera.count:
+            values = camera.count[0] * values + camera.count[1]
+        elif 0 <= np.nanmin(values) < 10 and np.nanmax(values) == 255:
+            raise InputError(path, "holds an 8-bit picture, not a radiometric frame", _EXPORT)
     frame_c = {"C": values, "K": values - KELVIN, "F": (values - 32) / 1.8}[camera.unit]
     if not abs((usual_c := float(np.nanquantile(frame_c, 0.3))) - air_c) < _FARTHEST_FROM_AIR_K:
         cause = f"reads about {usual_c:.0f} °C where the air has {air_c:g} °C"
         raise InputError(path, cause, "Set unit and count under [camera] to what the file holds")
+    if np.median(np.nan_to_num(np.abs(np.diff(frame_c)))) > _ROUGHEST_K:
+        cause = f"is no picture, as neighbouring values differ by over {_ROUGHEST_K:g} °C"
+        raise InputError(path, cause, "With decimal commas, part the values by semicolons")
     return np.asarray(frame_c)
 
 

@@ -25,7 +25,7 @@ _NOTE = (
 def thermal_sheet(survey: ThermalSurvey) -> Sheet:
     by_loss, weather = survey.by_loss, survey.weather
     counts = Counter(each.state for each in by_loss)
-    total_w = sum(r.vacuum.loss_w_m * np.ptp(r.span_mm) / 1000 for r in by_loss if r.vacuum)
+    total_w = sum(r.loss_w_m * np.ptp(r.span_mm) / 1000 for r in by_loss if r.loss_w_m)
     tally = ", ".join(f"{counts[state]} {state}" for state in STATES if counts[state])
     rows, reasons = (
         [_row(each) for each in by_loss],
@@ -88,8 +88,10 @@ def _row(receiver: SeenReceiver) -> dict[str, Any]:
     return {
         "name": receiver.name,
         "state": receiver.state,
-        "loss_w_m": found and rounded(found.loss_w_m),
-        "loss_range_w_m": found and list(map(rounded, found.loss_range_w_m)),
+        "loss_w_m": rounded(receiver.loss_w_m),
+        "loss_range_w_m": found
+        and found.loss_range_w_m
+        and list(map(rounded, found.loss_range_w_m)),
         "glass_c": rounded(receiver.glass_c),
         "fluid_c": receiver.fluid_c,
         "gas_share": found and rounded(found.gas_share),
@@ -105,8 +107,8 @@ def _texts(receiver: SeenReceiver) -> list[str]:
     return [
         receiver.name,
         receiver.state,
-        f"{found.loss_w_m:.0f}",
-        "{:.0f} to {:.0f}".format(*found.loss_range_w_m),
+        "" if found.loss_w_m is None else f"{found.loss_w_m:.0f}",
+        "{:.0f} to {:.0f}".format(*found.loss_range_w_m) if found.loss_range_w_m else "",
         number_text(receiver.glass_c or 0.0, 1),
         number_text(receiver.fluid_c or 0.0, 0),
         "" if found.gas_share is None else number_text(found.gas_share, 2),

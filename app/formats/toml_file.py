@@ -1,6 +1,7 @@
 """TOML files, checked against a typed description."""
 
 import json
+import re
 import tomllib
 from pathlib import Path
 from typing import Annotated, Any, TypeVar
@@ -11,6 +12,7 @@ from ..model.errors import InputError
 from .files import check_format_version, read_text
 
 _Described = TypeVar("_Described")
+_LIMITS = {"<": "under", "<=": "at most", ">": "over", ">=": "at least"}
 Coordinate = Annotated[float, msgspec.Meta(ge=-1e5, le=1e5)]
 Length = Annotated[float, msgspec.Meta(gt=0, le=1e6)]
 
@@ -37,6 +39,8 @@ def checked(
         return msgspec.convert(table, description)
     except msgspec.ValidationError as error:
         problem = str(error).replace("$.", "").replace("Object ", "", 1)
+        if limit := re.fullmatch(r"Expected `\w+` ([<>]=?) (\S+) - at `(.+)`", problem):
+            problem = f"`{limit[3]}` must be {_LIMITS[limit[1]]} {float(limit[2]):g}"
         raise InputError(
             path, f"has a wrong key or value: {problem}", f"Correct it as docs/{manual}.md shows"
         ) from None

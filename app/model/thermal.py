@@ -62,6 +62,8 @@ class ThermalFrame:
     y_mm: float | None = None
     """Or else where its middle is."""
     is_reversed: bool = False
+    tube_px: tuple[float, float] | None = None
+    """Any pixel on the tube, where another band looks like it."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -89,8 +91,9 @@ class ThermalScan:
 @dataclass(frozen=True)
 class Vacuum:
     state: str
-    loss_w_m: float
-    loss_range_w_m: Span
+    loss_w_m: float | None
+    loss_range_w_m: Span | None
+    """Both are None where the inputs contradict each other."""
     gas_share: float | None
     """The heat that the annulus gas carries, over what air at full pressure would."""
     reason: str = ""
@@ -112,6 +115,10 @@ class SeenReceiver:
     def state(self) -> str:
         return self.vacuum.state if self.vacuum else UNMEASURED
 
+    @property
+    def loss_w_m(self) -> float | None:
+        return self.vacuum.loss_w_m if self.vacuum else None
+
 
 @dataclass(frozen=True, eq=False, kw_only=True)
 class ThermalSurvey(SiteResult):
@@ -124,4 +131,4 @@ class ThermalSurvey(SiteResult):
     @property
     def by_loss(self) -> list[SeenReceiver]:
         """The greatest first."""
-        return sorted(self.receivers, key=lambda r: -r.vacuum.loss_w_m if r.vacuum else 1e9)
+        return sorted(self.receivers, key=lambda r: (r.loss_w_m is None, -(r.loss_w_m or 0)))

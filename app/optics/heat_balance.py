@@ -19,7 +19,7 @@ _GLASS_W_M_K = 1.04
 _PRANDTL = 0.705
 _GRAVITY_M_S2 = 9.81
 _LEAST_DRIVE_K = 5.0
-_IMPOSSIBLE_SHARE = -0.2
+_POSSIBLE_SHARES = (-0.2, 10.0)
 
 
 def radiation_w_m(tube: Tube, absorber_c: float, bore_c: float) -> float:
@@ -89,28 +89,34 @@ def vacuum(
     cold = f"the absorber, at {absorber_c:.0f} °C, is too cold to show a difference"
     if air <= 0 or absorber_c - weather.air_c < _LEAST_DRIVE_K:
         hot = "the glass is as hot as the absorber; check the fluid's temperature"
-        return Vacuum(CANNOT_TELL, loss, span, None, hot if leaving > doubt else cold)
+        return unknown(hot) if leaving > doubt else Vacuum(CANNOT_TELL, loss, span, None, cold)
     share = (leaving - radiation) / air
     low, high = share - doubt / air, math.inf if is_least else share + doubt / air
     first, last = (
         (INTACT, PARTLY_LOST, LOST)[int(np.digitize(s, GAS_SHARES))] for s in (low, high)
     )
-    if high < _IMPOSSIBLE_SHARE:
-        reason = "the glass is colder than a perfect vacuum allows; check the fluid and the wind"
-    elif first == last == INTACT:  # radiation alone is then the surer figure
+    if high < _POSSIBLE_SHARES[0]:
+        return unknown("the glass is colder than a perfect vacuum allows; check fluid and wind")
+    if low > _POSSIBLE_SHARES[1]:
+        return unknown("the glass is hotter than any gas explains; check the fluid and the unit")
+    if first == last == INTACT:  # radiation alone is then the surer figure
         return Vacuum(INTACT, floor, (least, span[1]), share)
-    elif first == last:
+    if first == last:
         excess = "more heat than air carries, as with hydrogen or a damaged coating"
         note = excess if low > 1.2 else ""
         return Vacuum(first, loss, span, share, "the loss is at least this" if is_least else note)
-    elif is_least:
-        reason = "the glass is hotter than the camera's range"
-    elif (first, last) == (INTACT, LOST):
+    if is_least:
+        return unknown("the glass is hotter than the camera's range")
+    if (first, last) == (INTACT, LOST):
         reason = cold
     else:
         cause = f"the camera's ±{accuracy_k:g} °C" if of_camera > of_wind else "the wind's cooling"
         reason = f"{first} or {last}: {cause} leaves it open"
     return Vacuum(CANNOT_TELL, loss if leaving - radiation > doubt else floor, span, share, reason)
+
+
+def unknown(reason: str) -> Vacuum:
+    return Vacuum(CANNOT_TELL, None, None, None, reason)
 
 
 def _flows_w_m(

@@ -73,12 +73,12 @@ def flux_drawing(survey: FluxSurvey) -> SiteDrawing:
         whole,
         label="Flux map",
         parts=_plane(profiles, _WIDER),
-        toward_observer=(0.0, 0.0, 1.0),
-        up=(-1.0, 0.0, 0.0),
+        toward_observer=(0.0, 0.0, -1.0),
+        up=(1.0, 0.0, 0.0),
         framed_mm=None,
         labels=ticks,
         lines=lines,
-        note=f"Drawn {_WIDER} times as wide. {whole.note or ''}",
+        note=f"From below, and {_WIDER} times as wide. {whole.note or ''}",
     )
     return SiteDrawing([whole, near])
 
@@ -93,10 +93,11 @@ def _plane(profiles: FluxProfiles, wider: int) -> dict[str, Part]:
     mesh: pv.PolyData = sheet(grid_mm, np.ones(grid_mm.shape[:2], bool))
     mesh.point_data["colour"] = colours.repeat(2, axis=0).repeat(2, axis=1).reshape(-1, 3)
     corners = np.array([(-1, -1, 2), (1, -1, 2), (1, 1, 2), (-1, 1, 2), (-1, -1, 2)]) / 2
-    outline_mm = corners * (wider * field.receiver_width_mm, field.length_mm, field.height_mm + 5)
+    outline_mm = corners * (wider * field.receiver_width_mm, field.length_mm, field.height_mm)
+    both_sides_mm = outline_mm + np.array([[(0, 0, -5)], [(0, 0, 5)]])
     return {
         "flux": Part(mesh, Look(None, ambient=1.0)),
-        "outline": Part(polylines(outline_mm[None]), stroke(_RECEIVER_COLOUR, 0.9)),
+        "outline": Part(polylines(both_sides_mm), stroke(_RECEIVER_COLOUR, 0.9)),
     }
 
 

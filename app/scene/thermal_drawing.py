@@ -42,14 +42,14 @@ def thermal_drawing(survey: ThermalSurvey) -> SiteDrawing:
         look = Look(STATE_COLOURS[each.state], ambient=0.55)
         by_state[f"receiver {at}"] = Part(rod(line_mm[0], line_mm[-1], radius_mm), look)
         by_heat[f"receiver {at}"] = _heated(each, line_mm, radius_mm, limits)
-        loss = f", {each.vacuum.loss_w_m:.0f} W/m" if each.vacuum else ""
+        loss = "" if each.loss_w_m is None else f", {each.loss_w_m:.0f} W/m"
         above_mm = line_mm.mean(axis=0) + np.array([0, 0, 4 * radius_mm])
         labels.append(Label(above_mm, f"{each.name}: {each.state}{loss}", "title"))
         spots += [
             Spot(
                 np.array([0, y_mm, module.focal_mm]),
                 f"Receiver {each.name}: {each.state}",
-                [("y", f"{y_mm:.0f} mm"), ("Glass", f"{glass_c:.1f} °C")],
+                [("y", f"{y_mm:.0f} mm"), ("Glass", f"{glass_c:.1f} °C"), *_loss(each)],
             )
             for y_mm, glass_c in zip(each.y_mm, each.profile_c, strict=True)
         ]
@@ -67,6 +67,15 @@ def thermal_drawing(survey: ThermalSurvey) -> SiteDrawing:
         states, label="Temperature", parts=still | by_heat, scale=(_GLASS, limits), swatches=unseen
     )
     return SiteDrawing([states, heat], spots, "Click a receiver to read it")
+
+
+def _loss(receiver: SeenReceiver) -> list[tuple[str, str]]:
+    if not (receiver.vacuum and (span := receiver.vacuum.loss_range_w_m)):
+        return []
+    return [
+        ("Loss", f"{receiver.loss_w_m:.0f} W/m"),
+        ("Range", "{:.0f} to {:.0f} W/m".format(*span)),
+    ]
 
 
 def _heated(

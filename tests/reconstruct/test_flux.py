@@ -83,6 +83,29 @@ def test_a_weak_cell_casts_doubt_on_the_fit(log):
     assert "most at cell 7" in with_cell(log, 7, lambda signal: 0.6 * signal).warnings[0]
 
 
+def test_a_spike_is_named_and_left_out(log):
+    survey = with_cell(log, 6, lambda signal: np.where(log.y_mm == -900, 9999, signal))
+    assert survey.warnings == ("Left out as a spike: cell 6 at y = -900 mm.",)
+    assert_errors(survey, TRUE)
+
+
+def test_a_cloud_is_found_along_the_travel(log):
+    shares = np.where(np.abs(log.y_mm + 1000) < 400, 0.4, 1.0)
+    dimmed = replace(
+        log, signals=log.signals * shares[:, None], thermogage_kw_m2=log.thermogage_kw_m2 * shares
+    )
+    assert reconstruct(dimmed, silent).warnings[0].startswith("Between y = -1400 and -600 mm")
+
+
+@pytest.mark.parametrize(
+    ("sun", "words"), [(Sunlight(15, 12), "mirror image"), (Sunlight(-15, -12), "other way round")]
+)
+def test_a_flipped_sign_is_named_and_blames_no_cell(log, sun, words):
+    survey = reconstruct(replace(log, sun=sun), silent)
+    assert words in survey.warnings[0]
+    assert not survey.measured.dead_cells
+
+
 def test_the_thermogage_and_its_cell_must_be_alive(log):
     with pytest.raises(InputError, match="cell 5 is dead"):
         with_cell(log, 5, lambda signal: 0 * signal)

@@ -13,7 +13,7 @@ from troughscope.model.errors import InputError
 from troughscope.model.progress import silent
 from troughscope.model.result import Options
 from troughscope.reconstruct.thermal.method import reconstruct
-from troughscope.reconstruct.thermal.tube import find_tube
+from troughscope.reconstruct.thermal.tube import find_bands
 from troughscope.simulate.thermal_scan import ThermalRig, simulate_thermal
 
 MANIFEST = """method = "thermal"
@@ -30,6 +30,7 @@ reflected_c = 23
 [[frames]]
 image = "{image}"
 receiver = 2
+{more}
 """
 
 
@@ -41,18 +42,19 @@ def band_c(glass_c=80.0, angle_deg=4.0, off_px=11.0):
     return 23 + (glass_c - 23) * share + np.random.default_rng(0).normal(0, 0.05, share.shape)
 
 
-def inspected(folder, image, values, fluid_c=451, camera=""):
+def inspected(folder, image, values, fluid_c=451, camera="", more=""):
     if image.endswith(".csv"):
         np.savetxt(folder / image, values, "%.2f", ",")
     else:
         cv2.imwrite(str(folder / image), values)
-    (folder / "scan.toml").write_text(MANIFEST.format(image=image, fluid_c=fluid_c, camera=camera))
+    manifest = MANIFEST.format(image=image, fluid_c=fluid_c, camera=camera, more=more)
+    (folder / "scan.toml").write_text(manifest)
     return inspect_path(folder, Options())
 
 
 @pytest.mark.parametrize("angle_deg", [0, 17, 45, 90, 133])
 def test_the_tube_is_found_at_any_angle(angle_deg):
-    band = find_tube(band_c(angle_deg=angle_deg), 26.0)
+    (band,) = find_bands(band_c(angle_deg=angle_deg), 26.0)
     assert band.width_px == pytest.approx(24, abs=0.7)
     assert band.core(band_c(angle_deg=angle_deg))[1] == pytest.approx(80, abs=0.3)
 
@@ -89,12 +91,59 @@ def test_every_kind_of_frame_reads_alike(tmp_path, image, values, camera):
         ("a.csv", band_c() + 273.15, "reads about 296 °C"),
         ("a.csv", band_c(23), "no glass tube is found"),
         ("a.csv", band_c() + band_c(off_px=-35) - 23, "more than one band"),
+        ("a.csv", band_c(60) + band_c(190, off_px=-35) - 23, "more than one band.*tube_px"),
+        ("a.csv", (band_c() * 5 - 115).round().clip(0, 255), "8-bit picture"),
+        ("a.csv", np.random.default_rng(0).uniform(0, 99, (40, 40)), "is no picture"),
     ],
 )
 def test_what_is_no_frame_of_a_tube_is_named(tmp_path, image, values, words):
     with pytest.raises(InputError, match=words) as refusal:
         inspected(tmp_path, image, values)
     assert image in str(refusal.value)
+
+
+def test_a_pixel_tells_the_tube_from_a_hotter_pipe(tmp_path):
+    values = band_c() + band_c(190, off_px=-35) - 23
+    survey = inspected(tmp_path, "a.csv", values, more="tube_px = [80, 72]")
+    assert survey.receivers[1].glass_c == pytest.approx(80, abs=0.1)
+
+
+def test_a_band_too_cold_for_glass_is_no_rival(tmp_path):
+    survey = inspected(tmp_path, "a.csv", band_c() + band_c(40, off_px=-35) - 23)
+    assert survey.receivers[1].glass_c == pytest.approx(80, abs=0.1)
+
+
+def test_a_joint_in_the_frame_s_middle_hides_no_tube():
+    frame_c = np.hstack([band_c(42)[:, :80], band_c(79)[:, 80:]])
+    assert [band.width_px for band in find_bands(frame_c, 26.0)] == pytest.approx([24], abs=1)
+
+
+def test_frames_that_disagree_are_not_averaged(tmp_path):
+    np.savetxt(tmp_path / "b.csv", band_c(140), "%.2f", ",")
+    more = '[[frames]]\nimage = "b.csv"\nreceiver = 2'
+    found = inspected(tmp_path, "a.csv", band_c(), more=more).receivers[1].vacuum
+    assert (found.state, found.loss_w_m) == ("cannot tell", None)
+    assert "a.csv, b.csv disagree" in found.reason
+
+
+@pytest.mark.parametrize(
+    ("values", "more", "words"),
+    [
+        (band_c() * 1.8 + 32, "", "in °F"),
+        (band_c(), "[[calibration]]\ncamera_c = 80\nthermocouple_c = 62", "camera by -18.0 °C"),
+    ],
+)
+def test_a_slip_that_would_change_every_state_is_warned_of(tmp_path, values, more, words):
+    assert words in " ".join(inspected(tmp_path, "a.csv", values, more=more).warnings)
+
+
+def test_a_frame_in_flir_s_layout(tmp_path):
+    inspected(tmp_path, "a.csv", band_c())
+    rows = (tmp_path / "a.csv").read_text().splitlines()
+    (tmp_path / "a.csv").write_text("File:,IR_1.jpg\n\nFrame 1," + "\n,".join(rows))
+    assert inspect_path(tmp_path, Options()).receivers[1].glass_c == pytest.approx(80, abs=0.05)
+    with pytest.raises(InputError, match="one file of a scan"):
+        inspect_path(tmp_path / "a.csv", Options())
 
 
 def test_a_clipped_frame_is_never_called_intact(tmp_path):
@@ -106,7 +155,7 @@ def test_a_clipped_frame_is_never_called_intact(tmp_path):
 @pytest.mark.parametrize("seed", range(4))
 def test_the_tube_is_found_where_two_unlike_receivers_meet(seed):
     scan, _ = simulate_thermal(module_presets()["ls3"], ThermalRig((0.45, 0.0, 1.0), seed=seed))
-    widths_px = [find_tube(scan.read(at), 26.0).width_px for at in (1, 3)]
+    widths_px = [find_bands(scan.read(at), 26.0)[0].width_px for at in (1, 3)]
     assert widths_px == pytest.approx([26, 26], abs=1.5)
 
 

@@ -11,6 +11,7 @@ from ...model.flux import Bar, FieldErrors
 from ...optics.fresnel_flux import FieldLight
 
 MOST_OPTICAL_DEG, MOST_TRACKING_DEG = 2.0, 1.5
+FEWEST_CELLS = 5
 _STEP = 1e-3
 
 

@@ -3,10 +3,8 @@
 from dataclasses import dataclass
 from pathlib import Path
 
-import cv2
 import numpy as np
 
-from ...formats.exhibits import exhibit, rgb_of, scale_key, shaded
 from ...formats.files import read_from
 from ...formats.thermal_folder import read_thermal_folder
 from ...model.arrays import Floats, rms
@@ -15,9 +13,10 @@ from ...model.progress import Progress
 from ...model.result import Options
 from ...model.station import Exhibit
 from ...model.thermal import SeenReceiver, ThermalFrame, ThermalScan, ThermalSurvey
-from ...optics.heat_balance import vacuum
+from ...optics.heat_balance import glass_temperature_c, unknown, vacuum
 from ...optics.radiometry import surface_c
-from .tube import Band, find_tube
+from .picture import frame_picture
+from .tube import Band, find_bands
 
 _BELLOWS_MM = 150.0
 _STEP_MM = 25.0
@@ -26,7 +25,11 @@ _LINE_SPAN_K = 10.0
 _BEYOND_PAIRS_K = 30.0
 _UNEVEN_K = 15.0
 _MOST_EXHIBITS = 8
-_OUTLINE = "#19c3d6"
+_NARROWEST_PX = 10
+_RIVAL, _FAINTEST_K = 0.05, 0.1
+"""Of the plainest band's step, and per pixel: an intact tube is faint beside a hot pipe."""
+_HOTTEST_GROUND_K = 32.0
+"""Over the air."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -49,25 +52,43 @@ def reconstruct(scan: ThermalScan, progress: Progress) -> ThermalSurvey:
     exhibits: list[Exhibit] = []
     blank: list[str] = []
     doubtful: list[str] = []
+    too_hot: list[str] = []
     for at, frame in enumerate(scan.frames):
         progress("Finding the tube", at / len(scan.frames))
         frame_c = scan.read(at)
-        band = find_tube(frame_c, width_px)
-        if band and not band.has_rival:
-            readings.append(_reading(scan, frame, frame_c, band, line))
+        bands = find_bands(frame_c, width_px)
+        tubes = _likely(scan, frame, {b: _reading(scan, frame, frame_c, b, line) for b in bands})
+        if len(tubes) == 1:
+            readings += tubes.values()
         else:
-            (doubtful if band else blank).append(frame.image)
+            (doubtful if tubes else blank).append(frame.image)
+        if np.nanquantile(frame_c, 0.3) > scan.weather.air_c + _HOTTEST_GROUND_K:
+            too_hot.append(frame.image)
         if len(exhibits) < _MOST_EXHIBITS:
-            exhibits.append(_picture(frame.image, frame_c, band))
-    causes = [
-        f"{words} of the tube's width, {width_px:.0f} px, is in {listed(images)}"
-        for words, images in (("no band", blank), ("more than one band", doubtful))
+            exhibits.append(frame_picture(frame.image, frame_c, list(tubes)))
+    faults = [
+        (f"{words} of the tube's width, {width_px:.0f} px, is in {listed(images)}", remedy)
+        for words, images, remedy in (
+            ("no band", blank, "Check pixel_mm under [camera], and that the fluid is hot"),
+            ("more than one band", doubtful, "Give such a frame tube_px, a pixel on the tube"),
+        )
         if images
     ]
     if not readings:
-        remedy = "Check pixel_mm under [camera], and that the fluid is hot"
-        raise InputError(scan.origin, f"no glass tube is found: {'; '.join(causes)}", remedy)
-    warnings += [f"Left out: {cause}." for cause in causes]
+        causes, remedies = zip(*faults, strict=True)
+        cause = f"no glass tube is found: {'; '.join(causes)}"
+        raise InputError(scan.origin, cause, ". ".join(remedies))
+    warnings += [f"Left out: {cause}. {remedy}." for cause, remedy in faults]
+    if too_hot:
+        warnings.append(
+            f"The background of {listed(too_hot)} is over {_HOTTEST_GROUND_K:g} °C hotter than the "
+            'air. If the frames are in °F, every state is wrong: set unit = "F" under [camera].'
+        )
+    if width_px < _NARROWEST_PX:
+        warnings.append(
+            f"The tube is only {width_px:.1f} px wide, so its glass reads too much like the "
+            f"background. Go nearer, for {_NARROWEST_PX} px or more."
+        )
     receivers = tuple(_receiver(scan, at, readings) for at in range(len(scan.names)))
     return ThermalSurvey(
         name="Simulated infrared survey",
@@ -80,6 +101,20 @@ def reconstruct(scan: ThermalScan, progress: Progress) -> ThermalSurvey:
         weather=scan.weather,
         receivers=receivers,
     )
+
+
+def _likely(
+    scan: ThermalScan, frame: ThermalFrame, seen: dict[Band, _Reading]
+) -> dict[Band, _Reading]:
+    """The bands that may be the tube. Its shadow is as wide, but colder than any glass can be."""
+    if frame.tube_px:
+        return {band: each for band, each in seen.items() if band.covers(frame.tube_px)}
+    intact_c = glass_temperature_c(scan.tube, frame.fluid_c, 0.0, scan.weather)
+    coldest_c = min(intact_c, (intact_c + scan.weather.air_c) / 2) - scan.camera.accuracy_k
+    warm = [b for b, each in seen.items() if (each.glass_c > coldest_c).sum() > len(each.y_mm) / 4]
+    faintest_k = max(_RIVAL * max((band.step_k for band in seen), default=0), _FAINTEST_K)
+    bands = warm or list(seen)
+    return {band: seen[band] for band in bands if band is bands[0] or band.step_k > faintest_k}
 
 
 def _corrected_c(scan: ThermalScan, read_c: Floats) -> Floats:
@@ -98,9 +133,16 @@ def _calibration(scan: ThermalScan) -> tuple[Floats, list[str]]:
     if not 0.7 < line[0] < 1.4 or np.abs(true_c - seen_c).max() > 30:
         cause = "the calibration's camera and thermocouple temperatures do not go together"
         raise InputError(scan.origin, cause, "Give both in °C, of the same place on the glass")
-    if (off_k := rms(np.polyval(line, seen_c) - true_c)) > scan.camera.accuracy_k / 2:
-        return line, [f"The thermocouples are {off_k:.1f} °C RMS from their calibration line."]
-    return line, []
+    warnings, accuracy_k = [], scan.camera.accuracy_k
+    if (off_k := rms(np.polyval(line, seen_c) - true_c)) > accuracy_k / 2:
+        warnings.append(f"The thermocouples are {off_k:.1f} °C RMS from their calibration line.")
+    if abs(most_k := max(true_c - seen_c, key=abs)) > 2 * accuracy_k:
+        warnings.append(
+            f"The thermocouples correct the camera by {most_k:+.1f} °C, far beyond its "
+            f"±{accuracy_k:g} °C, and every state rests on that. Check that they touch the glass, "
+            "and that camera_c and thermocouple_c are not swapped."
+        )
+    return line, warnings
 
 
 def _reading(
@@ -132,11 +174,18 @@ def _receiver(scan: ThermalScan, receiver: int, readings: list[_Reading]) -> See
         return SeenReceiver(name, span_mm, np.zeros(0), np.zeros(0))
     steps = np.round(np.concatenate([each.y_mm[own] for each, own in parts]) / _STEP_MM)
     seen_c = np.concatenate([each.glass_c[own] for each, own in parts])
-    places, step = np.unique(steps, return_inverse=True)
-    profile_c = np.bincount(step, seen_c) / np.bincount(step)
+    places, step, counts = np.unique(steps, return_inverse=True, return_counts=True)
+    profile_c = np.bincount(step, seen_c) / counts
     fluid_c = float(np.mean([each.frame.fluid_c for each, _ in parts]))
     glass_c, is_least = float(np.median(profile_c)), any(each.is_clipped for each, _ in parts)
     found = vacuum(scan.tube, fluid_c, glass_c, scan.weather, scan.camera.accuracy_k, is_least)
+    # Only where frames overlap: along a receiver, the glass may truly differ.
+    frame = np.concatenate([np.full(own.sum(), at) for at, (_, own) in enumerate(parts)])
+    is_shared = np.bincount(step, np.abs(frame - (np.bincount(step, frame) / counts)[step])) > 0
+    off_k = np.abs(seen_c - profile_c[step])[is_shared[step]]
+    if off_k.size and np.median(off_k) > 1.5 * scan.camera.accuracy_k:
+        images = listed([each.frame.image for each, _ in parts])
+        found = unknown(f"{images} disagree about it; check each one's receiver or y_mm")
     return SeenReceiver(name, span_mm, places * _STEP_MM, profile_c, fluid_c, glass_c, found)
 
 
@@ -146,7 +195,9 @@ def _doubts(
     seen = [each for each in receivers if each.glass_c is not None]
     pairs_c = [true_c for _, true_c in scan.calibration_c]
     names = {
-        "No frame shows the receiver {}.": [each.name for each in receivers if not each.vacuum],
+        "Unmeasured, as no usable frame shows it: receiver {}.": [
+            each.name for each in receivers if not each.vacuum
+        ],
         "The tube in {} is hotter than the camera's range. Choose a higher one.": [
             each.frame.image for each in readings if each.is_clipped
         ],
@@ -188,23 +239,3 @@ def _settings(scan: ThermalScan, line: Floats) -> tuple[tuple[str, str], ...]:
             else "none",
         ),
     )
-
-
-def _picture(image: str, frame_c: Floats, band: Band | None) -> Exhibit:
-    low_c, high_c = np.nanquantile(frame_c, (0.01, 0.99))
-    shares = (frame_c - low_c) / max(high_c - low_c, 0.1)
-    rgb = np.ascontiguousarray(shaded(shares, np.isfinite(frame_c), cv2.COLORMAP_INFERNO))
-    key = scale_key(cv2.COLORMAP_INFERNO, *(f"{c:.0f} °C" for c in np.linspace(low_c, high_c, 5)))
-    if band:
-        reach_px, half_px = np.hypot(*frame_c.shape), band.width_px / 2
-        rims_px = band.places_px(np.array([-reach_px, reach_px]), np.array([-half_px, half_px]))
-        cv2.polylines(
-            rgb,
-            list(rims_px.swapaxes(0, 1).round().astype(np.int32, "C")),
-            False,
-            rgb_of(_OUTLINE),
-            1,
-            cv2.LINE_AA,
-        )
-        key.append(("The tube as found", _OUTLINE))
-    return exhibit(image, "as the camera read it", rgb, key)

@@ -11,7 +11,8 @@ _CORE = 0.2
 """Of the width, on each side of the axis. Toward the rims the glass mirrors ever more sky."""
 _WIDTH_SLACK = 1.3
 _LEAST_STEP_K = 0.5
-_RIVAL = 0.5
+_PASSED_OVER = 0.2
+"""Of the length, the coldest and the hottest: bellows and posts."""
 _COLD_WORTH = 0.3
 """Of a band that is colder than what is beside it, as an intact tube over hot ground is."""
 
@@ -22,8 +23,12 @@ class Band:
     along: Floats
     """To the right, or down if it is upright."""
     width_px: float
-    has_rival: bool
-    """Another band in the frame could be the tube too."""
+    step_k: float
+    """How plain it is: the lesser of its edges' rises, per pixel."""
+
+    def covers(self, pixel: tuple[float, float]) -> bool:
+        right_px, down_px = pixel - self.middle_px
+        return bool(abs(down_px * self.along[0] - right_px * self.along[1]) < self.width_px / 2)
 
     def places_px(self, along_px: Floats, across_px: Floats) -> Floats:
         """Indexed [along, across]."""
@@ -40,14 +45,14 @@ class Band:
         return along_px[whole], read_c[whole]
 
 
-def find_tube(frame_c: Floats, width_px: float) -> Band | None:
-    """The band with the two strongest edges, among those of about this width."""
+def find_bands(frame_c: Floats, width_px: float) -> list[Band]:
+    """Those of about this width that do not overlap, the plainest first."""
     smooth = np.asarray(cv2.GaussianBlur(frame_c.astype("f"), (0, 0), 1.0), "f")
     centre_px, steps_px = (np.array(frame_c.shape[::-1]) - 1) / 2, _steps_px(frame_c)
 
     def lines_c(angle_rad: float) -> Floats:
         """Indexed [along, across]."""
-        line = Band(centre_px, np.array([np.cos(angle_rad), np.sin(angle_rad)]), 0.0, False)
+        line = Band(centre_px, np.array([np.cos(angle_rad), np.sin(angle_rad)]), 0.0, 0.0)
         return _sampled(smooth, line.places_px(steps_px[::8], steps_px))
 
     def sharpness(angle_rad: float) -> float:
@@ -57,25 +62,31 @@ def find_tube(frame_c: Floats, width_px: float) -> Band | None:
     angle_rad = _rough_angle_rad(smooth)
     for reach_rad in (0.12, 0.025, 0.005):
         angle_rad = max(angle_rad + np.linspace(-reach_rad, reach_rad, 9), key=sharpness)
-    bands = _bands(_profile_c(lines_c(angle_rad)), width_px)
-    if not bands:
-        return None
-    score, first, last = bands[0]
-    has_rival = any(s > _RIVAL * score and (b <= first or a >= last) for s, a, b in bands)
     along = np.array([np.cos(angle_rad), np.sin(angle_rad)])
-    across_px = steps_px[0] + (first + last) / 2
-    along_px = along * np.sign(along[np.abs(along).argmax()])
-    return Band(centre_px + across_px * along[::-1] * (-1, 1), along_px, last - first, has_rival)
+    onward, bands = along * np.sign(along[np.abs(along).argmax()]), []
+    taken: list[tuple[float, float]] = []
+    found = (band for each in _profiles_c(lines_c(angle_rad)) for band in _bands(each, width_px))
+    for step_k, first, last in sorted(found, reverse=True):
+        if all(last <= low or first >= high for low, high in taken):
+            taken.append((first, last))
+            middle_px = centre_px + (steps_px[0] + (first + last) / 2) * along[::-1] * (-1, 1)
+            bands.append(Band(middle_px, onward, last - first, step_k))
+    return bands
 
 
-def _profile_c(lines_c: Floats) -> Floats:
-    """The median, which passes over bellows and posts."""
+def _profiles_c(lines_c: Floats) -> tuple[Floats, Floats]:
+    """The median keeps the edges of a tube that tapers, but flits between two unlike receivers.
+    A trimmed mean does neither."""
     seen, counts = np.sort(lines_c, axis=0), np.isfinite(lines_c).sum(axis=0)
-    return np.where(counts > len(seen) / 4, seen[counts // 2 - 1, range(len(counts))], np.nan)
+    ranks, is_long = (np.arange(len(seen))[:, None] + 0.5) / counts.clip(1), counts > len(seen) / 4
+    kept = np.abs(ranks - 0.5) <= 0.5 - _PASSED_OVER
+    median_c = seen[counts // 2 - 1, range(len(counts))]
+    mean_c = np.sum(seen, axis=0, where=kept) / kept.sum(axis=0).clip(1)
+    return np.where(is_long, median_c, np.nan), np.where(is_long, mean_c, np.nan)
 
 
 def _bands(profile_c: Floats, width_px: float) -> list[tuple[float, float, float]]:
-    """Each one's step (K) and its two edges, the best first."""
+    """Each one's step (K) and its two edges."""
     rises = np.nan_to_num(np.gradient(profile_c))
     size = np.abs(rises)
     least = max(5 * robust_sd(rises[rises != 0]) if rises.any() else 0, _LEAST_STEP_K / 4)
@@ -91,7 +102,7 @@ def _bands(profile_c: Floats, width_px: float) -> list[tuple[float, float, float
             if rises[first] * rises[last] < 0 and size[first + 2 : last - 1].max(initial=0) <= step:
                 worth = 1.0 if rises[first] > 0 else _COLD_WORTH
                 bands.append((float(worth * step), _edge(size, first), _edge(size, last)))
-    return sorted(bands, reverse=True)
+    return bands
 
 
 def _edge(size: Floats, peak: int) -> float:
