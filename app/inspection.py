@@ -5,7 +5,7 @@ from dataclasses import dataclass, replace
 from importlib import import_module
 from pathlib import Path
 
-from .formats.cloud_file import is_cloud_file
+from .formats.cloud_file import OTHER_CLOUD_SUFFIXES, is_cloud_file
 from .formats.files import reading
 from .formats.lab_folder import is_lab_folder, is_settings_file
 from .formats.manifest import MANIFEST_NAME, stated_method
@@ -122,7 +122,7 @@ def with_doubts(result: Result) -> Result:
     doubts = _doubts(result, maps.coverage)
     return replace(
         result,
-        warnings=(*doubts.values(), *result.warnings, *_strips(maps)),
+        warnings=(*doubts.values(), *result.warnings, *_strips(maps, result.gap_share)),
         distrust=result.distrust or next(iter(doubts), None),
     )
 
@@ -141,6 +141,8 @@ def _method_for(path: Path) -> _Method:
     is_part = path.is_file() and any(
         not method.has_panel and method.recognises(path.parent) for method in _METHODS
     )
+    if path.suffix.lower() in OTHER_CLOUD_SUFFIXES:
+        raise InputError(path, "is a point cloud of another format", "Export it as PLY, PCD or XYZ")
     if is_part or path.name == MANIFEST_NAME:
         raise InputError(path, "is one file of a scan", "Give the scan's folder")
     for method in _METHODS:
@@ -160,8 +162,8 @@ def _method_for(path: Path) -> _Method:
     )
 
 
-def _strips(maps: PanelMaps) -> list[str]:
-    if maps.coverage < _LOW_COVERAGE or maps.strip_share < _TELLING_STRIPS:
+def _strips(maps: PanelMaps, gap_share: float) -> list[str]:
+    if maps.coverage < _LOW_COVERAGE or maps.strip_share - gap_share < _TELLING_STRIPS:
         return []
     return [
         f"{maps.strip_share:.0%} of the panel lies in strips that were not measured. The figures "

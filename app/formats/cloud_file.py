@@ -19,6 +19,7 @@ from .table import Table
 from .toml_file import checked, read_toml, write_toml
 
 CLOUD_SUFFIXES = (".ply", ".pcd", ".xyz")
+OTHER_CLOUD_SUFFIXES = (".las", ".laz", ".e57", ".pts", ".ptx")
 _FEWEST_POINTS, _MOST_POINTS = 500, 50_000_000
 _HEADER_BYTES = 65_536
 _PLY_BYTES = {"char": 1, "short": 2, "int": 4, "float": 4, "double": 8}

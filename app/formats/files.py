@@ -46,9 +46,10 @@ def read_text(path: Path, words_matter: bool = False) -> str:
     if raw.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE)):
         text = raw.decode("utf-16", errors="replace")
     elif b"\0" in raw:
-        raise InputError(
-            path, "is not a text file", "Give a scan's folder, a surface table or a result.h5"
+        wanted = (
+            "a TOML file" if words_matter else "a scan's folder, a surface table or a result.h5"
         )
+        raise InputError(path, "is not a text file", f"Give {wanted}")
     else:
         try:
             text = raw.decode("utf-8-sig")

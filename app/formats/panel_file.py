@@ -70,12 +70,14 @@ def read_panel(path: Path) -> Panel:
     return panel_from_table(read_toml(path, _FORMAT_VERSION), path)
 
 
-def panel_from_table(table: dict[str, Any], path: Path) -> Panel:
+def panel_from_table(
+    table: dict[str, Any], path: Path, longest_mm: float = _LONGEST_SIDE_MM
+) -> Panel:
     given = checked(table, _PanelFile, path)
     name = printable(given.name or path.stem)
     build = _on_supports if given.supports else _without_supports
     panel = build(given, name, printable(given.title or name), path)
-    _check_geometry(panel, path)
+    _check_geometry(panel, path, longest_mm)
     return panel
 
 
@@ -145,16 +147,16 @@ def _curvature(given: _PanelFile, path: Path) -> tuple[Parabola | None, tuple[fl
     )
 
 
-def _check_geometry(panel: Panel, path: Path) -> None:
+def _check_geometry(panel: Panel, path: Path, longest_mm: float) -> None:
     for key in ("extent_x_mm", "extent_y_mm", "support_x_mm", "support_y_mm"):
         low_mm, high_mm = getattr(panel, key)
-        if not _SHORTEST_SIDE_MM <= high_mm - low_mm <= _LONGEST_SIDE_MM:
+        if not _SHORTEST_SIDE_MM <= high_mm - low_mm <= longest_mm:
             culprit = "ball_centres_mm" if key == "support_x_mm" and panel.parabola else key
             raise InputError(
                 path,
                 f"{culprit} spans {high_mm - low_mm:g} mm",
                 f"Give the lower value first, in millimetres, "
-                f"{_SHORTEST_SIDE_MM:g} to {_LONGEST_SIDE_MM:g} mm apart",
+                f"{_SHORTEST_SIDE_MM:g} to {longest_mm:g} mm apart",
             )
     on_parabola = np.isfinite(panel.profile(np.array(panel.extent_x_mm))).all()
     if not (on_parabola and panel.contains(*panel.supports_mm.T).all()):

@@ -37,9 +37,12 @@ def check_size(
 ) -> None:
     """`noun` is what the method calls its pictures."""
     if picture.shape[::-1] != size_px:
+        remedy = f"Give the calibration of the camera that took the {noun}, at their size"
+        if picture.shape == size_px:
+            remedy = "A program may have turned it upright; give it as the camera stored it"
         raise InputError(
             path,
             f"is {picture.shape[1]} × {picture.shape[0]} px, but {stated_in.name} gives the "
             f"camera's size as {size_px[0]} × {size_px[1]}",
-            f"Give the calibration of the camera that took the {noun}, at their size",
+            remedy,
         )

@@ -144,7 +144,8 @@ def _common(file: Any) -> dict[str, Any]:
 
 
 def _panel_result(file: Any, path: Path, common: dict[str, Any]) -> Result:
-    panel = panel_from_table(json.loads(file["panel"][()]), path)
+    # A cloud's "panel" may be a whole module.
+    panel = panel_from_table(json.loads(file["panel"][()]), path, longest_mm=np.inf)
     tilt_rad = file.attrs.get("doubtful_tilt_rad")
     return Result(
         **common,

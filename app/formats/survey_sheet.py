@@ -212,10 +212,10 @@ def _drone_file(survey: TargetSurvey, fit: DesignFit | None) -> dict[str, str]:
     chosen = np.flatnonzero(plain if plain.sum() >= FEWEST_TARGETS else beside)[:MOST_TARGETS]
     if len(chosen) < FEWEST_TARGETS:
         return {}
+    frame_mm = max(survey.off_datum_mm, 0.5)  # the floor is for what the photos do not show
     document = {
         "format_version": MANIFEST_VERSION,
-        # The floor stands for the frame's own error, which the photos do not show.
-        "target_uncertainty_mm": round(max(rms(targets.uncertainty_mm[chosen]), 0.5), 2),
+        "target_uncertainty_mm": round(max(rms(targets.uncertainty_mm[chosen]), frame_mm), 2),
         "targets": [
             {
                 "name": targets.names[at],

@@ -63,6 +63,8 @@ class Result:
     """Why the panel must not be passed or failed on these figures. A warning says more."""
     hole_share: float = 0.0
     """The share of the mirror that may have gone unmeasured for being bad."""
+    gap_share: float = 0.0
+    """The share of the design's outline that is no glass. Not stored: it only spares a warning."""
     doubtful_tilt_rad: tuple[float, float] | None = None
     """A tilt of the whole surface, in x and y, that may be the instrument's."""
     station: Station | None = None

@@ -120,6 +120,8 @@ class TargetSurvey(SiteResult):
     dropped: tuple[Dropped, ...]
     frame: str
     """How it was set, in words."""
+    off_datum_mm: float = 0.0
+    """The most by which a coordinate of the datum is missed."""
     panel: Panel | None = None
     module: Module | None = None
     thickness_mm: float = 0.0

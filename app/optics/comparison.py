@@ -109,14 +109,21 @@ def _of_targets(first: TargetSurvey, second: TargetSurvey) -> Comparison:
     partner: Ints = np.where(ours.is_plain, -1, [rows.get(name, -1) for name in ours.names])
     fixed = (partner >= 0) & ~on_mirror
     noise_mm = np.hypot(rms(ours.uncertainty_mm), rms(theirs.uncertainty_mm))
-    held = _held(theirs.position_mm[partner[fixed]], ours.position_mm[fixed], float(noise_mm))
     theirs_mm, frame = theirs.position_mm, "each one's own frame, which can hide part of a move"
     warnings: tuple[str, ...] = ()
+    if stretch := _stretch(theirs_mm[partner[fixed]], ours.position_mm[fixed], float(noise_mm)):
+        theirs_mm = theirs_mm + stretch * (theirs_mm - theirs_mm.mean(axis=0))
+        warnings = (
+            f"By the targets beside the mirror, the first survey is {abs(stretch):.3%} "
+            f"{'larger' if stretch > 0 else 'smaller'} than the second, which is scaled to it "
+            "here. Check the scale bars, and their temperature.",
+        )
+    held = _held(theirs_mm[partner[fixed]], ours.position_mm[fixed], float(noise_mm))
     if held:
         moved_mm, lying = held[0].points(theirs_mm), (partner >= 0) & on_mirror
         slid_mm = (moved_mm[partner[lying]] - ours.position_mm[lying])[:, :2]
         if lying.any() and np.median(np.linalg.norm(slid_mm, axis=1)) > _RELAID_MM:
-            warnings = ("The mirror has moved as a whole among the targets beside it.",)
+            warnings += ("The mirror has moved as a whole among the targets beside it.",)
         else:
             theirs_mm, frame = moved_mm, f"{held[1].sum()} coded targets that have not moved"
     elif not design:
@@ -133,6 +140,17 @@ def _of_targets(first: TargetSurvey, second: TargetSurvey) -> Comparison:
         height_mm = DesignFit(first).height_mm - theirs_off_mm
     found = _at_targets(first, np.where(partner >= 0, height_mm, np.nan), frame)
     return replace(found, warnings=warnings)
+
+
+def _stretch(from_mm: Floats, to_mm: Floats, noise_mm: float) -> float:
+    """By which the distances between the targets have all grown; 0 if that is within the noise."""
+    if len(from_mm) < 3:
+        return 0.0
+    pairs = np.triu_indices(len(from_mm), 1)
+    old_mm, new_mm = (np.linalg.norm(at[:, None] - at, axis=-1)[pairs] for at in (from_mm, to_mm))
+    stretch = float(np.median(new_mm / old_mm) - 1)
+    left_mm = float(np.median(np.abs(new_mm - (1 + stretch) * old_mm)))
+    return stretch * bool(abs(stretch) * np.median(old_mm) > _MOVED_SIGMAS * max(noise_mm, left_mm))
 
 
 def _held(from_mm: Floats, to_mm: Floats, noise_mm: float) -> tuple[Rigid, Bools] | None:

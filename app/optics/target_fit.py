@@ -99,6 +99,8 @@ class DesignFit:
             warnings.append(
                 f"These targets are more than {ON_MIRROR_MM:g} mm over or under the mirror, and "
                 f"count as not on it: {listed(over)}."
+                + " So many point to a wrong datum or design, which makes every figure wrong."
+                * bool(len(over) > self.on_mirror.sum() / 4)
             )
         if bare := [fit.pane.name for fit in self.fits if not fit.canting]:
             warnings.append(

@@ -43,6 +43,10 @@ class ScatteredHeights:
             np.bincount(cell, t, np.prod(self._shape)).reshape(self._shape) for t in terms
         ]
 
+    def counts(self, chosen: Bools) -> Ints:
+        """Indexed [x, y]."""
+        return np.bincount(self._cell[chosen], None, np.prod(self._shape)).reshape(self._shape)
+
     def planes(self, sigma_mm: float) -> Planes:
         """Points count by a Gaussian of this σ about the cell."""
         steps = np.arange(-(reach := int(4 * sigma_mm / CELL_MM)), reach + 1)

@@ -1,7 +1,5 @@
 """From a point cloud in any frame to a panel's maps."""
 
-from dataclasses import replace
-
 import numpy as np
 import pytest
 from scipy.interpolate import RegularGridInterpolator
@@ -83,6 +81,45 @@ def test_a_cloud_that_lacks_an_edge_is_not_trusted(inner):
     assert "-345 mm in length" in result.warnings[0].replace("346", "345")
 
 
+def with_relief(panel, relief_mm, count=150_000):
+    random, spans_mm = np.random.default_rng(0), [panel.extent_x_mm, panel.extent_y_mm]
+    x_mm, y_mm = random.uniform(*np.transpose(spans_mm), (count, 2)).T
+    z_mm = panel.profile(x_mm)[0] + relief_mm(np.hypot(x_mm - 600, y_mm - 250))
+    return np.column_stack([x_mm, y_mm, z_mm + random.normal(0, 0.03, count)])
+
+
+def test_a_sharp_dent_is_followed_to_its_bottom(inner):
+    points_mm = with_relief(inner, lambda r_mm: -5 * np.exp(-0.5 * (r_mm / 40) ** 2))
+    surface = reconstruct(CloudScan("cloud", ASKEW.apply(points_mm), inner), silent).surface
+    assert surface.measured.all()
+    assert (surface.z_mm - inner.profile(surface.x_mm)[0]).min() == pytest.approx(-5, abs=0.35)
+
+
+def test_an_object_on_the_mirror_is_left_out_with_a_warning(inner):
+    points_mm = with_relief(inner, lambda r_mm: 30.0 * (r_mm < 50))
+    result = reconstruct(CloudScan("cloud", points_mm, inner), silent)
+    assert np.abs(result.surface.z_mm - inner.profile(result.surface.x_mm)[0]).max() < 0.2
+    assert "x = 600, y = 250 mm, the mirror could not be followed" in result.warnings[-1]
+    assert result.hole_share > 0
+
+
+def test_repeated_points_count_once(inner):
+    points_mm = np.repeat(with_relief(inner, lambda r_mm: 0 * r_mm, 20_000), 8, axis=0)
+    assert (
+        "of 20,000 used" in dict(reconstruct(CloudScan("", points_mm), silent).settings)["Points"]
+    )
+
+
+@pytest.mark.thorough
+def test_a_floor_close_under_the_mirror_is_told_from_it(inner):
+    floor_mm = np.random.default_rng(1).uniform(
+        (-1000, -1000, -70), (2000, 2000, -70), (150_000, 3)
+    )
+    points_mm = np.vstack([with_relief(inner, lambda r_mm: 0 * r_mm), floor_mm])
+    surface = reconstruct(CloudScan("cloud", points_mm, inner), silent).surface
+    assert np.abs(surface.z_mm - inner.profile(surface.x_mm)[0]).max() < 0.1
+
+
 @pytest.mark.parametrize("design", [None, "ls3-inner"])
 def test_what_is_no_mirror_is_refused(design):
     ball_mm = np.random.default_rng(0).normal(size=(5000, 3))
@@ -92,14 +129,19 @@ def test_what_is_no_mirror_is_refused(design):
 
 
 @pytest.mark.thorough
-def test_a_whole_module_shows_its_raised_facet():
+def test_a_whole_module_shows_its_raised_facet(tmp_path):
     module, random, points_mm = module_presets()["ls3"], np.random.default_rng(0), []
     for at, facet in enumerate(module.facets):
         x_mm, y_mm = random.uniform(*np.transpose([facet.row.x_mm, facet.y_mm]), (20_000, 2)).T
         z_mm = x_mm**2 / (4 * 1710) + 2.0 * (at == 9) + random.normal(0, 0.1, len(x_mm))
         points_mm.append(np.column_stack([x_mm, y_mm, z_mm]))
     turned_mm = Rotation.from_rotvec([0.2, 0.1, -0.4]).apply(np.vstack(points_mm))
-    surface = reconstruct(replace(CloudScan("", turned_mm), design=module), silent).surface
+    result = reconstruct(CloudScan("", turned_mm, module), silent)
+    write_result(result, tmp_path / "result.h5")
+    surface = read_result(tmp_path / "result.h5").surface
+    assert "end for end" not in " ".join(result.warnings)
+    askew = reconstruct(CloudScan("", ASKEW.apply(turned_mm[::5]), module), silent)
+    assert "end for end" in askew.warnings[0]
     high = surface.z_mm - surface.x_mm**2 / (4 * 1710) > 1
     middle_mm = surface.x_mm[high].mean(), surface.y_mm[high].mean()
     raised = module.facets[9]

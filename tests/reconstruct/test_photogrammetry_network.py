@@ -118,6 +118,14 @@ def test_a_datum_sets_the_frame_and_a_mirrored_one_is_refused():
         scene.survey(datum=mirrored)
 
 
+def test_one_mistyped_coordinate_of_an_exact_datum_is_warned_of():
+    scene = Scene()
+    stated_mm = scene.places_mm[:5] + 3.0 * (np.arange(15).reshape(5, 3) == 2)
+    survey = scene.survey(datum=tuple(Datum(str(at + 1), tuple(stated_mm[at])) for at in range(5)))
+    assert survey.off_datum_mm > 1
+    assert "The datum's places are up to" in " ".join(survey.warnings)
+
+
 def test_scale_bars_check_each_other():
     scene = Scene()
     good, wrong = (scene.bar(0, 1), scene.bar(2, 3)), scene.bar(4, 5, stretch=1.1)

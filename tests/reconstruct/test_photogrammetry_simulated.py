@@ -64,6 +64,20 @@ def test_compare_recovers_a_forced_displacement(survey, inner):
     assert compare(survey, pushed).height_mm.min() == pytest.approx(-0.75, abs=0.05)
 
 
+def test_compare_takes_another_scale_for_no_move(survey):
+    larger = replace(survey.targets, position_mm=1.001 * survey.targets.position_mm)
+    found = compare(replace(survey, targets=larger), survey)
+    assert np.abs(found.height_mm).max() < 0.005
+    assert "0.100% larger" in found.warnings[0]
+
+
+def test_a_copied_photo_is_named_and_left_out(made, survey):
+    images = (*made.scan.images, "copy.jpg")
+    again = surveyed(made, images=images, read=lambda at: made.scan.read(at % SMALL["photos"]))
+    assert again.targets.position_mm == pytest.approx(survey.targets.position_mm)
+    assert "copies of others, and left out: copy.jpg" in " ".join(again.warnings)
+
+
 def test_a_stored_survey_gives_the_same_output(survey, tmp_path):
     write_result(survey, tmp_path / "result.h5")
     first, second = SiteOutputs(survey), SiteOutputs(read_result(tmp_path / "result.h5"))

@@ -14,7 +14,7 @@ from ...model.panel import Panel
 from ...model.rigid import Rigid, rotation_about
 from .registration import off_design_mm, onto_surface
 
-_SAMPLE, _FEW = 30_000, 2500
+_SAMPLE, _DENSE_SAMPLE, _FEW = 30_000, 300_000, 2500
 _LARGEST_BODIES = 3
 _SIZE_SLACKS = {False: 0.08, True: 1.0}
 """As a logarithm, by whether the design is named."""
@@ -22,6 +22,7 @@ _CLEAR_LEAD = 1.25
 _MOST_MISFIT = 0.004
 """Of the design's width."""
 _BINS = 8
+_REMEDY = "Crop it to the mirror, and check the design and the unit, which a scan.toml can state"
 
 
 @dataclass(frozen=True, eq=False)
@@ -36,9 +37,19 @@ class Finding:
 
 def find_mirror(scan: CloudScan, points: Floats, panels: list[Panel]) -> tuple[Finding, bool]:
     """And whether the mirror fits nearly as well when it is turned end for end."""
+    try:
+        return _among(scan, _bodies(scan, points, _SAMPLE), panels)
+    except InputError:
+        if len(points) < 2 * _SAMPLE:
+            raise
+    # Slower, but it tells the mirror from a floor that is nearer.
+    return _among(scan, _bodies(scan, points, _DENSE_SAMPLE), panels)
+
+
+def _among(scan: CloudScan, bodies: Iterator[Floats], panels: list[Panel]) -> tuple[Finding, bool]:
     units = [scan.unit] if scan.unit else ["mm", "cm", "m"]
     slack, sizes, findings = _SIZE_SLACKS[scan.design is not None], [], []
-    for body in _bodies(scan, points):
+    for body in bodies:
         cloud_from_box, size = _box(body)
         sizes.append(size)
         for panel, unit in ((panel, unit) for panel in panels for unit in units):
@@ -50,9 +61,8 @@ def find_mirror(scan: CloudScan, points: Floats, panels: list[Panel]) -> tuple[F
         size_text = " × ".join(f"{side:.4g}" for side in sizes[0]) if sizes else "nothing"
         design = panels[0].name if scan.design else "any known panel"
         cause = f"its largest surface measures {size_text} {scan.unit or 'units'}, unlike {design}"
-        raise InputError(
-            scan.origin, cause, "Crop it to the mirror, and name the design with --panel"
-        )
+        naming = "" if scan.design else "; name a panel with --panel, or a module in a scan.toml"
+        raise InputError(scan.origin, cause, _REMEDY + naming)
 
     def cost(finding: Finding) -> float:
         return finding.misfit_mm + 2 * finding.size_misfit
@@ -62,7 +72,7 @@ def find_mirror(scan: CloudScan, points: Floats, panels: list[Panel]) -> tuple[F
         1 if best.panel.has_supports else 4
     ):
         cause = f"is at best {best.misfit_mm:.0f} mm RMS from the design of {best.panel.name}"
-        raise InputError(scan.origin, cause, "Crop it to the mirror, and check the design")
+        raise InputError(scan.origin, cause, _REMEDY)
     alike = [
         each
         for each in findings
@@ -73,11 +83,11 @@ def find_mirror(scan: CloudScan, points: Floats, panels: list[Panel]) -> tuple[F
     return max(alike, key=lambda each: each.panel_from_cloud.rotation.trace()), len(alike) > 1
 
 
-def _bodies(scan: CloudScan, points: Floats) -> Iterator[Floats]:
+def _bodies(scan: CloudScan, points: Floats, most: int) -> Iterator[Floats]:
     """Of a sample without its strays: the largest connected surfaces, and all of them together."""
     library = open3d(scan.origin)
     sample = np.random.default_rng(0).permutation(
-        np.unique(points[:: len(points) // _SAMPLE + 1], axis=0)
+        np.unique(points[:: len(points) // most + 1], axis=0)
     )
     cloud = library.geometry.PointCloud(library.utility.Vector3dVector(sample))
     for _ in range(3):  # the farthest strays hide the nearer ones

@@ -16,8 +16,9 @@ from ...model.progress import Progress
 from ...model.result import Options, Result
 from ...model.rigid import Rigid
 from ...optics.target_fit import panes_of
+from ..holes import with_holes
 from ..seating import is_deep, is_seated, onto_supports
-from .finding import find_mirror
+from .finding import Finding, find_mirror
 from .registration import EDGE_SLACK_MM, registered
 from .sampling import GOOD_NOISE_RAD, SMOOTHINGS_MM, Sampled, sample
 
@@ -26,6 +27,9 @@ _SEAT_MM = 0.04
 _RIPPLE_MM = 200.0
 _TELLING_LOSS = 0.12
 _MANY_OUTLIERS = 0.25
+_TELLING_EXCESS_MM = 15.0
+_UPRIGHT_TRACE = 2.0
+"""That of a turn by 60°."""
 
 
 def measure(path: Path, options: Options, progress: Progress) -> Result:
@@ -36,7 +40,8 @@ def measure(path: Path, options: Options, progress: Progress) -> Result:
 
 def reconstruct(scan: CloudScan, progress: Progress) -> Result:
     progress("Finding the mirror", 0.3)
-    points = scan.points - np.median(scan.points[:: len(scan.points) // 10_000 + 1], axis=0)
+    middle = np.median(scan.points[:: len(scan.points) // 10_000 + 1], axis=0)
+    points = _each_once(scan.points - middle)
     panels = [_as_panel(scan)] if scan.design else list(presets().values())
     found, is_either_way = find_mirror(scan, points, panels)
     panel, points_mm = found.panel, points * UNITS_MM[found.unit]
@@ -47,15 +52,20 @@ def reconstruct(scan: CloudScan, progress: Progress) -> Result:
         places_mm = seat.points(places_mm)
     progress("Smoothing it", 0.7)
     panes_mm = [(pane.x_mm, pane.y_mm) for pane in panes_of(scan.design or panel)]
+    glass_mm2 = np.ptp(panes_mm, axis=-1).prod(axis=-1).sum()
     sampled = sample(panel, panes_mm, places_mm)
     doubts = _doubts(panel, excess_mm, is_either_way)
     by_edges = "along y" if is_deep(panel) else "in x and y"
-    return Result(
+    result = Result(
         name="Simulated point cloud",
         method=CLOUD,
         panel=panel,
         surface=sampled.surface,
-        warnings=(*doubts.values(), *_of_noise(sampled, len(points))),
+        warnings=(
+            *doubts.values(),
+            *_of_placing(found, excess_mm, is_either_way),
+            *_of_noise(sampled, len(points)),
+        ),
         settings=(
             ("The design is", "named by the user" if scan.design else "recognised by its shape"),
             ("Unit", found.unit + ("" if scan.unit else ", by the cloud's size")),
@@ -72,7 +82,15 @@ def reconstruct(scan: CloudScan, progress: Progress) -> Result:
         ),
         simulated=scan.simulated,
         distrust=next(iter(doubts), None),
+        gap_share=1 - glass_mm2 / np.ptp([panel.extent_x_mm, panel.extent_y_mm], axis=1).prod(),
     )
+    return with_holes(result, sampled.rough_mm, causes="a step, a sharp dent, or an object on it")
+
+
+def _each_once(points: Floats) -> Floats:
+    """A mesh repeats its corners, which would seem to average their noise away."""
+    first = np.unique(points @ (1, np.pi, np.e**2), return_index=True)[1]
+    return points[np.sort(first)]
 
 
 def _as_panel(scan: CloudScan) -> Panel:
@@ -126,6 +144,23 @@ def _doubts(panel: Panel, excess_mm: Floats, is_either_way: bool) -> dict[str, s
             "decided. Turn the cloud so that x points away from the vertex and z toward the focus."
         )
     return doubts
+
+
+def _of_placing(found: Finding, excess_mm: Floats, is_either_way: bool) -> list[str]:
+    warnings, panel = [], found.panel
+    if not is_deep(panel) and _TELLING_EXCESS_MM < abs(excess_mm[0]) < EDGE_SLACK_MM:
+        warnings.append(
+            f"The cloud differs from the design by {excess_mm[0]:+.0f} mm in width, and is centred "
+            "on it. If one edge alone is off, that shows as an error of the focal length."
+        )
+    is_upright = found.panel_from_cloud.rotation.trace() > _UPRIGHT_TRACE
+    if is_either_way and not is_seated(panel) and not is_upright:
+        warnings.append(
+            "The mirror is alike at both ends, and the cloud's axes are not the design's, so the "
+            "map may be turned end for end. Before you act on a place in it, turn the cloud so "
+            "that its y runs toward the design's +y, and its z toward the focus."
+        )
+    return warnings
 
 
 def _of_noise(sampled: Sampled, points: int) -> list[str]:

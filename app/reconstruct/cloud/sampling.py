@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass
 
+import cv2
 import numpy as np
 
 from ...model.arrays import Floats, joined, robust_sd
@@ -13,7 +14,9 @@ from ..reach import distance_to_nearest_mm
 SMOOTHINGS_MM = (6.0, 8.0, 10.0, 12.0, 15.0, 20.0, 25.0)
 """The σ of the window. A wider one would iron out the ripples that cost the most light."""
 GOOD_NOISE_RAD, MOST_NOISE_RAD = 0.3e-3, 1e-3
-_FARTHEST_MM = 25.0
+_NEAR_MM, _FARTHEST_MM = 25.0, 100.0
+"""From the design: where the glass is sought, and how far it is followed from there."""
+_FOLLOWING_ROUNDS, _FOLLOWING_MM = 30, 0.5
 _OUTLIER_SIGMAS = 4.5
 _LOOSE_RATIO = 4.5
 _FEWEST_ON_PANE = 50
@@ -28,6 +31,8 @@ class Sampled:
     spacing_mm: float
     smoothing_mm: float
     slope_noise_rad: float
+    rough_mm: Floats
+    """(x, y) of the cells whose points are many, but no part of the surface around them."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -37,6 +42,8 @@ class _Cells:
     value_mm: Floats
     slopes: Floats
     gains: Floats
+    left_out: Floats
+    """Of the points that a cell usually has."""
 
 
 class _Pane:
@@ -48,13 +55,31 @@ class _Pane:
         self._heights = ScatteredHeights(
             places_mm[:, :2], places_mm[:, 2] - ideal_mm, self._axes_mm
         )
-        self.spacing_mm = float(np.sqrt(np.ptp(places_mm[:, :2], axis=0).prod() / len(places_mm)))
-        sigma_mm = max(12.0, 2 * self.spacing_mm)
+        is_near = np.abs(places_mm[:, 2] - ideal_mm) < _NEAR_MM
+        self._heights.keep(is_near)
+        area_mm2 = np.ptp(places_mm[is_near, :2], axis=0).prod()
+        self.spacing_mm = float(np.sqrt(area_mm2 / is_near.sum()))
+
+        def off_mm(sigma_mm: float) -> Floats:
+            return np.abs(self._heights.off_mm(self.planes(sigma_mm)) / np.hypot(1, slope))
+
         for wider in (3, 1.5, 1):
-            off_mm = self._heights.off_mm(self.planes(wider * sigma_mm)) / np.hypot(1, slope)
-            self.noise_mm = robust_sd(off_mm)
-            self.kept = np.abs(off_mm) < _OUTLIER_SIGMAS * self.noise_mm + 0.2 * wider
+            wide_off_mm = off_mm(wider * max(12.0, 2 * self.spacing_mm))
+            self.noise_mm = robust_sd(wide_off_mm[is_near])
+            self.kept = is_near & (wide_off_mm < _OUTLIER_SIGMAS * self.noise_mm + 0.2 * wider)
             self._heights.keep(self.kept)
+        # A dent is too sharp for those windows, but joins the glass without a step.
+        for _ in range(_FOLLOWING_ROUNDS):
+            narrow_off_mm = off_mm(max(SMOOTHINGS_MM[0], 1.5 * self.spacing_mm))
+            joins = ~self.kept & (narrow_off_mm < _OUTLIER_SIGMAS * self.noise_mm + _FOLLOWING_MM)
+            if self._heights.counts(joins).max() < self._points_in_cell / 4:
+                break
+            self.kept |= joins
+            self._heights.keep(self.kept)
+
+    @property
+    def _points_in_cell(self) -> float:
+        return (CELL_MM / self.spacing_mm) ** 2
 
     def planes(self, sigma_mm: float) -> Planes:
         return self._heights.planes(sigma_mm)
@@ -64,12 +89,22 @@ class _Pane:
         cells_mm = np.stack(np.meshgrid(*self._axes_mm, indexing="ij"), axis=-1).reshape(-1, 2)
         gains = np.column_stack([planes.value_gain, *[planes.slope_gain_per_mm] * 2])
         distance_mm = distance_to_nearest_mm(self._places_mm[self.kept], cells_mm)
-        return _Cells(cells_mm, distance_mm, planes.value_mm, planes.slopes.T, gains)
+        counts = self._heights.counts(~self.kept).astype(float)
+        left_out = cv2.GaussianBlur(counts, (0, 0), max(0.7, self.spacing_mm / CELL_MM)).ravel()
+        return _Cells(
+            cells_mm,
+            distance_mm,
+            planes.value_mm,
+            planes.slopes.T,
+            gains,
+            np.asarray(left_out, float) / self._points_in_cell,
+        )
 
 
 def sample(panel: Panel, panes_mm: list[tuple[Span, Span]], places_mm: Floats) -> Sampled:
     x_mm, y_mm, z_mm = places_mm.T
-    near = np.abs(z_mm - panel.profile(x_mm)[0]) < _FARTHEST_MM
+    off_mm = np.abs(z_mm - panel.profile(x_mm)[0])
+    near = off_mm < _FARTHEST_MM
     # With some slack, as the design's rim is not exactly the glass's.
     owns = (
         (
@@ -79,7 +114,9 @@ def sample(panel: Panel, panes_mm: list[tuple[Span, Span]], places_mm: Floats) -
         for spans in panes_mm
     )
     panes = [
-        _Pane(panel, spans, places_mm[own]) for spans, own in owns if own.sum() >= _FEWEST_ON_PANE
+        _Pane(panel, spans, places_mm[own])
+        for spans, own in owns
+        if np.sum(off_mm[own] < _NEAR_MM) >= _FEWEST_ON_PANE
     ]
     noise_mm = float(np.median([pane.noise_mm for pane in panes]))
     spacing_mm = float(np.median([pane.spacing_mm for pane in panes]))
@@ -116,6 +153,13 @@ def sample(panel: Panel, panes_mm: list[tuple[Span, Span]], places_mm: Floats) -
         cells.gains[:, 1] < 2 * _LOOSE_RATIO * usual
     )
     points = sum(int(pane.kept.sum()) for pane in panes)
+    rough_mm = cells.places_mm[~surface.measured & (cells.left_out > 0.5)]
     return Sampled(
-        surface.select(is_known), points, noise_mm, spacing_mm, sigma_mm, slope_noise_rad(sigma_mm)
+        surface.select(is_known),
+        points,
+        noise_mm,
+        spacing_mm,
+        sigma_mm,
+        slope_noise_rad(sigma_mm),
+        rough_mm,
     )

@@ -71,6 +71,14 @@ def ring_segments(network: Network, seen: Sightings, coded: int) -> Bools:
     return np.asarray(is_on_card.any(axis=1) & (np.arange(len(apart)) >= coded))
 
 
+def twins(network: Network, seen: Sightings, coded: int) -> Bools:
+    """By point: a plain disc that overlaps one in more photos, as photos at odds can split one."""
+    apart = np.linalg.norm(network.points[:, None] - network.points, axis=-1)
+    rank = np.bincount(seen.point, minlength=len(apart)) - np.arange(len(apart)) / len(apart)
+    is_lesser = (apart < diameters(network, seen) / 2) & (rank[:, None] < rank)
+    return np.asarray(is_lesser.any(axis=1) & (np.arange(len(apart)) >= coded))
+
+
 def dropped(
     network: Network, seen: Sightings, kept: Sightings, names: list[str], images: tuple[str, ...]
 ) -> list[Dropped]:

@@ -82,7 +82,10 @@ def of_survey(scan: TargetScan, seen: Seen, survey: TargetSurvey) -> list[str]:
         )
     if seen.unreadable:
         warnings.append(f"These photos are cut off or no pictures: {listed(seen.unreadable)}.")
-    if loose := [image for image in scan.images if image not in {*posed, *seen.unreadable}]:
+    if seen.copies:
+        warnings.append(f"These photos are copies of others, and left out: {listed(seen.copies)}.")
+    named = {*posed, *seen.unreadable, *seen.copies}
+    if loose := [image for image in scan.images if image not in named]:
         warnings.append(
             f"These photos show too few located targets, and are left out: {listed(loose)}."
         )
@@ -94,7 +97,8 @@ def of_survey(scan: TargetScan, seen: Seen, survey: TargetSurvey) -> list[str]:
     located = {marker_of(name) for name in survey.targets.names}
     if false := sorted({each.target for each in survey.dropped} - located, key=int):
         warnings.append(
-            f"Dropped as false detections, since no two photos agree on them: {listed(false, 10)}."
+            "Dropped as false detections, or as seen too seldom, since no two photos agree on "
+            f"them: {listed(false, 10)}."
         )
     if len(survey.dropped) > _MANY_DROPPED * survey.targets.photos.sum():
         warnings.append(

@@ -17,7 +17,7 @@ from ..seating import is_deep, is_seated, onto_supports
 _ROUGH_MM = 10.0
 _FACET_MM = 4.0
 """What a target's height counts as uncertain by, beside `_ROUGH_MM`: its facet's are all alike."""
-_DATUM_OFF_SHARE = 1e-3
+_DATUM_OFF_SHARE, _EXACT_MM = 1e-3, 1.0
 _FEWEST_ON_MIRROR = 6
 
 
@@ -26,10 +26,16 @@ class Frame:
     from_network: Rigid
     words: str
     warnings: tuple[str, ...] = ()
+    off_datum_mm: float = 0.0
 
 
 def frame_of(
-    scan: TargetScan, names: list[str], points_mm: Floats, cameras_mm: Floats, may_lie: Bools
+    scan: TargetScan,
+    names: list[str],
+    points_mm: Floats,
+    cameras_mm: Floats,
+    may_lie: Bools,
+    noise_mm: float,
 ) -> Frame:
     """`may_lie` tells the targets that may lie on the mirror."""
     if not scan.datum:
@@ -63,10 +69,11 @@ def frame_of(
     if off_mm > size_mm / 10:
         cause = f"the datum's places are up to {off_mm:.0f} mm from what the photos show"
         raise InputError(scan.origin, cause, "Check its targets' numbers, its units, and the bars")
-    if off_mm > (_DATUM_OFF_SHARE * size_mm if is_exact else 2 * _ROUGH_MM):
+    exact_mm = min(_DATUM_OFF_SHARE * size_mm, max(_EXACT_MM, 5 * noise_mm))
+    if off_mm > (exact_mm if is_exact else 2 * _ROUGH_MM):
         warnings.append(
             f"The datum's places are up to {off_mm:.1f} mm from what the photos show, so the "
-            "frame is no surer than that."
+            "frame is no surer than that. One wrong coordinate may be off by several times as much."
         )
     words = f"the datum's {'' if is_exact else 'rough '}places, met within {off_mm:.1f} mm"
     if scan.design and not is_exact:
@@ -76,7 +83,7 @@ def frame_of(
             words += f", for x and y; {seat} for height and tilt"
         else:
             words = "the best fit to the design, which hides a turn that all facets share"
-    return Frame(frame, words, tuple(warnings))
+    return Frame(frame, words, tuple(warnings), float(off_mm))
 
 
 def _off_datum(stated_mm: Floats) -> Callable[[Floats], Floats]:

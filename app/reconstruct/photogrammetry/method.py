@@ -51,7 +51,8 @@ def reconstruct(scan: TargetScan, progress: Progress) -> TargetSurvey:
     )
     points_mm, centres_mm = (scale.mm_per_unit * each for each in (network.points, network.centres))
     may_lie = ~np.isin(names, [end for bar in scan.bars for end in bar.ends])
-    frame = frame_of(scan, names, points_mm[located], centres_mm[network.posed], may_lie)
+    noise_mm = scale.mm_per_unit * rms(spreads[located])
+    frame = frame_of(scan, names, points_mm[located], centres_mm[network.posed], may_lie, noise_mm)
     network = Network(
         network.lens,
         network.camera_from_world @ frame.from_network.rotation.T,
@@ -73,6 +74,7 @@ def reconstruct(scan: TargetScan, progress: Progress) -> TargetSurvey:
         bars=scale.bars,
         dropped=(*seen.doubles, *dropped),
         frame=frame.words,
+        off_datum_mm=frame.off_datum_mm,
         panel=scan.design if isinstance(scan.design, Panel) else None,
         module=scan.design if isinstance(scan.design, Module) else None,
         thickness_mm=scan.thickness_mm,
@@ -99,6 +101,7 @@ def _solved(scan: TargetScan, seen: Seen) -> tuple[Network, Sightings]:
             network, kept = cleaning.settled(network, everything, tolerance_px, is_free)
     is_false = cleaning.misshapen_markers(network, seen.names)
     is_false |= cleaning.ring_segments(network, kept, len(seen.names))
+    is_false |= cleaning.twins(network, kept, len(seen.names))
     if is_false.any():
         true = kept.select(~is_false[kept.point])
         network, kept = cleaning.settled(network, true, tolerance_px, is_free)

@@ -98,7 +98,12 @@ def _starts(
 def _relative_poses(
     first: Floats, second: Floats, tolerance: float
 ) -> Iterator[tuple[Floats, Floats]]:
-    essential, _ = cv2.findEssentialMat(first, second, np.eye(3), cv2.RANSAC, 0.9999, tolerance / 3)
+    try:
+        essential, _ = cv2.findEssentialMat(
+            first, second, np.eye(3), cv2.RANSAC, 0.9999, tolerance / 3
+        )
+    except cv2.error:  # both were taken from one place
+        return
     for matrix in () if essential is None else np.reshape(essential, (-1, 3, 3)):
         _, rotation, shift, _ = cv2.recoverPose(matrix, first, second)
         yield np.asarray(rotation, float), np.ravel(shift).astype(float)

@@ -41,6 +41,8 @@ class Seen:
     """Of the points."""
     doubles: list[Dropped]
     unreadable: list[str]
+    copies: tuple[str, ...] = ()
+    """Of earlier photos. They would seem to confirm them."""
 
 
 def marker_of(name: str) -> str:
@@ -56,11 +58,16 @@ def look_at_photos(scan: TargetScan, progress: Progress) -> Seen:
         return (_markers if scan.marks.kind == ARUCO else _circles)(picture, scan.marks)
 
     points: dict[str, int] = {}
-    tables, doubles, unreadable = [], [], []
+    tables, doubles, unreadable, copies, earlier = [], [], [], [], set()
     for photo, found in enumerate(in_order(look, range(len(scan.images)), threads=2)):
         progress("Finding the targets", photo / len(scan.images))
         if found is None:
             unreadable.append(scan.images[photo])
+        elif found and (key := np.array([pixel for _, pixel, _ in found]).tobytes()) in earlier:
+            copies.append(scan.images[photo])
+            continue
+        elif found:
+            earlier.add(key)
         counts = Counter(name for name, *_ in found or ())
         twice = {marker_of(name) for name, count in counts.items() if name and count > 1}
         doubles += [Dropped(name, scan.images[photo], "seen twice") for name in sorted(twice)]
@@ -70,7 +77,7 @@ def look_at_photos(scan: TargetScan, progress: Progress) -> Seen:
         sizes_px = np.array([size_px for *_, size_px in kept])
         table = Sightings(np.full(len(kept), photo), np.array(own, int), pixels, sizes_px)
         tables.append(table.select(np.isfinite(scan.lens.rays(pixels)[:, 0])))
-    return Seen(joined(tables, np.concatenate), list(points), doubles, unreadable)
+    return Seen(joined(tables, np.concatenate), list(points), doubles, unreadable, tuple(copies))
 
 
 def _circles(picture: Image, marks: Marks) -> list[_Found]:
