@@ -87,7 +87,8 @@ def test_a_flux_log_goes_from_the_simulator_to_the_report(tmp_path):
 
 def test_the_field_is_traced_for_a_sun_and_states_its_height():
     run = troughscope("flux", "--across", 20, "--height", 5200)
-    assert "Receiver's height, assumed: 5200 mm" in run.stdout
+    assert "Receiver's height: 5200 mm" in run.stdout
+    assert "Receiver's height, assumed: 4500 mm" in troughscope("flux").stdout
     peaks = [float(peak) for peak in re.findall(r"^\s*0[.\d]*°\s+(\S+)", run.stdout, re.MULTILINE)]
     assert peaks[0] > peaks[1] > peaks[2] > 30
 
