@@ -185,7 +185,7 @@ def _receiver(scan: ThermalScan, receiver: int, readings: list[_Reading]) -> See
     off_k = np.abs(seen_c - profile_c[step])[is_shared[step]]
     if off_k.size and np.median(off_k) > 1.5 * scan.camera.accuracy_k:
         images = listed([each.frame.image for each, _ in parts])
-        found = unknown(f"{images} disagree about it; check each one's receiver or y_mm")
+        found = unknown(f"{images} disagree about it; check their receiver, y_mm and reversed")
     return SeenReceiver(name, span_mm, places * _STEP_MM, profile_c, fluid_c, glass_c, found)
 
 
