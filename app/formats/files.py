@@ -17,6 +17,7 @@ from ..model.result import InputFile, Result
 from ..model.site import SiteResult
 
 _Result = TypeVar("_Result", bound=Result | SiteResult)
+GIVE_ANY_INPUT = "Give a scan's folder, a surface table or a result.h5"
 _LARGEST_TEXT_BYTES = 512 * 2**20
 
 
@@ -46,10 +47,8 @@ def read_text(path: Path, words_matter: bool = False) -> str:
     if raw.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE)):
         text = raw.decode("utf-16", errors="replace")
     elif b"\0" in raw:
-        wanted = (
-            "a TOML file" if words_matter else "a scan's folder, a surface table or a result.h5"
-        )
-        raise InputError(path, "is not a text file", f"Give {wanted}")
+        remedy = "Give a TOML file" if words_matter else GIVE_ANY_INPUT
+        raise InputError(path, "is not a text file", remedy)
     else:
         try:
             text = raw.decode("utf-8-sig")

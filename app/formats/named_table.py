@@ -79,7 +79,7 @@ def _header(lines: list[str], key: str, path: Path) -> tuple[int, str]:
         for separator in ";\t, ":
             names = [cell.strip().lower() for cell in _cells(line, separator)]
             is_title = separator == " " and not any("_" in name for name in names)
-            if len(names) > 1 and key in names and names[0][:1] != "#" and not is_title:
+            if len(names) > 1 and key in names and not is_comment(names[0]) and not is_title:
                 return at, separator
     raise InputError(path, f"has no header with a column {key}", "Add one, as the manual shows")
 

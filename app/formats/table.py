@@ -8,17 +8,16 @@ import numpy as np
 
 from ..model.arrays import Floats
 from ..model.errors import InputError
-from .files import read_text
+from .files import GIVE_ANY_INPUT, read_text
 
 _NUMBER = re.compile(r"[-+−]?[.,]?\d[\d.,]*([eE][-+]?\d+)?")
 _ONLY_SEPARATORS = ' \t,;"'
 _SPREADSHEET_ERROR = re.compile(r"#(N/A|NV|[A-Z/0]+[!?])")
-_ANY_INPUT = "Give a scan's folder, a surface table or a result.h5"
 
 
 class Table:
     def __init__(
-        self, path: Path, fewest: int = 3, remedy: str = _ANY_INPUT, label: str = ""
+        self, path: Path, fewest: int = 3, remedy: str = GIVE_ANY_INPUT, label: str = ""
     ) -> None:
         """The first row of data is the first line with `fewest` numbers. The pattern `label`
         is passed over once."""

@@ -150,7 +150,8 @@ def _stretch(from_mm: Floats, to_mm: Floats, noise_mm: float) -> float:
     old_mm, new_mm = (np.linalg.norm(at[:, None] - at, axis=-1)[pairs] for at in (from_mm, to_mm))
     stretch = float(np.median(new_mm / old_mm) - 1)
     left_mm = float(np.median(np.abs(new_mm - (1 + stretch) * old_mm)))
-    return stretch * bool(abs(stretch) * np.median(old_mm) > _MOVED_SIGMAS * max(noise_mm, left_mm))
+    stands_out = abs(stretch) * np.median(old_mm) > _MOVED_SIGMAS * max(noise_mm, left_mm)
+    return stretch if stands_out else 0.0
 
 
 def _held(from_mm: Floats, to_mm: Floats, noise_mm: float) -> tuple[Rigid, Bools] | None:

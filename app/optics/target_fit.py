@@ -96,12 +96,13 @@ class DesignFit:
                 "the design, so the design or the datum may be the wrong one."
             )
         if over := np.array(self._survey.targets.names)[self._hovering].tolist():
-            warnings.append(
+            text = (
                 f"These targets are more than {ON_MIRROR_MM:g} mm over or under the mirror, and "
                 f"count as not on it: {listed(over)}."
-                + " So many point to a wrong datum or design, which makes every figure wrong."
-                * bool(len(over) > self.on_mirror.sum() / 4)
             )
+            if len(over) > self.on_mirror.sum() / 4:
+                text += " So many point to a wrong datum or design, which makes every figure wrong."
+            warnings.append(text)
         if bare := [fit.pane.name for fit in self.fits if not fit.canting]:
             warnings.append(
                 f"Too few targets, or all on one line, for the canting of {listed(bare)}."

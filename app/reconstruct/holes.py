@@ -18,14 +18,15 @@ _TELLING_SHARE = 0.015
 """Of the measured cells' sum of squared slope deviations."""
 _NEVER_TELLING_MRAD = 0.1
 _ROUND_ROUGH_CELLS = 9
-_OF_FRAMES = "a sharp dent, ripples or dirt, and in the frames for stray light or poor focus"
+FRAMES_ADVICE = (
+    "Look there for a sharp dent, ripples or dirt, and in the frames for stray light or poor focus."
+)
 
 
 def with_holes(
-    result: Result, rough_mm: Floats | None = None, more: str = "", causes: str = _OF_FRAMES
+    result: Result, rough_mm: Floats | None = None, advice: str = FRAMES_ADVICE
 ) -> Result:
-    """`rough_mm` is (x, y) of cells where the readings fit no smooth surface. `more` ends the
-    warning."""
+    """`rough_mm` is (x, y) of cells where the readings fit no smooth surface."""
     if result.surface.measured.all() and (rough_mm is None or not len(rough_mm)):
         return result
     maps = PanelMaps(result.surface, result.panel)
@@ -44,8 +45,8 @@ def with_holes(
     i, j = cells[np.abs(cells - np.median(cells, axis=0)).sum(axis=1).argmin()]
     warning = (
         f"In {len(cells):,} cells, such as at x = {maps.x_mm[i]:zg}, y = {maps.y_mm[j]:zg} mm, the "
-        "mirror could not be followed. The figures leave them out, and so may be too good. Look "
-        f"there for {causes}.{more}"
+        "mirror could not be followed. The figures leave them out, and so may be too good. "
+        f"{advice}"
     )
     share = len(cells) / (len(cells) + int(measured.sum()))
     return replace(result, warnings=(*result.warnings, warning), hole_share=share)

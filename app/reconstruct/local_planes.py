@@ -25,13 +25,19 @@ class Planes:
 
 
 class ScatteredHeights:
-    def __init__(self, places_mm: Floats, values_mm: Floats, axes_mm: list[Floats]) -> None:
+    def __init__(
+        self,
+        places_mm: Floats,
+        values_mm: Floats,
+        axes_mm: list[Floats],
+        chosen: Bools | None = None,
+    ) -> None:
         self._shape = (len(axes_mm[0]), len(axes_mm[1]))
         self._x_mm, self._y_mm = (places_mm - (axes_mm[0][0], axes_mm[1][0])).T
         nearest = [np.round(each / CELL_MM).astype(int) for each in (self._x_mm, self._y_mm)]
         self._cell: Ints = np.ravel_multi_index(nearest, self._shape, mode="clip")
         self._values_mm = values_mm
-        self.keep(np.ones(len(values_mm), bool))
+        self.keep(np.ones(len(values_mm), bool) if chosen is None else chosen)
 
     def keep(self, chosen: Bools) -> None:
         """Let only these points count from now on."""

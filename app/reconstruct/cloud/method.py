@@ -84,7 +84,8 @@ def reconstruct(scan: CloudScan, progress: Progress) -> Result:
         distrust=next(iter(doubts), None),
         gap_share=1 - glass_mm2 / np.ptp([panel.extent_x_mm, panel.extent_y_mm], axis=1).prod(),
     )
-    return with_holes(result, sampled.rough_mm, causes="a step, a sharp dent, or an object on it")
+    advice = "Look there for a step, a sharp dent, or an object on it."
+    return with_holes(result, sampled.rough_mm, advice)
 
 
 def _each_once(points: Floats) -> Floats:

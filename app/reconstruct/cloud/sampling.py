@@ -52,11 +52,9 @@ class _Pane:
     def __init__(self, panel: Panel, spans_mm: tuple[Span, Span], places_mm: Floats) -> None:
         ideal_mm, slope = panel.profile(places_mm[:, 0])
         self._places_mm, self._axes_mm = places_mm, [cell_centres_mm(*span) for span in spans_mm]
-        self._heights = ScatteredHeights(
-            places_mm[:, :2], places_mm[:, 2] - ideal_mm, self._axes_mm
-        )
-        is_near = np.abs(places_mm[:, 2] - ideal_mm) < _NEAR_MM
-        self._heights.keep(is_near)
+        heights_mm = places_mm[:, 2] - ideal_mm
+        is_near = np.abs(heights_mm) < _NEAR_MM
+        self._heights = ScatteredHeights(places_mm[:, :2], heights_mm, self._axes_mm, is_near)
         area_mm2 = np.ptp(places_mm[is_near, :2], axis=0).prod()
         self.spacing_mm = float(np.sqrt(area_mm2 / is_near.sum()))
 

@@ -20,6 +20,10 @@ from .profile_fit import FEWEST_CELLS, ProfileFit, fit_profile
 _STEP_MM = 50.0
 _BRIGHT = 0.1
 """Of the peak."""
+_MIRRORED = (
+    "The profile fits better in mirror image. Check the sign of across_deg, and that "
+    "cell 1 is at the most negative x: else the tracking offset has the wrong sign."
+)
 
 
 def measure(folder: Path, options: Options, progress: Progress) -> FluxSurvey:
@@ -32,16 +36,16 @@ def reconstruct(log: FluxLog, progress: Progress) -> FluxSurvey:
     light, bar = FieldLight(log.field, log.sun), log.bar
     log, of_spikes = without_spikes(log)
     edges_mm, signals, gap_share = _binned(log)
-    travel_mm, profile = edges_mm[[0, -1]], signals.mean(axis=1)
+    travel_mm = edges_mm[[0, -1]]
     if light.flux_kw_m2(FieldErrors(0.3), bar.x_mm, bar.cell_mm, travel_mm).max() < 0.1:
         remedy = "Check the sun's angles, and that y is counted from the middle of the rows"
         raise InputError(log.origin, "by the trace, no light reaches the bar's travel", remedy)
-    dead, of_signs = _dead_cells(log, light, edges_mm, signals)
+    fit, dead, of_signs = _fit_of_live_cells(log, light, edges_mm, signals)
     if dead[log.thermogage_cell]:
         cause = f"cell {log.thermogage_cell + 1} is dead, and it is the one beside the thermogage"
         raise InputError(log.origin, cause, "Mend it, or move the thermogage to another cell")
     gain, of_gain = _gain(log)
-    fit = _fitted(log, light, travel_mm, gain * profile, ~dead)
+    fit = replace(fit, amplitude=gain * fit.amplitude)
     traced = fit.amplitude * light.flux_kw_m2(fit.errors, bar.x_mm, bar.cell_mm, edges_mm)
     flux_kw_m2 = np.where(dead[:, None], traced, gain * signals)
     of_travel = along_travel(edges_mm, flux_kw_m2.sum(axis=0), traced.sum(axis=0))
@@ -106,9 +110,10 @@ def _fitted(
     return fit_profile(light, log.bar, travel_mm, profile, used)
 
 
-def _dead_cells(
+def _fit_of_live_cells(
     log: FluxLog, light: FieldLight, edges_mm: Floats, signals: Floats
-) -> tuple[Bools, list[str]]:
+) -> tuple[ProfileFit, Bools, list[str]]:
+    """In the signals' own unit; with the dead cells, and any warning of a flipped sign."""
     bar, sun, seen = log.bar, log.sun, (edges_mm[[0, -1]], signals.mean(axis=1))
 
     def traced(used: Bools) -> Floats | None:
@@ -119,15 +124,13 @@ def _dead_cells(
 
     surely = dead_among_neighbours(log, signals)
     dead = dead_at_edges(signals, surely, traced)
-    # An oblique sun gives the profile one long tail, which shows a flipped sign.
-    flipped = FieldLight(log.field, replace(sun, across_deg=-sun.across_deg))
-    misfit = _fitted(log, light, *seen, ~dead).misfit
-    if misfit > POOR_FIT / 10 and _fitted(log, flipped, *seen, ~surely).misfit < misfit / 2:
-        return surely, [
-            "The profile fits better in mirror image. Check the sign of across_deg, and that "
-            "cell 1 is at the most negative x: else the tracking offset has the wrong sign."
-        ]
-    return dead, []
+    fit = _fitted(log, light, *seen, ~dead)
+    if fit.misfit > POOR_FIT / 10:
+        # An oblique sun gives the profile one long tail, which shows a flipped sign.
+        flipped = FieldLight(log.field, replace(sun, across_deg=-sun.across_deg))
+        if _fitted(log, flipped, *seen, ~surely).misfit < fit.misfit / 2:
+            return _fitted(log, light, *seen, ~surely), surely, [_MIRRORED]
+    return fit, dead, []
 
 
 def _gain(log: FluxLog) -> tuple[float, list[str]]:

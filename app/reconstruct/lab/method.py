@@ -9,7 +9,7 @@ from ...model.errors import InputError
 from ...model.lab import LabRecord, LabScan
 from ...model.progress import Progress, part, silent
 from ...model.result import Options, Result
-from ..holes import with_holes
+from ..holes import FRAMES_ADVICE, with_holes
 from .detection import Detections, Findings, detect
 from .doubts import doubts, stale_calibration
 from .faults import faults
@@ -73,7 +73,8 @@ def reconstruct_from(scan: LabScan, found: Detections, progress: Progress = sile
             frames=scan.frames,
         ),
     )
-    return with_holes(result, rough_mm, " Coarse steps of the cart leave such holes too.")
+    advice = f"{FRAMES_ADVICE} Coarse steps of the cart leave such holes too."
+    return with_holes(result, rough_mm, advice)
 
 
 def _how_measured(scan: LabScan, solution: Solution) -> tuple[tuple[str, str], ...]:

@@ -64,19 +64,15 @@ def diameters(network: Network, seen: Sightings) -> np.ndarray:
     )
 
 
-def ring_segments(network: Network, seen: Sightings, coded: int) -> Bools:
-    """By point: plain discs on a coded target's card, which are pieces of its ring."""
-    apart = np.linalg.norm(network.points[:, None] - network.points[:coded], axis=-1)
-    is_on_card = apart < CARD_RADII / 2 * diameters(network, seen)[:coded]
-    return np.asarray(is_on_card.any(axis=1) & (np.arange(len(apart)) >= coded))
-
-
-def twins(network: Network, seen: Sightings, coded: int) -> Bools:
-    """By point: a plain disc that overlaps one in more photos, as photos at odds can split one."""
+def false_discs(network: Network, seen: Sightings, coded: int) -> Bools:
+    """By point. A plain disc on a coded target's card is a piece of its ring. One that overlaps
+    a disc in more photos is that disc again, as photos at odds can split one."""
     apart = np.linalg.norm(network.points[:, None] - network.points, axis=-1)
-    rank = np.bincount(seen.point, minlength=len(apart)) - np.arange(len(apart)) / len(apart)
-    is_lesser = (apart < diameters(network, seen) / 2) & (rank[:, None] < rank)
-    return np.asarray(is_lesser.any(axis=1) & (np.arange(len(apart)) >= coded))
+    radii, point = diameters(network, seen) / 2, np.arange(len(apart))
+    is_on_card = (apart < CARD_RADII * radii)[:, :coded].any(axis=1)
+    rank = np.bincount(seen.point, minlength=len(point)) - point / len(point)
+    is_twin = ((apart < radii) & (rank[:, None] < rank)).any(axis=1)
+    return np.asarray((is_on_card | is_twin) & (point >= coded))
 
 
 def dropped(

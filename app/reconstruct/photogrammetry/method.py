@@ -100,8 +100,7 @@ def _solved(scan: TargetScan, seen: Seen) -> tuple[Network, Sightings]:
             network, everything = matched(network, everything, scan.size_px, match_px)
             network, kept = cleaning.settled(network, everything, tolerance_px, is_free)
     is_false = cleaning.misshapen_markers(network, seen.names)
-    is_false |= cleaning.ring_segments(network, kept, len(seen.names))
-    is_false |= cleaning.twins(network, kept, len(seen.names))
+    is_false |= cleaning.false_discs(network, kept, len(seen.names))
     if is_false.any():
         true = kept.select(~is_false[kept.point])
         network, kept = cleaning.settled(network, true, tolerance_px, is_free)

@@ -63,10 +63,10 @@ def look_at_photos(scan: TargetScan, progress: Progress) -> Seen:
         progress("Finding the targets", photo / len(scan.images))
         if found is None:
             unreadable.append(scan.images[photo])
-        elif found and (key := np.array([pixel for _, pixel, _ in found]).tobytes()) in earlier:
-            copies.append(scan.images[photo])
-            continue
         elif found:
+            if (key := np.array([pixel for _, pixel, _ in found]).tobytes()) in earlier:
+                copies.append(scan.images[photo])
+                continue
             earlier.add(key)
         counts = Counter(name for name, *_ in found or ())
         twice = {marker_of(name) for name, count in counts.items() if name and count > 1}

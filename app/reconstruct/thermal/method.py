@@ -172,20 +172,20 @@ def _receiver(scan: ThermalScan, receiver: int, readings: list[_Reading]) -> See
     ]
     if not parts:
         return SeenReceiver(name, span_mm, np.zeros(0), np.zeros(0))
-    steps = np.round(np.concatenate([each.y_mm[own] for each, own in parts]) / _STEP_MM)
+    steps_by_frame = [np.round(each.y_mm[own] / _STEP_MM) for each, own in parts]
     seen_c = np.concatenate([each.glass_c[own] for each, own in parts])
-    places, step, counts = np.unique(steps, return_inverse=True, return_counts=True)
-    profile_c = np.bincount(step, seen_c) / counts
+    places, step = np.unique(np.concatenate(steps_by_frame), return_inverse=True)
+    profile_c = np.bincount(step, seen_c) / np.bincount(step)
     fluid_c = float(np.mean([each.frame.fluid_c for each, _ in parts]))
     glass_c, is_least = float(np.median(profile_c)), any(each.is_clipped for each, _ in parts)
-    found = vacuum(scan.tube, fluid_c, glass_c, scan.weather, scan.camera.accuracy_k, is_least)
     # Only where frames overlap: along a receiver, the glass may truly differ.
-    frame = np.concatenate([np.full(own.sum(), at) for at, (_, own) in enumerate(parts)])
-    is_shared = np.bincount(step, np.abs(frame - (np.bincount(step, frame) / counts)[step])) > 0
-    off_k = np.abs(seen_c - profile_c[step])[is_shared[step]]
+    frames_at = sum(np.isin(places, own_steps) for own_steps in steps_by_frame)
+    off_k = np.abs(seen_c - profile_c[step])[np.asarray(frames_at)[step] > 1]
     if off_k.size and np.median(off_k) > 1.5 * scan.camera.accuracy_k:
         images = listed([each.frame.image for each, _ in parts])
         found = unknown(f"{images} disagree about it; check their receiver, y_mm and reversed")
+    else:
+        found = vacuum(scan.tube, fluid_c, glass_c, scan.weather, scan.camera.accuracy_k, is_least)
     return SeenReceiver(name, span_mm, places * _STEP_MM, profile_c, fluid_c, glass_c, found)
 
 
