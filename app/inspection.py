@@ -35,6 +35,7 @@ from .optics.recognition import implausible_slope_rad, panel_by_slopes, slope_mi
 _LOW_COVERAGE = 0.9
 _TELLING_STRIPS = 0.03
 _IMPLAUSIBLE_HEIGHT_MM = 8.0
+_PART_OF_SCAN = ("is one file of a scan", "Give the scan's folder")
 
 
 @dataclass(frozen=True)
@@ -100,8 +101,23 @@ def inspect_path(path: Path, options: Options, progress: Progress = silent) -> I
     recording = Recording.found(path) if path.is_dir() else None
     if recording and recording.missing:
         return _of_unfinished(recording, lambda: measure(path, options, progress))
-    result: Inspected = measure(path, options, progress)
+    try:
+        result: Inspected = measure(path, options, progress)
+    except InputError:
+        if _is_frame_or_log(path):
+            raise InputError(path, *_PART_OF_SCAN) from None
+        raise
     return with_doubts(result) if isinstance(result, Result) else result
+
+
+def _is_frame_or_log(path: Path) -> bool:
+    """Of a file that is no surface. The scans without a panel keep their readings in tables."""
+    try:
+        return path.is_file() and any(
+            not method.has_panel and method.recognises(path.parent) for method in _METHODS
+        )
+    except InputError:  # a broken scan.toml beside it is not this file's fault
+        return False
 
 
 def _of_unfinished(recording: Recording, measure: Callable[[], Inspected]) -> Inspected:
@@ -138,13 +154,10 @@ def can_inspect(folder: Path) -> bool:
 def _method_for(path: Path) -> _Method:
     if is_settings_file(path):
         raise InputError(path, "is a scan's settings file", "Give the scan's folder")
-    is_part = path.is_file() and any(
-        not method.has_panel and method.recognises(path.parent) for method in _METHODS
-    )
     if path.suffix.lower() in OTHER_CLOUD_SUFFIXES:
         raise InputError(path, "is a point cloud of another format", "Export it as PLY, PCD or XYZ")
-    if is_part or path.name == MANIFEST_NAME:
-        raise InputError(path, "is one file of a scan", "Give the scan's folder")
+    if path.name == MANIFEST_NAME:
+        raise InputError(path, *_PART_OF_SCAN)
     for method in _METHODS:
         if method.recognises(path):
             return method

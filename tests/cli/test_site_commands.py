@@ -85,6 +85,19 @@ def test_a_flux_log_goes_from_the_simulator_to_the_report(tmp_path):
     assert_stored(tmp_path / "out", summary)
 
 
+@pytest.mark.parametrize("manifest", ['method = "thermal"', 'method = "flux"', "method = ["])
+def test_a_surface_file_is_read_whatever_scan_lies_beside_it(shared, tmp_path, manifest):
+    path = shutil.copyfile(next(shared.rglob("DLR_inner#60.dat")), tmp_path / "panel.dat")
+    alone = inspect_path(path, Options())
+    (tmp_path / "scan.toml").write_text(manifest)
+    assert (inspect_path(path, Options()).surface.z_mm == alone.surface.z_mm).all()
+
+    (tmp_path / "log.csv").write_text("y_mm,cell_1\n" + "1,2\n" * 20)
+    with pytest.raises(InputError, match=r"log\.csv") as refusal:
+        inspect_path(tmp_path / "log.csv", Options())
+    assert ("one file of a scan" in str(refusal.value)) == manifest.endswith('"')
+
+
 def test_the_field_is_traced_for_a_sun_and_states_its_height():
     run = troughscope("flux", "--across", 20, "--height", 5200)
     assert "Receiver's height: 5200 mm" in run.stdout
