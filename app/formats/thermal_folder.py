@@ -17,6 +17,7 @@ from ..model.thermal import (
     ThermalScan,
     Tube,
     Weather,
+    background_c,
 )
 from .design_entry import design_entry, module_named
 from .files import inside, reading
@@ -205,7 +206,7 @@ def _temperatures_c(path: Path, camera: _Camera, air_c: float) -> Floats:
         elif 0 <= np.nanmin(values) < 10 and np.nanmax(values) == 255:
             raise InputError(path, "holds an 8-bit picture, not a radiometric frame", _EXPORT)
     frame_c = {"C": values, "K": values - KELVIN, "F": (values - 32) / 1.8}[camera.unit]
-    if not abs((usual_c := float(np.nanquantile(frame_c, 0.3))) - air_c) < _FARTHEST_FROM_AIR_K:
+    if not abs((usual_c := background_c(frame_c)) - air_c) < _FARTHEST_FROM_AIR_K:
         cause = f"reads about {usual_c:.0f} °C where the air has {air_c:g} °C"
         raise InputError(path, cause, "Set unit and count under [camera] to what the file holds")
     if np.median(np.nan_to_num(np.abs(np.diff(frame_c)))) > _ROUGHEST_K:

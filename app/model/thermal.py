@@ -4,6 +4,8 @@ from collections.abc import Callable
 from dataclasses import dataclass
 from typing import ClassVar
 
+import numpy as np
+
 from .arrays import Floats
 from .module import Module
 from .panel import Span
@@ -86,6 +88,11 @@ class ThermalScan:
         low_mm, high_mm = self.module.y_mm
         length_mm = (high_mm - low_mm) / len(self.names)
         return low_mm + receiver * length_mm, low_mm + (receiver + 1) * length_mm
+
+
+def background_c(frame_c: Floats) -> float:
+    """Under the median, as the tube may fill much of a frame."""
+    return float(np.nanquantile(frame_c, 0.3))
 
 
 @dataclass(frozen=True)

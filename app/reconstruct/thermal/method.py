@@ -12,7 +12,7 @@ from ...model.errors import InputError, listed
 from ...model.progress import Progress
 from ...model.result import Options
 from ...model.station import Exhibit
-from ...model.thermal import SeenReceiver, ThermalFrame, ThermalScan, ThermalSurvey
+from ...model.thermal import SeenReceiver, ThermalFrame, ThermalScan, ThermalSurvey, background_c
 from ...optics.heat_balance import glass_temperature_c, unknown, vacuum
 from ...optics.radiometry import surface_c
 from .picture import frame_picture
@@ -62,7 +62,7 @@ def reconstruct(scan: ThermalScan, progress: Progress) -> ThermalSurvey:
             readings += tubes.values()
         else:
             (doubtful if tubes else blank).append(frame.image)
-        if np.nanquantile(frame_c, 0.3) > scan.weather.air_c + _HOTTEST_GROUND_K:
+        if background_c(frame_c) > scan.weather.air_c + _HOTTEST_GROUND_K:
             too_hot.append(frame.image)
         if len(exhibits) < _MOST_EXHIBITS:
             exhibits.append(frame_picture(frame.image, frame_c, list(tubes)))
