@@ -4,11 +4,12 @@ from collections.abc import Callable
 from dataclasses import dataclass, replace
 from importlib import import_module
 from pathlib import Path
+from typing import Any
 
 from .formats.cloud_file import OTHER_CLOUD_SUFFIXES, is_cloud_file
 from .formats.files import reading
 from .formats.lab_folder import is_lab_folder, is_settings_file
-from .formats.manifest import MANIFEST_NAME, stated_method
+from .formats.manifest import MANIFEST_NAME, names_module, stated_method
 from .formats.marker_folder import is_marker_folder
 from .formats.panel_file import presets
 from .formats.recording import RESUME, Recording
@@ -149,6 +150,21 @@ def can_inspect(folder: Path) -> bool:
         return is_result(folder) or any(method.recognises(folder) for method in _METHODS)
     except (InputError, OSError):
         return False
+
+
+def options_for(path: Path, options: Options) -> Options:
+    """Those that this input has a use for, when many kinds are given the same."""
+    with reading(path):
+        if is_result(path):
+            return Options(hash_inputs=options.hash_inputs)
+        method = _method_for(path)
+        # The lab's calibration is in a format of its own.
+        file = options.calibration_file
+        fits = file and is_settings_file(file) == (method.recognises is is_lab_folder)
+        of_module = path.is_dir() and names_module(path)
+    unused: dict[str, Any] = {option: None for option in _OPTIONS if option not in method.takes}
+    panel = options.panel if method.has_panel and not of_module else None
+    return replace(replace(options, panel=panel, calibration_file=file if fits else None), **unused)
 
 
 def _method_for(path: Path) -> _Method:

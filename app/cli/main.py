@@ -15,9 +15,11 @@ from .compare import compare
 from .flux import flux
 from .inspect import inspect
 from .patterns import patterns
+from .plant import plant
 from .receiver import receiver
 from .rig import rig
 from .simulate import simulate
+from .survey import survey
 from .targets import targets
 from .trace import trace
 from .view import learn, view
@@ -28,11 +30,13 @@ commands = typer.Typer(add_completion=False, pretty_exceptions_enable=False)
 commands.command()(inspect)
 commands.command()(view)
 commands.command()(compare)
+commands.command()(survey)
 commands.command()(receiver)
 commands.command()(trace)
 commands.command()(flux)
 commands.command()(learn)
 commands.command()(patterns)
+commands.add_typer(plant, name="plant")
 commands.add_typer(calibrate, name="calibrate")
 commands.add_typer(targets, name="targets")
 commands.add_typer(rig, name="rig")

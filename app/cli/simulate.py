@@ -9,13 +9,14 @@ from . import defect_options as given
 from .flux import simulate_flux
 from .options import PANEL_HELP, say_written
 from .simulate_field import field
+from .simulate_plant import plant
 from .simulate_site import cloud, photogrammetry, thermal
 from .simulate_stations import fringe, laser, stripes
 
 simulate = typer.Typer(
     help="Render what the virtual instrument would record.", no_args_is_help=True
 )
-for command in (field, fringe, stripes, laser, photogrammetry, cloud, thermal):
+for command in (field, fringe, stripes, laser, photogrammetry, cloud, thermal, plant):
     simulate.command()(command)
 simulate.command("flux")(simulate_flux)
 

@@ -9,6 +9,7 @@ from rich.table import Table
 
 from ..formats import summary
 from ..formats.fitted_summary import fitted_note, fitted_rows
+from ..formats.sheet import Listing
 from ..model.result import Result
 from ..optics.figures import Figures
 from ..optics.verdict import Verdict
@@ -35,6 +36,12 @@ class Terminal:
         whole = self._console.measure(table, options=self._console.options.update(width=200))
         table.width = whole.maximum if whole.maximum > self._console.width else None
         self._console.print(table, crop=False)
+
+    def listing(self, listing: Listing) -> None:
+        if listing.rows:
+            self.table(listing.headings, listing.rows)
+            if listing.note:
+                self.say(listing.note, "dim")
 
     def warn(self, warnings: Sequence[str]) -> None:
         for warning in warnings:

@@ -12,6 +12,7 @@ from ..model.arrays import Floats
 from ..model.cloud import CLOUD, CloudScan
 from ..model.errors import InputError
 from ..model.result import Options
+from ..model.threads import cores
 from .design_entry import design_entry, design_named
 from .files import inside, read_text, reading
 from .manifest import MANIFEST_NAME, MANIFEST_VERSION
@@ -48,6 +49,8 @@ def open3d(subject: str | Path) -> Any:
             subject, f"is a point cloud, which needs Open3D ({error})", remedy
         ) from None
     open3d.utility.set_verbosity_level(open3d.utility.VerbosityLevel.Error)
+    if cores() == 1 and hasattr(open3d.utility, "set_max_threads"):  # since 0.20
+        open3d.utility.set_max_threads(1)
     return open3d
 
 

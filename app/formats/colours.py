@@ -21,6 +21,11 @@ def scale_stops(kind: MapKind, count: int = 17) -> list[str]:
     return [to_hex(colour_scale(kind)(share)) for share in np.linspace(0, 1, count)]
 
 
+def scale_gradient(kind: MapKind) -> str:
+    """For CSS."""
+    return f"linear-gradient(90deg, {', '.join(scale_stops(kind))})"
+
+
 def swatches(kind: MapKind) -> dict[Cell, str]:
     """The colours that stand for a cell's state and not for a value."""
     return _COVERAGE if kind is COVERAGE else _UNMEASURED

@@ -17,7 +17,7 @@ from .png import png_bytes
 
 CAMERA_FOLDERS = ("0", "1")
 _SUFFIX = r"\.(png|bmp|tiff?|pgm|jpe?g)"
-_PICTURE_NAME = re.compile(rf"(?!\.).+{_SUFFIX}", re.IGNORECASE)
+PICTURE_NAME = re.compile(rf"(?!\.).+{_SUFFIX}", re.IGNORECASE)
 _FRAME_NAME = re.compile(rf"(?!\.).*?(\d+){_SUFFIX}", re.IGNORECASE)
 _PNG_START, _PNG_END = b"\x89PNG", b"IEND"
 
@@ -53,7 +53,7 @@ def pictures_in(folder: Path) -> list[Path]:
     """In order of name. A folder that has none stands for its only subfolder that has some."""
 
     def own(parent: Path) -> list[Path]:
-        return sorted(path for path in parent.iterdir() if _PICTURE_NAME.fullmatch(path.name))
+        return sorted(path for path in parent.iterdir() if PICTURE_NAME.fullmatch(path.name))
 
     with reading(folder):
         if folder.is_file():

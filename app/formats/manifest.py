@@ -14,11 +14,16 @@ def stated_method(folder: Path) -> str | None:
     return None if method is None else str(method)
 
 
+def names_module(folder: Path) -> bool:
+    path = folder / MANIFEST_NAME
+    return path.is_file() and "module" in read_toml(path, MANIFEST_VERSION)
+
+
 def is_simulated(folder: Path) -> bool:
     path = folder / MANIFEST_NAME
     return path.is_file() and read_toml(path, MANIFEST_VERSION).get("simulated") is True
 
 
 def mark_simulated(folder: Path) -> None:
-    """For a folder of photos that is no scan."""
+    """For a folder of photos or of surface files, which is no scan."""
     write_toml(folder / MANIFEST_NAME, {"format_version": MANIFEST_VERSION, "simulated": True})

@@ -8,12 +8,15 @@ import numpy as np
 
 from ..model.arrays import Floats
 from ..model.errors import InputError
+from .files import reading
 from .table import Table
 
 _ROUND_ROBIN_ORDER = ("x", "y", "z", "slope_x", "slope_y", "dev_z", "dev_slope_x", "dev_slope_y")
 _LENGTHS = ("x", "y", "z", "dev_z")
 _UNCERTAINTY = "u_"
 """Such columns are skipped: a table cannot say which cells err together."""
+_HEAD_BYTES = 4096
+_AXIS = re.compile(r"(?<![a-z])[xy](?![a-z])")
 _MM_PER_UNIT = {None: 1.0, "mm": 1.0, "m": 1e3}
 _RAD_PER_UNIT = {"rad": 1.0, "mrad": 1e-3}
 
@@ -86,6 +89,22 @@ def read_surface_table(path: Path) -> SurfaceTable:
         ends_with_newline=table.ends_with_newline,
         incomplete_rows=int((~complete).sum()),
     )
+
+
+def is_other_table(path: Path) -> bool:
+    """Whether a text is plainly no surface, such as a log or a list. A broken surface is not."""
+    with reading(path), path.open("rb") as file:
+        head = file.read(_HEAD_BYTES).replace(b"\0", b"").decode("latin-1").lower()
+    lines = [line for line in head.splitlines() if line.strip()]
+    if any(
+        len(_AXIS.findall(line)) > 1 and re.search(r"slope|tan|z(\b|_)", line) for line in lines
+    ):
+        return False
+    cells = [re.findall(r'[^\s,;"]+', line) for line in lines]
+    if any(len(row) >= 8 and not re.search(r"[a-df-z]{2}|:", "".join(row)) for row in cells[:1]):
+        return False
+    is_table = sum(bool(re.search(r"[,;\t]", line)) for line in lines) > len(lines) / 2
+    return path.suffix.lower() == ".txt" or is_table
 
 
 def _round_robin_names() -> list[tuple[str, str | None]]:

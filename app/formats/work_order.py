@@ -2,6 +2,7 @@
 
 import hashlib
 import math
+from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Any
 
@@ -12,7 +13,7 @@ from ..optics.work_order import TURN_STEP, Job, jobs, shim_stack_mm
 from . import module_summary as summary
 from .named_table import csv_text
 from .summary import angle_text
-from .templates import render_stamped
+from .templates import render, render_stamped
 
 _COLUMNS = ("order", "facet", "action", "x_mm", "y_mm", "move_mm", "turns", "gain", "instruction")
 
@@ -27,6 +28,22 @@ class _Step:
 
 
 def work_order_html(analysis: ModuleAnalysis) -> str:
+    name = analysis.result.name
+    return orders_html(f"{name} · work order", [(name, module_order(analysis))])
+
+
+def orders_html(title: str, orders: Sequence[tuple[str, str]], cover: str = "") -> str:
+    """Each order is its name, and what `module_order` gave."""
+    return render(
+        "work_order.html",
+        title=title,
+        cover=cover,
+        orders=[order for _, order in orders],
+        names_in_css=["".join(f"\\{ord(char):06x}" for char in name[:60]) for name, _ in orders],
+    )
+
+
+def module_order(analysis: ModuleAnalysis, stop: int = 1, stops: int | None = None) -> str:
     result, module, work = analysis.result, analysis.module, jobs(analysis)
     cards = [
         {
@@ -54,7 +71,9 @@ def work_order_html(analysis: ModuleAnalysis) -> str:
     # Ticks belong to this very order: another scan or another rounding starts with none.
     contents = repr([result.name, [card["steps"] for card in cards], [job.gain for job in work]])
     return render_stamped(
-        "work_order.html",
+        "module_order.html",
+        number=stop,
+        stop=f" · stop {stop} of {stops}" if stops else "",
         result=result,
         cards=cards,
         rows=[(row, module.facets_of(row)) for row in sorted(module.rows, key=lambda r: r.x_mm)],
@@ -68,7 +87,6 @@ def work_order_html(analysis: ModuleAnalysis) -> str:
         threshold=summary.threshold_text(analysis),
         gain=summary.gain_text(total.get(0.0, 0.0)),
         angles=", ".join(map(angle_text, result.angles_deg)),
-        name_in_css="".join(f"\\{ord(char):06x}" for char in result.name[:60]),
         key=hashlib.sha256(contents.encode()).hexdigest()[:16],
     )
 
@@ -90,6 +108,10 @@ def work_order_csv(analysis: ModuleAnalysis) -> str:
         names = [each.facet.name for each in analysis.findings if each.verdict == verdict]
         rows += [("", name, verdict, *[""] * 5, f"{name}: {words}") for name in names]
     return csv_text(_COLUMNS, rows)
+
+
+def instructions(analysis: ModuleAnalysis) -> list[str]:
+    return [step.sentence for job in jobs(analysis) for step in _steps(analysis, job)]
 
 
 def _steps(analysis: ModuleAnalysis, job: Job) -> list[_Step]:

@@ -1,12 +1,45 @@
-"""Work on several threads whose results are taken one by one."""
+"""The threads on which a measurement shares out its work."""
 
+import os
 from collections import deque
 from collections.abc import Callable, Iterable, Iterator
-from concurrent.futures import Future, ThreadPoolExecutor
-from typing import TypeVar
+from concurrent.futures import Executor, Future, ThreadPoolExecutor
+from typing import Any, TypeVar
 
 _Item = TypeVar("_Item")
 _Done = TypeVar("_Done")
+_has_one_core = False
+
+
+class _InCaller(Executor):
+    def submit(self, work: Callable[..., _Done], /, *values: Any, **named: Any) -> Future[_Done]:
+        future: Future[_Done] = Future()
+        try:
+            future.set_result(work(*values, **named))
+        except Exception as error:
+            future.set_exception(error)
+        return future
+
+    def map(  # type: ignore[override]
+        self, work: Callable[[_Item], _Done], items: Iterable[_Item]
+    ) -> Iterator[_Done]:
+        return map(work, items)
+
+
+def keep_to_one_core() -> None:
+    """For a process that is one of many, each with a scan of its own."""
+    global _has_one_core
+    _has_one_core = True
+
+
+def cores() -> int:
+    if _has_one_core:
+        return 1
+    return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
+
+
+def thread_pool(threads: int) -> Executor:
+    return _InCaller() if _has_one_core else ThreadPoolExecutor(threads)
 
 
 def in_order(
@@ -14,7 +47,7 @@ def in_order(
 ) -> Iterator[_Done]:
     """Only a few are under way at a time, so memory does not grow with their number."""
     under_way: deque[Future[_Done]] = deque()
-    with ThreadPoolExecutor(threads) as pool:
+    with thread_pool(threads) as pool:
         for item in items:
             under_way.append(pool.submit(work, item))
             if len(under_way) > threads + 1:

@@ -46,6 +46,11 @@ class Finding:
     def facet(self) -> Facet:
         return self.fit.facet
 
+    @property
+    def weight(self) -> float:
+        """In the module's means: its measured share of its width."""
+        return float(self.fit.measured.mean() * np.ptp(self.facet.row.x_mm))
+
 
 class ModuleAnalysis:
     def __init__(self, result: ModuleResult) -> None:
@@ -81,9 +86,7 @@ class ModuleAnalysis:
 
     def mean(self, by_facet: list[ByAngle]) -> ByAngle:
         """Of one table for each of `corrected`, by the measured aperture."""
-        areas = [
-            each.fit.measured.mean() * np.ptp(each.facet.row.x_mm) for each, _ in self.corrected
-        ]
+        areas = [finding.weight for finding, _ in self.corrected]
         return {
             angle_deg: float(np.average([table[angle_deg] for table in by_facet], weights=areas))
             for angle_deg in (by_facet[0] if by_facet else ())
@@ -113,20 +116,25 @@ class ModuleAnalysis:
     @cached_property
     def cautions(self) -> tuple[str, ...]:
         """The warnings that a crew must read before it turns a bolt."""
-        cautions = []
-        if self.common_cause:
-            cautions.append(self.common_cause.warning(self.result.pose_source))
-        if off_mm := [each.offset_mm for each in self.result.receiver if not each.is_within_limit]:
-            cautions.append(
-                f"The receiver is up to {max(off_mm):.1f} mm from the focal line. Align it first: "
-                "the moves and the figures after them are for a receiver that is in place."
-            )
+        cautions = list(self.faults_to_mend_first)
         loosest_mm = max((c.uncertainty_mm.max() for _, c in self.corrected), default=0.0)
         if loosest_mm > _LOOSE_MOVE_MM:
             cautions.append(
                 f"Some moves are uncertain by {loosest_mm:.1f} mm. Scan again after the work."
             )
         return tuple(cautions)
+
+    @cached_property
+    def faults_to_mend_first(self) -> tuple[str, ...]:
+        faults = []
+        if self.common_cause:
+            faults.append(self.common_cause.warning(self.result.pose_source))
+        if off_mm := [each.offset_mm for each in self.result.receiver if not each.is_within_limit]:
+            faults.append(
+                f"The receiver is up to {max(off_mm):.1f} mm from the focal line. Align it first: "
+                "the moves and the figures after them are for a receiver that is in place."
+            )
+        return tuple(faults)
 
     def _unmeasured(self) -> list[str]:
         lost = [finding for finding in self.findings if not finding.correction]

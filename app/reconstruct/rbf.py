@@ -4,13 +4,13 @@ After Zhu et al. 2015, section 5. With φ = (1 − r)⁶ (35 r² + 18 r + 3) / 3
 Σ a φ_x + b φ_y over its readings. Factors that are common to all terms are left out.
 """
 
-from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass
 from itertools import combinations, product
 
 import numpy as np
 
 from ..model.arrays import Floats, Ints
+from ..model.threads import thread_pool
 
 _OVERLAP = 0.25
 _SUPPORT_SIDES = 3.0
@@ -52,7 +52,7 @@ class PatchFit:
             matrix = np.vstack(_terms(places, places)[1:]) + _DAMPING * np.eye(2 * len(own))
             return _Patch(centre_mm, own, places, np.linalg.solve(matrix, slopes[own].T.ravel()))
 
-        with ThreadPoolExecutor(2) as pool:
+        with thread_pool(2) as pool:
             patches = pool.map(fitted, map(np.array, product(*centres_mm)))
             self._patches = [patch for patch in patches if patch]
         self._levels_mm = self._levels(places_mm)

@@ -1,11 +1,10 @@
 """Read frames in the background while the caller searches the last ones."""
 
-import os
 import time
 from collections.abc import Callable, Iterator, Sequence
 from typing import TypeVar
 
-from ..model.threads import in_order
+from ..model.threads import cores, in_order
 
 _Item = TypeVar("_Item")
 _Read = TypeVar("_Read")
@@ -25,5 +24,5 @@ def read_ahead(read: Callable[[_Item], _Read], items: Sequence[_Item]) -> Iterat
         content = read(item)
         quickest_s = min(quickest_s, time.perf_counter() - start_s)
         yield content
-    readers = 1 if quickest_s < _QUICK_READ_S else min(os.cpu_count() or 1, 4)
+    readers = 1 if quickest_s < _QUICK_READ_S else min(cores(), 4)
     yield from in_order(read, items[_TIMED_READS:], readers)

@@ -6,6 +6,7 @@ from pathlib import Path
 import numpy as np
 
 from ..formats.files import describe_inputs
+from ..formats.manifest import is_simulated
 from ..formats.panel_file import presets
 from ..formats.surface_table import SurfaceTable, read_surface_table
 from ..model.arrays import Floats
@@ -48,8 +49,16 @@ def measure(path: Path, options: Options, progress: Progress) -> Result:
         warnings=tuple(warnings),
         inputs=describe_inputs([path], path.parent, options.hash_inputs),
         settings=_how_read(table, named=options.panel is not None),
+        simulated=_lies_with_simulated(path),
     )
     return with_holes(result)
+
+
+def _lies_with_simulated(path: Path) -> bool:
+    try:
+        return is_simulated(path.parent)
+    except InputError:  # a broken scan.toml beside it is not this file's fault
+        return False
 
 
 def _recognise(table: SurfaceTable, path: Path) -> Panel:

@@ -4,7 +4,7 @@ from typing import Any
 
 from trame.widgets import html
 
-from ..formats.colours import UNMEASURED_COLOUR, scale_stops, swatches
+from ..formats.colours import UNMEASURED_COLOUR, scale_gradient, swatches
 from ..formats.module_colours import patch_swatches
 from ..formats.summary import short_text, title_text, with_unit
 from ..model.maps import COVERAGE, FLUX, HEIGHT, SLOPE_X, Cell, MapKind
@@ -137,10 +137,9 @@ def _scale(
     kind: MapKind, limits: tuple[float, float], sun_angle_deg: float = 0.0
 ) -> dict[str, Any]:
     low, high = limits
-    scale = f"linear-gradient(90deg, {', '.join(scale_stops(kind))})"
     return {
         "title": with_unit(title_text(kind, sun_angle_deg), kind),
-        "scale": None if kind is COVERAGE else scale,
+        "scale": None if kind is COVERAGE else scale_gradient(kind),
         "ticks": [short_text(tick, kind.signed) for tick in (low, (low + high) / 2, high)],
     }
 

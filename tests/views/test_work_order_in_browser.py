@@ -53,7 +53,7 @@ def test_ticks_survive_a_reload(page):
     page.locator(".step input").first.check()
     page.reload()
     assert [box.is_checked() for box in page.locator(".step input").all()] == [True, False, False]
-    assert page.locator("#progress").inner_text() == "1 of 2 done."
+    assert page.locator(".progress").inner_text() == "1 of 2 done."
 
 
 @pytest.mark.parametrize(
@@ -63,7 +63,7 @@ def test_ticks_survive_a_reload(page):
 )
 def test_the_drawing_is_what_one_sees_from_there(page, switches, y_runs, x_runs):
     for switch in switches:
-        page.locator(f"#{switch}").check()
+        page.locator(f"[name={switch}]").check()
     drive, free = (centre(page.locator(".end", has_text=name)) for name in ("drive", "free"))
     facet, other = (page.locator(f".facet[title='{name}']") for name in ("outer-2", "inner-neg-6"))
     assert y_runs * (free[0] - drive[0]) > 0

@@ -1,7 +1,6 @@
 """Trace a mirror on all cores."""
 
 import math
-import os
 import time
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, field
@@ -13,7 +12,7 @@ from numpy.typing import NDArray
 from ...model.arrays import Floats
 from ...model.errors import InputError
 from ...model.progress import Progress, silent
-from ...model.threads import in_order
+from ...model.threads import cores, in_order
 from ...model.tracing import Setup
 from .kernel import BLOCK, BLOCK_RAYS, trace_rays
 from .mirror import Mirror
@@ -94,7 +93,7 @@ def intercept_alone(mirror: Mirror, setup: Setup) -> tuple[float, float]:
 
 
 def _tallies(batches: Iterable[tuple[World, int, int, int]]) -> Iterator[_Tally]:
-    return in_order(lambda batch: _Tally.of(*batch), batches, os.cpu_count() or 1)
+    return in_order(lambda batch: _Tally.of(*batch), batches, cores())
 
 
 def _samples(block: NDArray[Any]) -> SampleRays:

@@ -1,8 +1,6 @@
 """Measure a module: frames in, what each facet's cells showed out."""
 
-import os
 from collections.abc import Callable, Iterator, Sequence
-from concurrent.futures import ThreadPoolExecutor
 from contextlib import suppress
 from dataclasses import dataclass, replace
 from pathlib import Path
@@ -18,6 +16,7 @@ from ...model.field import FieldScan, ModuleResult, Patch, Shot
 from ...model.progress import Progress, silent
 from ...model.result import Options
 from ...model.rigid import Rigid
+from ...model.threads import cores, thread_pool
 from .band import BandFinder, RowBand
 from .cells import map_row
 from .checks import RimCheck, band_width_warnings, no_band
@@ -143,7 +142,7 @@ def reconstruct(scan: FieldScan, progress: Progress = silent) -> ModuleResult:
 
 
 def _in_threads(work: Callable[[_Item], _Done], items: Sequence[_Item]) -> Iterator[_Done]:
-    pool = ThreadPoolExecutor(min(os.cpu_count() or 1, 4))
+    pool = thread_pool(min(cores(), 4))
     try:
         yield from pool.map(work, items)
     finally:

@@ -1,6 +1,5 @@
 """The fringe method from end to end: a scan in, a result out."""
 
-from concurrent.futures import ThreadPoolExecutor
 from dataclasses import replace
 from pathlib import Path
 
@@ -14,6 +13,7 @@ from ...model.fringe import METHOD, FringeScan
 from ...model.progress import Progress, silent
 from ...model.result import INTEGRATIONS, Options, Result
 from ...model.station import Station
+from ...model.threads import thread_pool
 from ...optics.best_parabola import best_parabola
 from ..holes import with_holes
 from ..ray_sample import sample_rays_mm
@@ -46,7 +46,7 @@ def reconstruct(
 ) -> Result:
     integration, stated = integration or next(iter(INTEGRATIONS)), scan.screen
     progress("Finding the phases", 0.1)
-    with ThreadPoolExecutor(1) as beside:
+    with thread_pool(1) as beside:
         # What a node sees of the screen does not hang on the screen's exact pose.
         checking = beside.submit(check_screen, scan, scan.reference) if scan.reference else None
         reading = read(scan, scan.mirror)

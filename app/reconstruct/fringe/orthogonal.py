@@ -4,13 +4,14 @@ The ridges give a start. They are biased where the fringes bend, and at the mirr
 pattern itself is then fitted to every pixel. What that fit leaves over shows where it is wrong.
 """
 
-from concurrent.futures import ThreadPoolExecutor
+from concurrent.futures import Executor
 
 import cv2
 import numpy as np
 
 from ...model.arrays import Bools, Floats, Image
 from ...model.fringe import Pattern
+from ...model.threads import thread_pool
 from ..banded import times
 from .forecast import Forecast, block_means
 from .phases import Mask, Phases, blurred, full_scale, grown, mask_of, periods_px, saturated
@@ -52,7 +53,7 @@ def decode(photo: Image, forecast: Forecast, pattern: Pattern, is_plane: bool) -
     # A sine is a cosine a quarter of a turn later.
     forecast_rad = forecast.screen_mm * (TURN / period_mm).astype("f")[:, None, None]
     forecast_rad[1] -= TURN / 4
-    with ThreadPoolExecutor(2) as pool:
+    with thread_pool(2) as pool:
         fit = _PatternFit(levels, lit & ~clipped, forecast_rad, long_px, 4 if is_plane else 1, pool)
         for round_ in range(_ROUNDS):
             if round_:
@@ -106,7 +107,7 @@ class _PatternFit:
         forecast_rad: Floats,
         long_px: float,
         coarseness: float,
-        pool: ThreadPoolExecutor,
+        pool: Executor,
     ) -> None:
         self._levels, self._usable, self._forecast_rad = levels, usable, forecast_rad
         self._pool, self._window_px = pool, _WINDOW_PERIODS * long_px

@@ -1,13 +1,12 @@
 """Carry the spots' noise and the calibration's covariance through the fit to each cell."""
 
-from concurrent.futures import ThreadPoolExecutor
-
 import cv2
 import numpy as np
 
 from ...model.arrays import Floats, Ints
 from ...model.lab import SOURCES_ARRAY_MM, LabRig, LabScan, Spots
 from ...model.surface import CELL_MM, Uncertainty
+from ...model.threads import thread_pool
 from ..integration import SlopeFit
 from ..spline import Spline
 from .rays import lines_of_sight, mirror_under, slopes_seen
@@ -30,7 +29,7 @@ def uncertainty_on_grid(
     slope_x = scan.panel.profile(x_mm)[1].repeat(len(y_mm))
     to_angles = np.ones((len(slope_x), 3))
     to_angles[:, 1] = 1 / (1 + slope_x**2)
-    with ThreadPoolExecutor(max_workers=1) as beside:  # mostly BLAS, which frees the interpreter
+    with thread_pool(1) as beside:  # mostly BLAS, which frees the interpreter
         gains = beside.submit(solution.fit.variances_on_grid, x_mm, y_mm, solution.seat.places_mm)
         modes = _calibration_modes(scan, solution, x_mm, y_mm) * to_angles[..., None]
     noise = _noise(scan, solution, gains.result(), x_mm, y_mm).reshape(3, -1).T * to_angles

@@ -1,6 +1,5 @@
 """The stripe method from end to end: three photos in, a result out."""
 
-from concurrent.futures import ThreadPoolExecutor
 from dataclasses import replace
 from pathlib import Path
 
@@ -14,6 +13,7 @@ from ...model.progress import Progress, silent
 from ...model.result import Options, Result
 from ...model.station import Exhibit, Station
 from ...model.stripes import STRIPES, StripeScan
+from ...model.threads import thread_pool
 from ...optics.tracer.mirror import of_sections
 from ...optics.tracer.scattered import scattered
 from ..ray_sample import sample_rays_mm
@@ -40,7 +40,7 @@ def measure(folder: Path, options: Options, progress: Progress) -> Result:
 def reconstruct(scan: StripeScan, progress: Progress = silent) -> Result:
     progress("Numbering the stripes", 0.1)
     period_px = scan.period_mm * scan.lens.focal_px[0] / scan.camera_distance_mm
-    with ThreadPoolExecutor(2) as pool:
+    with thread_pool(2) as pool:
         found = list(pool.map(lambda photo: number_stripes(photo, period_px), scan.photos))
         scan = _squared_to_stripes(scan, found[0])
         flat, tilted, seen = pool.map(lambda s: Sights.of(s.pixels, s.number, scan), found)

@@ -1,0 +1,106 @@
+"""`troughscope survey`."""
+
+import sys
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated
+
+import typer
+
+from ..formats.typed import typed_crew
+from ..model.crew import Crew
+from ..model.errors import InputError, listed
+from . import module_options as more
+from .options import JsonOption, PanelOption, SettingsOption, print_json, reading_options
+
+if TYPE_CHECKING:
+    from ..optics.plant.repairs import RepairList
+    from ..survey.run import Tally
+
+_INTERRUPTED = 130
+
+
+def survey(
+    folder: Annotated[Path, typer.Argument(metavar="DIR", help="With the scans, at any depth.")],
+    out: Annotated[
+        Path,
+        typer.Option(metavar="DIR", help="For the database and the results. Later surveys add."),
+    ],
+    layout: Annotated[
+        Path | None,
+        typer.Option(
+            metavar="FILE",
+            help="Where the modules stand, as TOML or CSV.",
+            show_default="DIR's layout.toml or layout.csv",
+        ),
+    ] = None,
+    scheduler: Annotated[
+        str | None,
+        typer.Option(metavar="ADDRESS", help="A running Dask scheduler, in place of a local one."),
+    ] = None,
+    workers: Annotated[
+        int | None,
+        typer.Option(min=1, max=512, metavar="N", help="Local ones.", show_default="one a core"),
+    ] = None,
+    forget_missing: Annotated[
+        bool, typer.Option("--forget-missing", help="Drop the scans that are no longer in DIR.")
+    ] = False,
+    panel: PanelOption = None,
+    settings: SettingsOption = None,
+    ends: more.EndsOption = None,
+    shims: more.ShimsOption = None,
+    thread: more.ThreadOption = None,
+    from_behind: more.BehindOption = None,
+    as_json: JsonOption = False,
+) -> None:
+    """Inspect every scan and surface file under a folder, and keep their summaries."""
+    from ..survey.run import Request, run_survey
+    from .progress import long_progress
+
+    if shims and thread:
+        raise InputError("--shims and --thread", "exclude each other", "Give one")
+    crew = typed_crew(Crew(from_behind=bool(from_behind)), ends, shims, thread)
+    options = reading_options(panel, settings and settings.absolute(), None)
+    request = Request(
+        folder,
+        out,
+        options,
+        None if crew == Crew() else crew,
+        layout,
+        scheduler,
+        workers,
+        forget_missing,
+    )
+    try:
+        with long_progress() as progress:
+            tally, repairs = run_survey(request, progress)
+    except KeyboardInterrupt:
+        print("Stopped. What is finished is kept; the same command goes on.", file=sys.stderr)
+        raise typer.Exit(_INTERRUPTED) from None
+    warnings = [*tally.warnings, *repairs.field.warnings]
+    if as_json:
+        failed = [{"path": failure.path, "cause": failure.cause} for failure in tally.failed]
+        print_json(vars(tally) | {"failed": failed, "warnings": warnings})
+    else:
+        _print(tally, repairs, warnings, out)
+
+
+def _print(tally: "Tally", repairs: "RepairList", warnings: list[str], out: Path) -> None:
+    from ..formats.plant import texts
+    from ..formats.plant.database import DATABASE_NAME
+    from ..formats.plant.outputs import SURVEY_OUTPUT_NAMES
+    from .terminal import Terminal
+
+    terminal, field = Terminal(), repairs.field
+    terminal.say(tally.text, "bold")
+    for failure in tally.failed:
+        terminal.say(f"Failed: {failure.path}: {failure.cause}", "red")
+    if tally.ignored:
+        terminal.say(f"Passed over as neither scans nor surfaces: {listed(tally.ignored)}.")
+    terminal.say(f"\n{texts.title(field.survey)}: {texts.headline(field)}", "bold")
+    for label, text in texts.field_facts(field, repairs.year):
+        terminal.say(f"{label}: {text}")
+    if repairs.ranked:
+        terminal.say(texts.repairs_text(repairs))
+    terminal.warn(warnings)
+    terminal.say(f"\nWrote {', '.join((DATABASE_NAME, *SURVEY_OUTPUT_NAMES))} to {out}.")
+    terminal.say("Open that folder with 'troughscope view', or ask 'troughscope plant'.")

@@ -1,0 +1,1 @@
+"""A survey's files: its database, the layout, the assumptions, and what is printed."""

@@ -1,0 +1,149 @@
+"""A plant as its surveys know it: where the modules stand, and a summary of each scan."""
+
+import re
+from dataclasses import dataclass, field
+from functools import lru_cache
+from pathlib import Path
+from typing import NamedTuple
+
+MODULE, RECEIVERS, PANEL, OTHER = "module", "receivers", "panel", "other"
+YEAR_ANGLES_DEG = (0.0, 15.0, 30.0, 45.0, 60.0, 75.0)
+"""The sun's angles of incidence at which a module's summary has its figures."""
+PREFIXES = ("loop|l", "collector|col|sca|c", "module|mod|sce|m")
+"""What may stand before the number of a loop, a collector and a module."""
+
+NameKey = tuple[str | int, ...]
+
+
+@lru_cache(maxsize=2**15)
+def name_key(name: str, prefixes: str = "") -> NameKey:
+    """Sorts as people count, and is the same for M7, m-07 and, given its prefix, 7."""
+    text = name.casefold()
+    if prefixes:
+        text = re.sub(rf"^({prefixes})[\W_]*(?=\d)", "", text)
+    parts = re.split(r"([0-9]{1,18})", text)
+    return tuple(int(p) if at % 2 else re.sub(r"[ _.-]", "", p) for at, p in enumerate(parts))
+
+
+class Place(NamedTuple):
+    """What is not known is empty."""
+
+    loop: str
+    collector: str
+    module: str
+
+    @property
+    def key(self) -> tuple[NameKey, ...]:
+        return tuple(map(name_key, self, PREFIXES))
+
+    @property
+    def title(self) -> str:
+        return "/".join(filter(None, self))
+
+
+class Stand(NamedTuple):
+    """Where a module's middle is: x to the east, y to the north."""
+
+    place: Place
+    x_m: float
+    y_m: float
+    azimuth_deg: float = 0.0
+    """Of its axis, from north toward east."""
+    folder: str = ""
+    """The name of its scans' folder, where that does not tell the place."""
+
+
+@dataclass(frozen=True)
+class Layout:
+    name: str = ""
+    stands: tuple[Stand, ...] = ()
+
+
+@dataclass(frozen=True, slots=True)
+class Summary:
+    """All that travels from a worker. Each field is a column of the survey's database."""
+
+    kind: str
+    method: str
+    headline: str
+    design: str = ""
+    simulated: bool = False
+    warnings: tuple[str, ...] = ()
+    doubt: str | None = None
+    """Why nobody should act on the figures as they are."""
+    coverage: float | None = None
+    slope_x_mrad: float | None = None
+    slope_y_mrad: float | None = None
+    height_mm: float | None = None
+    """These three are RMS deviations."""
+    intercept: dict[float, float] = field(default_factory=dict)
+    gain: dict[float, float] = field(default_factory=dict)
+    """What its work order would add to a module's intercept factor. Both are by sun angle."""
+    fixing_points: int | None = None
+    """Those that the work order turns."""
+    facets_to_replace: int | None = None
+    aperture_m2: float | None = None
+    """Of the facets that are measured."""
+    width_m: float | None = None
+    length_m: float | None = None
+    facets: bytes = b""
+    """Little-endian float32, a row for each facet: its measured aperture's weight in the module's
+    mean, and its intercept factors at `YEAR_ANGLES_DEG`. Zeros if it is not measured."""
+    receiver_state: str | None = None
+    """The worst of the module's."""
+    heat_loss_w_m: float | None = None
+    """The greatest."""
+
+
+@dataclass(frozen=True, slots=True)
+class Origin:
+    """What a result was made of, as digests, by which a later survey knows what is left to do."""
+
+    stamp: str
+    """The files' names, sizes and times."""
+    content: str
+    measuring: str
+    """The program's version, and the settings that bear on the measurement."""
+    crew: str
+
+
+@dataclass(frozen=True, slots=True)
+class Entry:
+    """One scan in a survey."""
+
+    place: Place
+    date: str
+    """ISO."""
+    is_dated: bool
+    """By its path, and not by its files' times."""
+    taken_s: float
+    """Its oldest file's time, which orders the scans of one date."""
+    path: str
+    """Below the surveyed folder, for people."""
+    source: bytes
+    """The whole path, as the system spells it."""
+    result: str
+    """Its `result.h5`, below the survey's folder."""
+    seconds: float
+    origin: Origin
+    summary: Summary
+
+
+class Failure(NamedTuple):
+    path: str
+    cause: str
+    source: bytes
+
+
+@dataclass(frozen=True, eq=False)
+class Survey:
+    folder: Path
+    name: str
+    layout: Layout
+    entries: list[Entry]
+    """The oldest first."""
+    failures: list[Failure]
+
+    @property
+    def simulated(self) -> bool:
+        return any(entry.summary.simulated for entry in self.entries)

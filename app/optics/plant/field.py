@@ -1,0 +1,124 @@
+"""A survey's scans, module by module."""
+
+from collections import defaultdict
+from functools import cached_property
+
+import numpy as np
+
+from ...model.arrays import Floats
+from ...model.errors import InputError, listed
+from ...model.plant import (
+    MODULE,
+    OTHER,
+    PREFIXES,
+    RECEIVERS,
+    Entry,
+    NameKey,
+    Stand,
+    Survey,
+    name_key,
+)
+from .arrangement import schematic_stands
+
+_LS3_SIZE_M = (5.8, 12.0)
+_BESIDE_LAYOUT_M = 50.0
+_NEWER_FAILED = "Its files have changed since, and could not be measured."
+
+
+class Field:
+    """Modules are known by their index in `stands`."""
+
+    def __init__(self, survey: Survey) -> None:
+        self.survey = survey
+        by_key: dict[tuple[NameKey, ...], list[Entry]] = defaultdict(list)
+        for entry in survey.entries:
+            if entry.summary.kind in (MODULE, RECEIVERS):
+                by_key[entry.place.key].append(entry)
+        sizes_m = [
+            (summary.width_m, summary.length_m)
+            for scans in by_key.values()
+            if (summary := scans[-1].summary).width_m
+        ]
+        width_m, length_m = np.median(np.array(sizes_m or [_LS3_SIZE_M]), axis=0).tolist()
+        self.size_m = (width_m, length_m)
+        """The usual module's width and length."""
+
+        laid = survey.layout.stands if by_key else ()
+        keys = [stand.place.key for stand in laid]
+        unplaced = by_key.keys() - keys
+        west_m = max((stand.x_m + _BESIDE_LAYOUT_M for stand in laid), default=0.0)
+        made_up = schematic_stands((by_key[key][-1].place for key in unplaced), self.size_m, west_m)
+        self.stands: list[Stand] = [*laid, *made_up]
+        self.placed = len(laid)
+        """The first so many stand where the layout says."""
+        keys += [stand.place.key for stand in made_up]
+        self._index = {key: at for at, key in enumerate(keys)}
+        self._scans = [by_key.get(key, []) for key in keys]
+        self._failed = {failure.source for failure in survey.failures}
+
+    @cached_property
+    def positions_m(self) -> Floats:
+        return np.array([(stand.x_m, stand.y_m) for stand in self.stands]).reshape(-1, 2)
+
+    @cached_property
+    def dates(self) -> list[str]:
+        return sorted({entry.date for scans in self._scans for entry in scans})
+
+    def index_of(self, entry: Entry) -> int | None:
+        return self._index.get(entry.place.key)
+
+    def doubt(self, entry: Entry) -> str | None:
+        """Why no crew is to be sent on this scan."""
+        return _NEWER_FAILED if entry.source in self._failed else entry.summary.doubt
+
+    def find(self, name: str) -> int:
+        """By its title, or by as much of its end as singles it out."""
+        parts = name.strip("/").rsplit("/", 2)
+        key = tuple(map(name_key, parts, PREFIXES[-len(parts) :]))
+        found = [at for own, at in self._index.items() if own[-len(key) :] == key]
+        if len(found) != 1:
+            titles = [self.stands[at].place.title for at in found or range(len(self.stands))]
+            cause = "fits several modules" if found else "is no module of this survey"
+            remedy = f"Name one, as in {listed(titles, 3)}" if titles else "Survey some first"
+            raise InputError(name, cause, remedy)
+        return found[0]
+
+    def scans(self, at: int, kind: str, until: str | None = None) -> list[Entry]:
+        """The oldest first."""
+        return [
+            entry
+            for entry in self._scans[at]
+            if entry.summary.kind == kind and (until is None or entry.date <= until)
+        ]
+
+    def latest(self, kind: str, until: str | None = None) -> dict[int, Entry]:
+        return {
+            at: scans[-1]
+            for at in range(len(self.stands))
+            if (scans := self.scans(at, kind, until))
+        }
+
+    def history(self, at: int) -> list[Entry]:
+        """Of every method."""
+        others = [entry for entry in self.others if self.index_of(entry) == at]
+        return sorted([*self._scans[at], *others], key=lambda entry: entry.date)
+
+    @cached_property
+    def others(self) -> list[Entry]:
+        return [entry for entry in self.survey.entries if entry.summary.kind == OTHER]
+
+    @cached_property
+    def warnings(self) -> list[str]:
+        titles = [stand.place.title for stand in self.stands]
+        twice = [
+            titles[at]
+            for at in range(len(titles))
+            if len(scans := self.scans(at, MODULE)) > 1 and scans[-1].date == scans[-2].date
+        ]
+        undated = [e.path for scans in self._scans for e in scans if not e.is_dated]
+        concerns = (
+            (titles[self.placed :] if self.placed else [], "Not in the layout, so drawn beside it"),
+            (twice, "Scanned twice on one date; the scan with the newer files counts"),
+            (undated, "No date in the path, so dated by the files' times"),
+        )
+        return [f"{words}: {listed(names, 3)}." for names, words in concerns if names]

@@ -1,0 +1,114 @@
+"""Which modules to adjust first, and how many of them a crew's hours reach."""
+
+from dataclasses import dataclass
+from typing import NamedTuple
+
+import numpy as np
+
+from ...model.errors import check_range
+from ...model.plant import MODULE, Entry
+from .energy import Year
+from .field import Field
+from .walking import Ground
+
+_HALVINGS = 16
+
+
+class Repair(NamedTuple):
+    at: int
+    entry: Entry
+    intercept: float
+    gain: float
+    """Both over the year."""
+    heat_kwh: float
+    """A year's."""
+    points: int
+    hours: float
+    doubt: str | None
+
+    @property
+    def heat_per_point_kwh(self) -> float:
+        return self.heat_kwh / max(self.points, 1)
+
+
+@dataclass(frozen=True)
+class Round:
+    """What a crew is sent to do."""
+
+    stops: list[Repair]
+    """In walking order."""
+    walking_m: float
+    hours: float
+    """With the walking."""
+
+    @property
+    def heat_kwh(self) -> float:
+        return sum(stop.heat_kwh for stop in self.stops)
+
+    @property
+    def points(self) -> int:
+        return sum(stop.points for stop in self.stops)
+
+
+class RepairList:
+    def __init__(self, field: Field, year: Year) -> None:
+        self.field, self.year = field, year
+        latest, given = field.latest(MODULE), year.assumptions
+        summaries = [entry.summary for entry in latest.values()]
+        repairs = [
+            Repair(
+                at,
+                entry,
+                intercept,
+                gain,
+                gain * (entry.summary.aperture_m2 or 0.0) * year.heat_kwh_m2,
+                points := entry.summary.fixing_points or 0,
+                (given.minutes_per_module + points * given.minutes_per_point) / 60,
+                field.doubt(entry),
+            )
+            for (at, entry), intercept, gain in zip(
+                latest.items(),
+                year.means([summary.intercept for summary in summaries]).tolist(),
+                year.means([summary.gain for summary in summaries]).tolist(),
+                strict=True,
+            )
+            if entry.summary.intercept
+        ]
+        repairs.sort(key=lambda repair: -repair.heat_per_point_kwh)
+        self.ranked = [repair for repair in repairs if repair.gain > 0 and not repair.doubt]
+        """By the energy for each fixing point."""
+        self.held = [repair for repair in repairs if repair.doubt]
+        """Their bolts would hide another fault, so no crew is sent."""
+        self._ground = Ground(field)
+
+    def within(self, hours: float) -> Round:
+        """Those with the most energy for an hour's work, setting up included."""
+        check_range("Crew hours", hours, (0, 1e6))
+        by_yield = sorted(self.ranked, key=lambda repair: -repair.heat_kwh / repair.hours)
+        # The walk is known only once the modules are, so search for the share left to the work.
+        best, low, high, working = Round([], 0.0, 0.0), 0.0, hours, hours
+        for _ in range(_HALVINGS):
+            tried = self._round(_filling(by_yield, working))
+            if tried.hours > hours + 1e-9:
+                high = working
+            else:
+                low, best = working, max(best, tried, key=lambda each: each.heat_kwh)
+            if low == high:
+                break
+            working = (low + high) / 2
+        return best
+
+    def _round(self, repairs: list[Repair]) -> Round:
+        order, walking_m = self._ground.walk(np.array([repair.at for repair in repairs], int))
+        walking_h = walking_m / 1e3 / self.year.assumptions.walking_km_h
+        hours = sum(repair.hours for repair in repairs) + walking_h
+        return Round([repairs[at] for at in order], walking_m, hours)
+
+
+def _filling(repairs: list[Repair], hours: float) -> list[Repair]:
+    chosen = []
+    for repair in repairs:
+        if repair.hours <= hours + 1e-9:
+            chosen.append(repair)
+            hours -= repair.hours
+    return chosen

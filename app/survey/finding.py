@@ -1,0 +1,130 @@
+"""Find the scans, the surface files and the stored results under a folder."""
+
+import os
+from dataclasses import dataclass, field
+from pathlib import Path
+
+from ..formats.cloud_file import CLOUD_SUFFIXES, OTHER_CLOUD_SUFFIXES
+from ..formats.frame_files import CAMERA_FOLDERS, PICTURE_NAME
+from ..formats.lab_folder import is_settings_file
+from ..formats.manifest import MANIFEST_NAME, stated_method
+from ..formats.marker_folder import is_marker_folder
+from ..formats.module_outputs import MODULE_OUTPUT_NAMES
+from ..formats.outputs import OUTPUT_NAMES
+from ..formats.plant.database import is_survey
+from ..formats.plant.layout_file import LAYOUT_NAMES
+from ..formats.result_file import RESULT_NAME
+from ..formats.sofast_folder import is_sofast_folder
+from ..formats.surface_table import is_other_table
+from ..model.errors import InputError
+from ..model.plant import name_key
+
+_STRAYS = ("thumbs.db", "desktop.ini", "__macosx")
+_NEVER_INPUTS = (*LAYOUT_NAMES, MANIFEST_NAME, "errmatrix.dat")
+_TEXT_SUFFIXES = (".csv", ".tsv", ".txt")
+
+
+@dataclass
+class Found:
+    inputs: list[Path] = field(default_factory=list)
+    """With those that are sure to fail, so that `inspect` says why."""
+    ignored: list[Path] = field(default_factory=list)
+    """Tables of other things, and folders of pictures: somebody may have meant them."""
+
+
+def is_stray(name: str) -> bool:
+    return name.startswith((".", "~$")) or name.lower() in _STRAYS
+
+
+def find_inputs(folder: Path, out: Path) -> Found:
+    """In the order of their names. A folder that is linked twice is looked into once."""
+    found = Found()
+    _search(folder, found, seen={out.resolve()})
+    return found
+
+
+def _search(folder: Path, found: Found, seen: set[Path]) -> None:
+    seen.add(folder.resolve())
+    try:
+        children = sorted(
+            (child for child in folder.iterdir() if not is_stray(child.name)),
+            key=lambda child: (name_key(child.name), child.name),
+        )
+        is_scan = bool(stated_method(folder)) or _has_lab_frames(folder)
+    except (InputError, OSError):
+        is_scan = True
+    if is_scan:
+        found.inputs.append(folder)
+        return
+
+    files = [child for child in children if not os.path.isdir(child)]  # noqa: PTH112 (never raises)
+    before = len(found.inputs), len(found.ignored)
+    for child in sorted(set(children) - set(files), key=children.index):
+        if child.resolve() not in seen and not _is_output(child):
+            _search(child, found, seen)
+    if _is_scan_without_manifest(folder, files, holds_inputs=len(found.inputs) > before[0]):
+        del found.ignored[before[1] :]
+        found.inputs.append(folder)
+        return
+    _take_files(files, found)
+    if any(PICTURE_NAME.fullmatch(file.name) for file in files):
+        found.ignored.append(folder)
+
+
+def _is_output(folder: Path) -> bool:
+    try:
+        return is_survey(folder)
+    except OSError:
+        return False
+
+
+def _has_lab_frames(folder: Path) -> bool:
+    """A loop, a collector or a module may be called 1 too."""
+    return any(
+        camera.is_dir()
+        and not (camera / MANIFEST_NAME).exists()
+        and any(PICTURE_NAME.fullmatch(file.name) for file in camera.iterdir())
+        for camera in (folder / name for name in CAMERA_FOLDERS)
+    )
+
+
+def _is_scan_without_manifest(folder: Path, files: list[Path], holds_inputs: bool) -> bool:
+    """One of OpenCSP's, or what is left of one of ours. A calibration's file that lies beside
+    other inputs makes no scan of their folder."""
+    if (folder / "frames").is_dir() and not holds_inputs:
+        return True
+    try:
+        if is_marker_folder(folder):
+            return True
+        if holds_inputs or any(file.suffix.lower() == ".dat" for file in files):
+            return False
+        return is_sofast_folder(folder) or any(
+            file.suffix.lower() == ".txt" and is_settings_file(file) for file in files
+        )
+    except (InputError, OSError):
+        return False
+
+
+def _take_files(files: list[Path], found: Found) -> None:
+    names = {file.name for file in files}
+    # What `inspect --out` wrote beside a result tells of the same measurement.
+    companions = {*OUTPUT_NAMES, *MODULE_OUTPUT_NAMES} if RESULT_NAME in names else set()
+    for file in files:
+        suffix = file.suffix.lower()
+        if file.name.endswith(RESULT_NAME):
+            found.inputs.append(file)
+        elif file.name in companions or file.name.lower() in _NEVER_INPUTS:
+            continue
+        elif suffix in (".dat", *CLOUD_SUFFIXES, *OTHER_CLOUD_SUFFIXES):
+            found.inputs.append(file)
+        elif suffix in _TEXT_SUFFIXES:
+            (found.ignored if _is_other(file) else found.inputs).append(file)
+        elif suffix in (".h5", ".hdf5", ".xlsx", ".zip"):
+            found.ignored.append(file)
+
+
+def _is_other(file: Path) -> bool:
+    try:
+        return file.is_file() and is_other_table(file)
+    except (InputError, OSError):
+        return False
