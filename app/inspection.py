@@ -12,6 +12,7 @@ from .formats.lab_folder import is_lab_folder, is_settings_file
 from .formats.manifest import MANIFEST_NAME, names_module, stated_method
 from .formats.marker_folder import is_marker_folder
 from .formats.panel_file import presets
+from .formats.plant.database import is_survey
 from .formats.recording import RESUME, Recording
 from .formats.result_file import is_result, read_result
 from .formats.sofast_folder import is_sofast_folder
@@ -168,6 +169,8 @@ def options_for(path: Path, options: Options) -> Options:
 
 
 def _method_for(path: Path) -> _Method:
+    if is_survey(path):
+        raise InputError(path, "is a survey", "Open it with 'troughscope view' or 'plant'")
     if is_settings_file(path):
         raise InputError(path, "is a scan's settings file", "Give the scan's folder")
     if path.suffix.lower() in OTHER_CLOUD_SUFFIXES:
@@ -187,7 +190,8 @@ def _method_for(path: Path) -> _Method:
         path,
         "is neither a scan nor a result",
         "Give a surface file, a point cloud, a folder with a scan.toml or with OpenCSP's files, "
-        "or one with settings.txt and the frame folders 0 and 1",
+        "or one with settings.txt and the frame folders 0 and 1; "
+        "for a folder of many, use 'survey'",
     )
 
 

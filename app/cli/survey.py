@@ -59,12 +59,12 @@ def survey(
     if shims and thread:
         raise InputError("--shims and --thread", "exclude each other", "Give one")
     crew = typed_crew(Crew(from_behind=bool(from_behind)), ends, shims, thread)
-    options = reading_options(panel, settings and settings.absolute(), None)
+    options = reading_options(panel, settings, None)
     request = Request(
         folder,
         out,
         options,
-        None if crew == Crew() else crew,
+        crew,
         layout,
         scheduler,
         workers,

@@ -20,7 +20,9 @@ from .options import (
 def view(
     paths: Annotated[
         list[Path] | None,
-        typer.Argument(help="Scans, surface files or results. With none, a simulated scan."),
+        typer.Argument(
+            help="Scans, surface files, results, or a survey's folder. With none, a simulated scan."
+        ),
     ] = None,
     port: PortOption = 0,
     no_browser: NoBrowserOption = False,
@@ -32,22 +34,30 @@ def view(
 ) -> None:
     """Open the 3D app in the browser."""
     from ..demo import measure_demo
+    from ..formats.plant.database import is_survey
+    from ..formats.plant.outputs import open_survey
     from ..inspection import inspect_path
+    from ..model.errors import InputError
     from ..model.progress import part
     from .progress import progress_bar
 
     options = reading_options(panel, settings, z_value_mm, True, integration, self_calibrate)
-    paths = paths or []
+    surveys = [path for path in paths or () if is_survey(path)]
+    paths = [path for path in paths or () if path not in surveys]
+    if len(surveys) > 1:
+        remedy = "Give one. To compare two, survey both folders of scans into the same --out"
+        raise InputError(surveys[1], "is a second survey", remedy)
+    survey = open_survey(surveys[0]) if surveys else None
     # Measured before the server starts, so that bad input ends the command as it does `inspect`.
     with progress_bar() as progress:
         results = [
             inspect_path(path, options, part(progress, at / len(paths), (at + 1) / len(paths)))
             for at, path in enumerate(paths)
-        ] or [measure_demo(progress)]
+        ] or ([] if survey else [measure_demo(progress)])
         progress("Starting the app", 1.0)
         from ..views.server import serve
 
-    serve(results, port, open_browser=not no_browser)
+    serve(results, port, open_browser=not no_browser, survey=survey)
 
 
 def learn(

@@ -8,7 +8,13 @@ from typing import Any
 import numpy as np
 import pyvista as pv
 from matplotlib.colors import to_hex, to_rgb  # pv.Color would import pyplot, for 0.7 s
-from vtkmodules.vtkRenderingCore import vtkActor, vtkLight, vtkPolyDataMapper, vtkRenderer
+from vtkmodules.vtkRenderingCore import (
+    vtkActor,
+    vtkGlyph3DMapper,
+    vtkLight,
+    vtkPolyDataMapper,
+    vtkRenderer,
+)
 from vtkmodules.vtkRenderingOpenGL2 import vtkGenericOpenGLRenderWindow
 
 from ..model.arrays import Floats
@@ -39,6 +45,9 @@ class Part:
     mesh: pv.PolyData
     look: Look
     shift_mm: Floats | None = None
+    copies: pv.PolyData | None = None
+    """The browser draws the mesh once at each of these points, stretched by their `size`, turned
+    by their `turn` (radians about x, y and z), and in their RGB scalars."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -120,14 +129,18 @@ class Stage:
                 continue
             if name not in actors:
                 actors[name] = vtkActor()
-                actors[name].SetMapper(vtkPolyDataMapper())
+                actors[name].SetMapper(
+                    vtkPolyDataMapper() if part.copies is None else vtkGlyph3DMapper()
+                )
                 self._renderer.AddActor(actors[name])
             _dress(actors[name], part)
 
 
 def _dress(actor: vtkActor, part: Part) -> None:
     look, mapper, paint = part.look, actor.GetMapper(), actor.GetProperty()
-    mapper.SetInputDataObject(part.mesh)
+    mapper.SetInputDataObject(part.mesh if part.copies is None else part.copies)
+    if isinstance(mapper, vtkGlyph3DMapper):
+        mapper.SetSourceData(part.mesh)
     mapper.SetScalarVisibility(look.colour is None)
     mapper.SetColorModeToDirectScalars()
     paint.SetColor(*to_rgb(look.colour or "white"))

@@ -60,7 +60,7 @@ def _search(folder: Path, found: Found, seen: set[Path]) -> None:
     files = [child for child in children if not os.path.isdir(child)]  # noqa: PTH112 (never raises)
     before = len(found.inputs), len(found.ignored)
     for child in sorted(set(children) - set(files), key=children.index):
-        if child.resolve() not in seen and not _is_output(child):
+        if child.resolve() not in seen and not is_survey(child):
             _search(child, found, seen)
     if _is_scan_without_manifest(folder, files, holds_inputs=len(found.inputs) > before[0]):
         del found.ignored[before[1] :]
@@ -69,13 +69,6 @@ def _search(folder: Path, found: Found, seen: set[Path]) -> None:
     _take_files(files, found)
     if any(PICTURE_NAME.fullmatch(file.name) for file in files):
         found.ignored.append(folder)
-
-
-def _is_output(folder: Path) -> bool:
-    try:
-        return is_survey(folder)
-    except OSError:
-        return False
 
 
 def _has_lab_frames(folder: Path) -> bool:

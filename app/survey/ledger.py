@@ -49,7 +49,7 @@ class Ledger:
     def path_of(self, source: Path) -> str:
         return printable("/".join(self._names(source)) or source.name)
 
-    def plan(self, source: Path, given: Options, crew: Crew | None) -> Pending | None:
+    def plan(self, source: Path, given: Options, crew: Crew) -> Pending | None:
         """None if its entry stands."""
         files, options = Files.of(source), options_for(source, given)
         calibration = options.calibration_file and file_sha256(options.calibration_file)

@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator
 from contextlib import closing, contextmanager, suppress
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from importlib.util import find_spec
 from pathlib import Path
 
@@ -34,7 +34,7 @@ class Request:
     folder: Path
     out: Path
     options: Options = Options()  # noqa: RUF009 (frozen)
-    crew: Crew | None = None
+    crew: Crew = Crew()  # noqa: RUF009 (frozen)
     layout: Path | None = None
     scheduler: str | None = None
     workers: int | None = None
@@ -74,11 +74,13 @@ def run_survey(request: Request, progress: Progress) -> tuple[Tally, RepairList]
         ledger, tally = Ledger(opened, folder, out), Tally()
         named = layout_path and layout_path.resolve()
         tally.ignored = [ledger.path_of(path) for path in found.ignored if path != named]
+        calibration = request.options.calibration_file
+        options = replace(request.options, calibration_file=calibration and calibration.resolve())
         pending = []
         for source in found.inputs:
             progress("Looking for changes", 0.0)
             try:
-                planned = ledger.plan(source, request.options, request.crew)
+                planned = ledger.plan(source, options, request.crew)
             except InputError as error:
                 tally.failed.append(ledger.fail(source, cause_of(error, source)))
                 continue

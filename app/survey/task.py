@@ -33,7 +33,8 @@ class Earlier:
 class Task:
     source: Path
     options: Options
-    crew: Crew | None
+    crew: Crew
+    """The default leaves a stored result its own."""
     result: Path
     """Its name holds a digest of all that it is made of."""
     earlier: Earlier | None = None
@@ -84,7 +85,7 @@ def _do(task: Task) -> Done:
             result = replace(old, crew=Crew())
     if result is None:
         result = inspect_path(task.source, task.options)
-    if task.crew and isinstance(result, ModuleResult):
+    if task.crew != Crew() and isinstance(result, ModuleResult):
         result = replace(result, crew=task.crew)
     summary, content = summary_of(result), files.content(result.inputs)
     if Files.of(task.source) != files:

@@ -1,4 +1,4 @@
-"""The files that the commands write, for an open result, a ray trace or a calibration."""
+"""The files that the commands write, for an open result, a survey, a trace or a calibration."""
 
 import asyncio
 import re
@@ -11,11 +11,15 @@ from aiohttp import web
 from ..formats.calibration_report import calibration_report_html
 from ..formats.module_outputs import MODULE_OUTPUT_NAMES, write_module_output
 from ..formats.outputs import ROUND_ROBIN_NAME, output_names, write_output
+from ..formats.plant.documents import round_html
+from ..formats.plant.outputs import ORDERS_NAME, SURVEY_OUTPUT_NAMES, survey_output_text
 from ..formats.trace_outputs import TRACE_OUTPUT_NAMES, trace_output_text
+from ..model.progress import Progress
 from ..scene.module_scene import ModuleScene
 from ..scene.site_scene import SiteScene
 from .calibration_run import CalibrationRun
 from .calibration_steps import STEPS
+from .plant_view import PlantView
 from .tracer_view import TracerView
 from .widgets import LARGEST_SUN_ANGLE_DEG
 from .workspace import Scene, Workspace
@@ -25,17 +29,39 @@ SETTINGS_NAME = "calibrated.txt"
 
 class Downloads:
     def __init__(
-        self, workspace: Workspace, calibration: CalibrationRun, tracer: TracerView
+        self,
+        workspace: Workspace,
+        calibration: CalibrationRun,
+        tracer: TracerView,
+        plant: PlantView,
     ) -> None:
         self._workspace, self._calibration, self._tracer = workspace, calibration, tracer
+        self._plant = plant
 
     def routes(self) -> list[web.RouteDef]:
         return [
             web.get(r"/_download/{index:\d{1,6}}/{name}", self._send),
+            web.get("/_plant/{name}", self._send_plant),
             web.get("/_trace/{name}", self._send_trace),
             web.get(f"/_calibration/{SETTINGS_NAME}", self._send_settings),
             web.get(r"/_calibration/{index:\d}/report.html", self._send_calibration_report),
         ]
+
+    async def _send_plant(self, request: web.Request) -> web.Response:
+        name, repairs, chosen = request.match_info["name"], self._plant.repairs, self._plant.round
+        if repairs is None or not (name in SURVEY_OUTPUT_NAMES or (chosen and name == ORDERS_NAME)):
+            raise web.HTTPNotFound
+
+        def write(progress: Progress) -> str:
+            if name == ORDERS_NAME and chosen:
+                return round_html(repairs, chosen, progress)
+            return survey_output_text(repairs, name, chosen)
+
+        written: list[str] = []
+        await self._workspace.attend(write, written.append, quiet_s=0.5)
+        if not written:  # the page says why
+            raise web.HTTPNoContent
+        return _attachment(written[0].encode(), name)
 
     async def _send_trace(self, request: web.Request) -> web.Response:
         name, trace = request.match_info["name"], self._tracer.trace

@@ -6,6 +6,7 @@ from trame.widgets import html
 
 from ..formats.colours import UNMEASURED_COLOUR, scale_gradient, swatches
 from ..formats.module_colours import patch_swatches
+from ..formats.plant.colouring import Colouring
 from ..formats.summary import short_text, title_text, with_unit
 from ..model.maps import COVERAGE, FLUX, HEIGHT, SLOPE_X, Cell, MapKind
 from ..optics.tracer.trace import Trace
@@ -14,6 +15,7 @@ from ..scene import (
     field_view,
     instrument,
     module_parts,
+    plant_scene,
     relief,
     sighting_scene,
     station_parts,
@@ -87,6 +89,15 @@ def module_legend(display: ModuleDisplay) -> dict[str, Any]:
 def site_legend(view: Outlook) -> dict[str, Any]:
     scale = _scale(*view.scale) if view.scale else {"title": view.title}
     return {**scale, "swatches": view.swatches, "lines": view.lines, "note": view.note}
+
+
+def plant_legend(
+    shown: Colouring, scene: plant_scene.PlantScene, has_round: bool
+) -> dict[str, Any]:
+    scale = _scale(shown.kind, shown.limits) if shown.kind else {"title": shown.title}
+    lines = [("The crew's stops, in walking order", plant_scene.ROUND_COLOUR)] * has_round
+    ground = f"Grid, {scene.grid_m:g} m" if scene.field.placed else "No layout: arranged by name"
+    return {**scale, "swatches": shown.swatches, "lines": [*lines, (ground, "#3a4658")]}
 
 
 def sighting_legend(scene: SightingScene) -> dict[str, Any]:

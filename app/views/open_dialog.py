@@ -1,5 +1,6 @@
 """Choose a scan, a surface file or a result on this computer."""
 
+from collections.abc import Callable
 from pathlib import Path
 from typing import Any
 
@@ -8,6 +9,7 @@ from trame.widgets import vuetify3 as vuetify
 
 from ..formats.cloud_file import CLOUD_SUFFIXES
 from ..formats.panel_file import find_panel, presets
+from ..formats.plant.database import is_survey
 from ..formats.typed import typed_number
 from ..inspection import can_inspect, inspect_path
 from ..model.progress import Progress
@@ -17,12 +19,14 @@ from .path_list import build_list, entries, folder_text, typed_path
 from .widgets import FIELD, checkbox, dialog
 from .workspace import Workspace
 
-_SUFFIXES = (".dat", ".csv", ".tsv", ".txt", ".h5", *CLOUD_SUFFIXES)
+_SUFFIXES = (".dat", ".csv", ".tsv", ".txt", ".h5", ".sqlite", *CLOUD_SUFFIXES)
 
 
 class OpenDialog:
-    def __init__(self, server: Any, workspace: Workspace) -> None:
-        self._state, self._workspace = server.state, workspace
+    def __init__(
+        self, server: Any, workspace: Workspace, open_survey: Callable[[Path], None]
+    ) -> None:
+        self._state, self._workspace, self._open_survey = server.state, workspace, open_survey
         self._state.update(
             {
                 "open_path": folder_text(Path.cwd()),
@@ -38,7 +42,9 @@ class OpenDialog:
         server.trigger("open_typed")(self._submit)
 
     def build(self) -> None:
-        with dialog("open_dialog", "Open a scan, a surface file or a result", "Open", self._submit):
+        with dialog(
+            "open_dialog", "Open a scan, a surface file, a result or a survey", "Open", self._submit
+        ):
             vuetify.VTextField(
                 v_model=("open_path",),
                 label="Path",
@@ -80,7 +86,9 @@ class OpenDialog:
 
     def _list(self, open_dialog: bool, open_path: str, **_: Any) -> None:
         if open_dialog:
-            self._state.open_entries = entries(typed_path(open_path), can_inspect, _SUFFIXES)
+            self._state.open_entries = entries(
+                typed_path(open_path), lambda path: is_survey(path) or can_inspect(path), _SUFFIXES
+            )
 
     def _choose(self, path: str, opens: bool) -> None:
         self._state.open_path = path
@@ -104,4 +112,7 @@ class OpenDialog:
             return inspect_path(path, options, progress)
 
         state.open_dialog = False
-        self._workspace.measure(work)
+        if is_survey(path):
+            self._open_survey(path)
+        else:
+            self._workspace.measure(work, show=True)

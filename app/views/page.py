@@ -22,6 +22,7 @@ from .module_view import ModuleView
 from .open_dialog import OpenDialog
 from .panel_view import PanelView
 from .patterns_dialog import PatternsDialog
+from .plant_view import PlantView
 from .player import Player
 from .receiver_view import ReceiverView
 from .simulate_dialog import SimulateDialog
@@ -63,11 +64,13 @@ class Page:
         player = Player(server, self._viewport.drawn)
         self.tracer = TracerView(server, self.workspace, self._viewport)
         self.instrument = InstrumentView(server, self.workspace, self._viewport, self._browse)
+        self.plant = PlantView(server, self.workspace, self._viewport, self._browse)
         self._subjects: dict[str, Subject] = {
             "panel": PanelView(server, self.workspace, self._viewport, player, self._cards),
             "site": SiteView(server, self.workspace, self._viewport, self._cards),
             "module": ModuleView(server, self.workspace, self._viewport, player),
             "receiver": ReceiverView(server, self.workspace, self._viewport, self._browse),
+            "plant": self.plant,
             "tracer": self.tracer,
             "lessons": LessonView(server, self._viewport, lesson),
             "instrument": self.instrument,
@@ -114,7 +117,7 @@ class Page:
             self._cards.build_dialog()
             for subject in self._subjects.values():
                 subject.build_dialogs()
-            OpenDialog(server, self.workspace).build()
+            OpenDialog(server, self.workspace, self.plant.open).build()
             SimulateDialog(server, self.workspace).build()
             for each in (PatternsDialog, TargetsDialog, CompareDialog):
                 each(server, self.workspace).build()

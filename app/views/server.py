@@ -12,6 +12,7 @@ from trame.app import get_server
 from ..model.errors import InputError
 from ..model.site import Inspected
 from ..operation.rig import Rig
+from ..optics.plant.repairs import RepairList
 from .downloads import Downloads
 from .guard import own_pages_only
 from .page import Page
@@ -26,6 +27,7 @@ def serve(
     page_name: str = "result",
     lesson: int = 0,
     rig: Rig | None = None,
+    survey: RepairList | None = None,
 ) -> None:
     """Until interrupted. `lesson` is counted from 0, and a `rig` is connected at once."""
     os.environ["TRAME_ARGS"] = ""  # or trame takes our command line, and a --host, for its own
@@ -36,13 +38,16 @@ def serve(
     def on_bind(web_server: Any) -> None:
         web_server.app.middlewares.insert(0, own_pages_only)
         web_server.app.add_routes(
-            Downloads(page.workspace, page.calibration.run, page.tracer).routes()
+            Downloads(page.workspace, page.calibration.run, page.tracer, page.plant).routes()
         )
 
     def on_ready(**_: Any) -> None:
         address = f"http://{_LOOPBACK}:{server.port}/"
         if rig:
             page.instrument.connect(rig)
+        if survey:
+            with server.state:
+                page.plant.show(survey)
         if results:
             page.workspace.add(results)
         else:
@@ -66,5 +71,6 @@ def serve(
         cause = "is in use" if error.errno == errno.EADDRINUSE else f"cannot be opened ({error})"
         raise InputError(f"Port {port}", cause, "Give another --port, or leave it out") from None
     finally:
+        page.plant.surveys.stop()
         page.instrument.close()
         page.workspace.close()

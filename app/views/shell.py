@@ -16,6 +16,7 @@ VUETIFY_CONFIG = {
 }
 _TABS = {
     "result": "Results",
+    "plant": "Plant",
     "tracer": "Ray tracer",
     "lessons": "Lessons",
     "instrument": "Instrument",
@@ -53,6 +54,10 @@ def masthead() -> None:
                 html.Button(label, click=f"page = '{page}'", raw_attrs=[shown])
         with html.Div(v_if="page === 'receiver'", classes="ts-choices mt-2"):
             html.Button("Back to the result", click="page = 'result'")
+        with html.Div(v_if="page === 'plant'", classes="ts-choices mt-2"):
+            html.Button("Open…", click="open_dialog = true")
+            html.Button("Survey…", click="survey_dialog = true", disabled=("!!survey_work",))
+            html.Button("Simulate…", click="plant_dialog = true", disabled=("!!survey_work",))
         with html.Div(v_if="page === 'result'", classes="ts-choices mt-2"):
             html.Button("Open…", click="open_dialog = true")
             html.Button("Simulate…", click="simulate_dialog = true")

@@ -74,8 +74,15 @@ class Workspace:
             ]
             self._state.current = first
 
-    def measure(self, work: Callable[[Progress], Inspected]) -> None:
-        self.run(work, lambda result: self.add([result]))
+    def measure(self, work: Callable[[Progress], Inspected], show: bool = False) -> None:
+        """`show` turns to the results, for work that another tab has started."""
+
+        def finish(result: Inspected) -> None:
+            self.add([result])
+            if show:
+                self._state.page = "result"
+
+        self.run(work, finish)
 
     def run(self, work: Callable[[Progress], _Outcome], finish: Callable[[_Outcome], None]) -> None:
         """Do `work` beside the page, with its progress shown, and hand its outcome to `finish`."""

@@ -1,5 +1,6 @@
 """`survey.sqlite`: the summaries of all scans, the failures, and the layout."""
 
+import os
 import sqlite3
 from collections.abc import Iterable, Iterator
 from contextlib import closing, contextmanager
@@ -53,12 +54,13 @@ _IN_JSON: dict[str, msgspec.json.Decoder[Any]] = {
 
 
 def is_survey(path: Path) -> bool:
-    return (path / DATABASE_NAME).is_file() if path.is_dir() else path.suffix == ".sqlite"
+    """A survey's folder, or its database. Never raises."""
+    return path.suffix == ".sqlite" or os.path.isfile(path / DATABASE_NAME)  # noqa: PTH113
 
 
 def read_survey(path: Path) -> Survey:
     """From a survey's folder, or its database."""
-    if path.is_dir() or not is_survey(path):
+    if path.suffix != ".sqlite" or path.is_dir():
         path /= DATABASE_NAME
     with opened(path) as database:
         folder, layout = path.parent.resolve(), database.layout()

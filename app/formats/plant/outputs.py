@@ -4,7 +4,7 @@ from pathlib import Path
 
 from ...optics.plant.energy import Year
 from ...optics.plant.field import Field
-from ...optics.plant.repairs import RepairList
+from ...optics.plant.repairs import RepairList, Round
 from ..outputs import write_together
 from .assumptions_file import read_assumptions
 from .database import read_survey
@@ -28,11 +28,11 @@ def write_survey_outputs(repairs: RepairList) -> None:
     write_together(repairs.field.survey.folder, SURVEY_OUTPUT_NAMES, write)
 
 
-def survey_output_text(repairs: RepairList, name: str) -> str:
+def survey_output_text(repairs: RepairList, name: str, chosen: Round | None = None) -> str:
     if name == SCANS_NAME:
         return scans_csv(repairs.field.survey)
     if name == REPAIRS_NAME:
-        return repairs_csv(repairs, None)
+        return repairs_csv(repairs, chosen)
     from .documents import report_html  # Matplotlib is slow to import
 
     return report_html(repairs)

@@ -10,14 +10,20 @@ from matplotlib.ticker import MaxNLocator
 
 from ...model.arrays import Image
 from ...model.plant import Entry
-from ...optics.plant.control_chart import ABOVE, BELOW, DOUBTED, IN_RUN, Chart
+from ...optics.plant.control_chart import ABOVE, BELOW, DOUBTED, IN_RUN, RUN, Chart
 from ...optics.plant.energy import Year
 from ...optics.plant.field import Field
 from ..summary import short_text
 from ..templates import render
 
 _PLAIN, _ALARM, _NOTICE = "#3b9ab2", "#e5484d", "#d98e04"
-SIGNAL_COLOURS = {ABOVE: _ALARM, BELOW: _NOTICE, IN_RUN: _NOTICE, DOUBTED: "#8793a5"}
+_SIGNAL_COLOURS = {ABOVE: _ALARM, BELOW: _NOTICE, IN_RUN: _NOTICE, DOUBTED: "#8793a5"}
+CHART_KEY = [
+    ("In control", _PLAIN),
+    ("Above the limit", _ALARM),
+    (f"Below it, or in a run of {RUN}", _NOTICE),
+    ("In doubt, and left out", _SIGNAL_COLOURS[DOUBTED]),
+]
 _MAP_PX = (720, 340)
 _MOST_NUMBERED = 60
 _LEFT_PX, _BELOW_PX, _EDGE_PX = 44, 22, 12
@@ -55,7 +61,7 @@ def chart_svg(chart: Chart, size_px: tuple[int, int] = (860, 250)) -> str:
         (
             at + 1.0,
             value,
-            SIGNAL_COLOURS.get(signal or "", _PLAIN),
+            _SIGNAL_COLOURS.get(signal or "", _PLAIN),
             f"{entry.path}: {value:.2f} mrad",
         )
         for at, (entry, value, signal) in enumerate(

@@ -7,6 +7,7 @@ import numpy as np
 
 from ...model.assumptions import QUANTITIES, SUN_SHARES_LABEL
 from ...model.errors import listed
+from ...model.field import MODULE_ANGLES_DEG
 from ...model.plant import MODULE, PANEL, RECEIVERS, Entry, Survey
 from ...model.thermal import STATES
 from ...optics.plant.changes import LEAST_CHANGE, Changes
@@ -176,6 +177,28 @@ def changes_listings(found: Changes, most: int | None = None) -> list[Listing]:
         Listing("Changes of the vacuum", headings, receivers),
     )
     return [listing for listing in listings if listing.rows]
+
+
+def module_facts(scan: Entry | None, heat: Entry | None, year: Year) -> Facts:
+    """From a module's optical scan and its infrared one."""
+    facts = [("Scanned", scan.date)] if scan else []
+    if scan and (summary := scan.summary).intercept:
+        intercept, gain = year.means([summary.intercept, summary.gain]).tolist()
+        heat_kwh = gain * (summary.aperture_m2 or 0.0) * year.heat_kwh_m2
+        facts += [
+            (
+                "At 0, 30, 60°",
+                ", ".join(share_text(summary.intercept[a]) for a in MODULE_ANGLES_DEG),
+            ),
+            ("Over the year", f"{share_text(intercept)} → {share_text(intercept + gain)}"),
+            ("To regain", f"{energy_text(heat_kwh)} of heat a year"),
+            ("Fixing points", str(summary.fixing_points)),
+        ]
+    if heat:
+        loss = heat.summary.heat_loss_w_m
+        at_most = "" if loss is None else f", up to {loss:.0f} W/m"
+        facts.append(("Vacuum", f"{heat.summary.receiver_state}{at_most}"))
+    return facts
 
 
 def history_listing(history: Sequence[Entry], year: Year) -> Listing:

@@ -61,6 +61,13 @@ class Field:
         return np.array([(stand.x_m, stand.y_m) for stand in self.stands]).reshape(-1, 2)
 
     @cached_property
+    def sizes_m(self) -> Floats:
+        """Each module's width and length."""
+        last = [scans[-1].summary if scans else None for scans in self._scans]
+        sizes_m = [(each.width_m, each.length_m) if each else self.size_m for each in last]
+        return np.array(sizes_m, float).reshape(-1, 2)
+
+    @cached_property
     def dates(self) -> list[str]:
         return sorted({entry.date for scans in self._scans for entry in scans})
 
