@@ -14,7 +14,9 @@ _COVERAGE = {Cell.MEASURED: "#3b9ab2", Cell.FILLED: "#f0b429", Cell.NO_DATA: "#6
 
 def colour_scale(kind: MapKind) -> Colormap:
     """All stay readable with red-green colour blindness, and none holds a grey."""
-    return colormaps["RdBu_r" if kind.signed else "plasma" if kind.unit else "viridis"]
+    if kind.signed:
+        return colormaps["RdBu" if kind.is_merit else "RdBu_r"]
+    return colormaps["plasma" if kind.unit else "viridis"]
 
 
 def scale_stops(kind: MapKind, count: int = 17) -> list[str]:

@@ -15,7 +15,7 @@ from .stage import Label, Look, Part, Stage, stroke
 from .viewpoints import Picture, Viewpoint, framing
 
 ROUND_COLOUR, GRID_COLOUR = "#ffffff", "#2a3442"
-_VIEWS = {"overview": (0.42, -0.62, 0.8), "above": (0.0, 0.0, 1.0)}
+_VIEWS = {"overview": (0.3, -0.62, 0.8), "above": (0.0, 0.0, 1.0)}
 _AXLE, _DEPTH, _FOCUS = 0.3, 0.21, 0.3
 """Heights in aperture widths, as an LS3's. A summary does not hold the module's own shape."""
 _MOST_DETAILED = 1500

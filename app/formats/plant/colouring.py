@@ -26,7 +26,9 @@ COLOURINGS = {
 NOT_SCANNED_COLOUR, HELD_COLOUR = "#444b56", "#a3a7ad"
 _YEAR_INTERCEPT = replace(INTERCEPT, key="year", title="Intercept factor over the year")
 _GAIN = MapKind("gain", "Gain", "Heat to regain", "MWh a year")
-_CHANGE = MapKind("change", "Change", "Change of the intercept factor", limits=(-1, 1))
+_CHANGE = MapKind(
+    "change", "Change", "Change of the intercept factor", limits=(-1, 1), is_merit=True
+)
 _OUTLIERS = 0.002
 """The share of a large field that may lie beyond the scale's end."""
 

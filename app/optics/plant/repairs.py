@@ -11,7 +11,7 @@ from .energy import Year
 from .field import Field
 from .walking import Ground
 
-_HALVINGS = 16
+_CLOSE_SHARE = 0.002
 
 
 class Repair(NamedTuple):
@@ -87,22 +87,22 @@ class RepairList:
         by_yield = sorted(self.ranked, key=lambda repair: -repair.heat_kwh / repair.hours)
         # The walk is known only once the modules are, so search for the share left to the work.
         best, low, high, working = Round([], 0.0, 0.0), 0.0, hours, hours
-        for _ in range(_HALVINGS):
+        while True:
             tried = self._round(_filling(by_yield, working))
             if tried.hours > hours + 1e-9:
                 high = working
             else:
                 low, best = working, max(best, tried, key=lambda each: each.heat_kwh)
-            if low == high:
-                break
+            if high - low <= _CLOSE_SHARE * hours:
+                return best
             working = (low + high) / 2
-        return best
 
     def _round(self, repairs: list[Repair]) -> Round:
-        order, walking_m = self._ground.walk(np.array([repair.at for repair in repairs], int))
+        by_module = {repair.at: repair for repair in repairs}
+        order, walking_m = self._ground.walk(np.array(list(by_module), int))
         walking_h = walking_m / 1e3 / self.year.assumptions.walking_km_h
         hours = sum(repair.hours for repair in repairs) + walking_h
-        return Round([repairs[at] for at in order], walking_m, hours)
+        return Round([by_module[at] for at in order], walking_m, hours)
 
 
 def _filling(repairs: list[Repair], hours: float) -> list[Repair]:

@@ -2,8 +2,11 @@
 
 import numpy as np
 
-from ...model.arrays import Ints
+from ...model.arrays import Floats, Ints
 from .field import Field
+
+_ROAD_LENGTHS = 1.5
+"""Two neighbours whose middles are so many module lengths apart have a way between them."""
 
 
 class Ground:
@@ -17,51 +20,61 @@ class Ground:
         self._across_m = east_m * np.cos(axis) - north_m * np.sin(axis)
         self._along_m = east_m * np.sin(axis) + north_m * np.cos(axis)
         width_m, length_m = field.size_m
-
-        by_across = np.argsort(self._across_m)
-        is_new_row = np.diff(self._across_m[by_across], prepend=-np.inf) > width_m / 2
-        self._row = np.empty(field.placed, int)
-        self._row[by_across] = is_new_row.cumsum() - 1
+        self._row = _groups(self._across_m, width_m / 2)
+        self._band = _groups(self._along_m, _ROAD_LENGTHS * length_m)
+        """Between two roads that cross the whole field."""
         self._openings_m = []
-        for in_row in np.split(by_across, np.flatnonzero(is_new_row))[1:]:
-            along_m = np.sort(self._along_m[in_row])
-            is_end = np.diff(along_m, prepend=-np.inf, append=np.inf) > 1.5 * length_m
+        for row in range(self._row.max(initial=-1) + 1):
+            along_m = np.sort(self._along_m[self._row == row])
+            is_end = np.diff(along_m, prepend=-np.inf, append=np.inf) > _ROAD_LENGTHS * length_m
             ends_m = along_m[is_end[:-1]] - length_m / 2, along_m[is_end[1:]] + length_m / 2
             self._openings_m.append(np.concatenate(ends_m))
 
     def walk(self, modules: Ints) -> tuple[list[int], float]:
-        """Indices into `modules`, and the metres from the first to the last. Row follows row, each
-        in the direction that makes the whole walk shortest. Modules that the layout lacks come
-        last, by name, and add no distance."""
-        placed = np.flatnonzero(modules < self._placed)
-        rest = sorted(np.flatnonzero(modules >= self._placed).tolist(), key=lambda at: modules[at])
+        """The modules in order, and the metres from the first to the last. Row follows row, over
+        the whole field or to and fro between its roads, whichever is shorter. Modules that the
+        layout lacks come last, by name, and add no distance."""
+        placed, rest = modules[modules < self._placed], np.sort(modules[modules >= self._placed])
         if not len(placed):
-            return rest, 0.0
-        placed = placed[np.lexsort((self._along_m[modules[placed]], self._row[modules[placed]]))]
-        rows = np.split(placed, np.flatnonzero(np.diff(self._row[modules[placed]])) + 1)
-        # For each way of passing the row at hand: the shortest walk so far, and its rows.
-        walks: list[tuple[float, list[Ints]]] = [(0.0, [])]
-        for row in rows:
-            length_m = float(np.ptp(self._along_m[modules[row]]))
-            walks = [
-                min(
-                    (
-                        (metres + length_m + self._over_m(before, way, modules), [*before, way])
-                        for metres, before in walks
-                    ),
-                    key=lambda walk: walk[0],
-                )
-                for way in (row, row[::-1])
-            ]
-        metres, ways = min(walks, key=lambda walk: walk[0])
-        return [*np.concatenate(ways).tolist(), *rest], metres
-
-    def _over_m(self, before: list[Ints], way: Ints, modules: Ints) -> float:
-        if not before:
-            return 0.0
-        start, end = modules[before[-1][-1]], modules[way[0]]
-        openings_m = self._openings_m[self._row[start]]
-        along_m = np.abs(openings_m - self._along_m[start]) + np.abs(
-            openings_m - self._along_m[end]
+            return rest.tolist(), 0.0
+        row, band = self._row[placed], np.unique(self._band[placed], return_inverse=True)[1]
+        rows = len(self._openings_m)
+        turns = [row] + [
+            band * rows + np.where(band % 2 == way, rows - 1 - row, row) for way in (0, 1)
+        ]
+        metres, order = min(
+            self._shortest(placed, turn) for turn in turns[: 3 if band.any() else 1]
         )
-        return float(along_m.min() + abs(self._across_m[end] - self._across_m[start]))
+        return [*order, *rest.tolist()], metres
+
+    def _shortest(self, modules: Ints, turn: Ints) -> tuple[float, list[int]]:
+        """Modules of one turn are in one row, which may be passed either way."""
+        order = np.lexsort((self._along_m[modules], turn))
+        stretches = np.split(modules[order], np.flatnonzero(np.diff(turn[order])) + 1)
+        first, *others = (stretch.tolist() for stretch in stretches)
+        # For each way of passing the stretch at hand, the shortest walk that ends so.
+        walks = [(self._metres(first[0], first[-1]), way) for way in (first, first[::-1])]
+        for stretch in others:
+            length_m = self._metres(stretch[0], stretch[-1])
+            longer = []
+            for way in (stretch, stretch[::-1]):
+                tried = [metres + self._metres(so_far[-1], way[0]) for metres, so_far in walks]
+                longer.append((min(tried) + length_m, walks[tried[1] < tried[0]][1] + way))
+            walks = longer
+        return min(walks)
+
+    def _metres(self, start: int, end: int) -> float:
+        from_m, to_m = self._along_m[start], self._along_m[end]
+        if self._row[start] == self._row[end]:
+            return float(abs(to_m - from_m))
+        out_m, in_m = (self._openings_m[self._row[at]] for at in (start, end))
+        along_m = max((np.abs(each - from_m) + np.abs(each - to_m)).min() for each in (out_m, in_m))
+        return float(along_m + abs(self._across_m[end] - self._across_m[start]))
+
+
+def _groups(values: Floats, gap: float) -> Ints:
+    """Numbered from 0 as they rise. A greater gap starts the next."""
+    order = np.argsort(values)
+    groups = np.empty(len(values), int)
+    groups[order] = (np.diff(values[order], prepend=-np.inf) > gap).cumsum() - 1
+    return groups
