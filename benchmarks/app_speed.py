@@ -17,7 +17,7 @@ MAP_CHANGE_TARGET_S = 0.5
 STARTS = 3
 MAPS = ["Slope y", "Height", "Intercept", "Coverage", "Slope x"] * 2
 
-_CHANGE_MS = f"""async label => {{
+CHANGE_MS = f"""async label => {{
     const data = document.querySelector('.ts-canvas').dataset;
     const [pictures, started] = [data.pictures, performance.now()];
     [...document.querySelectorAll('button')].find(button => button.innerText === label).click();
@@ -43,7 +43,7 @@ def timed(browser, start):
         changes_s = []
         for label in MAPS:
             page.wait_for_timeout(700)
-            changes_s.append(page.evaluate(_CHANGE_MS, label) / 1e3)
+            changes_s.append(page.evaluate(CHANGE_MS, label) / 1e3)
         page.close()
     return first_s, changes_s
 

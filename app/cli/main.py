@@ -59,6 +59,8 @@ def _troughscope(
 def main() -> None:
     # Our matrices are small: BLAS threads gain nothing, and spin against ours and the browser's.
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+    # Imports and surveys make many objects and no garbage, which the default rate searches in vain.
+    gc.set_threshold(50_000)
     if isinstance(sys.stdout, io.TextIOWrapper):
         sys.stdout.reconfigure(errors="replace")  # a Windows pipe has no minus sign
     try:
