@@ -16,7 +16,7 @@ _LENGTHS = ("x", "y", "z", "dev_z")
 _UNCERTAINTY = "u_"
 """Such columns are skipped: a table cannot say which cells err together."""
 _HEAD_BYTES = 4096
-_AXIS = re.compile(r"(?<![a-z])[xy](?![a-z])")
+_AXIS = re.compile(r"(?<![a-z_])[xy](?![a-z])")
 _MM_PER_UNIT = {None: 1.0, "mm": 1.0, "m": 1e3}
 _RAD_PER_UNIT = {"rad": 1.0, "mrad": 1e-3}
 

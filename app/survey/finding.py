@@ -6,7 +6,7 @@ from pathlib import Path
 
 from ..formats.cloud_file import CLOUD_SUFFIXES, OTHER_CLOUD_SUFFIXES
 from ..formats.frame_files import CAMERA_FOLDERS, PICTURE_NAME
-from ..formats.lab_folder import is_settings_file
+from ..formats.lab_folder import own_settings_path
 from ..formats.manifest import MANIFEST_NAME, stated_method
 from ..formats.marker_folder import is_marker_folder
 from ..formats.module_outputs import MODULE_OUTPUT_NAMES
@@ -91,9 +91,8 @@ def _is_scan_without_manifest(folder: Path, files: list[Path], holds_inputs: boo
             return True
         if holds_inputs or any(file.suffix.lower() == ".dat" for file in files):
             return False
-        return is_sofast_folder(folder) or any(
-            file.suffix.lower() == ".txt" and is_settings_file(file) for file in files
-        )
+        has_cameras = any((folder / name).is_dir() for name in CAMERA_FOLDERS)
+        return is_sofast_folder(folder) or bool(has_cameras and own_settings_path(folder))
     except (InputError, OSError):
         return False
 

@@ -58,13 +58,21 @@ def control_limits(values: Floats) -> tuple[float, float]:
     """The centre, and the distance to either limit: three standard deviations, as the mean moving
     range gives them. Found anew without what lies outside, or one bad panel would hide the next."""
     kept = values
-    while True:
-        centre, ranges = float(kept.mean()), np.abs(np.diff(kept))
-        reach = _SIGMAS_PER_RANGE * float(ranges.mean())
-        off = np.abs(kept - centre)
-        if off.max() <= reach or len(kept) <= max(0.8 * len(values), FEWEST_PANELS - 1):
-            return centre, reach
-        kept = np.delete(kept, off.argmax())
+    while len(kept) > max(0.8 * len(values), FEWEST_PANELS - 1):
+        centre, reach = _centre_and_reach(kept)
+        farthest = np.abs(kept - centre).argmax()
+        others = np.delete(kept, farthest)
+        # In a small batch a bad panel widens the limits around itself, so ask the others too.
+        their_centre, their_reach = _centre_and_reach(others)
+        value = kept[farthest]
+        if abs(value - centre) <= reach and abs(value - their_centre) <= 2 * their_reach:
+            break
+        kept = others
+    return _centre_and_reach(kept)
+
+
+def _centre_and_reach(values: Floats) -> tuple[float, float]:
+    return float(values.mean()), _SIGMAS_PER_RANGE * float(np.abs(np.diff(values)).mean())
 
 
 def _chart(batch: Sequence[Entry], kind: MapKind) -> Chart:

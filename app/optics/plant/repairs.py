@@ -1,5 +1,6 @@
 """Which modules to adjust first, and how many of them a crew's hours reach."""
 
+import math
 from dataclasses import dataclass
 from typing import NamedTuple
 
@@ -12,6 +13,7 @@ from .field import Field
 from .walking import Ground
 
 _CLOSE_SHARE = 0.002
+_LAST_MODULES, _RIVALS, _MOST_STEPS = 12, 200, 5000
 
 
 class Repair(NamedTuple):
@@ -82,7 +84,7 @@ class RepairList:
         self._ground = Ground(field)
 
     def within(self, hours: float) -> Round:
-        """Those with the most energy for an hour's work, setting up included."""
+        """Those that regain the most in so many hours, setting up and walking included."""
         check_range("Crew hours", hours, (0, 1e6))
         by_yield = sorted(self.ranked, key=lambda repair: -repair.heat_kwh / repair.hours)
         # The walk is known only once the modules are, so search for the share left to the work.
@@ -105,10 +107,25 @@ class RepairList:
         return Round([by_module[at] for at in order], walking_m, hours)
 
 
-def _filling(repairs: list[Repair], hours: float) -> list[Repair]:
-    chosen = []
-    for repair in repairs:
-        if repair.hours <= hours + 1e-9:
-            chosen.append(repair)
-            hours -= repair.hours
-    return chosen
+def _filling(by_yield: list[Repair], hours: float) -> list[Repair]:
+    """The best are sure to be in. The last hours are a knapsack problem, solved to the minute: a
+    day holds so few modules that taking them in order could waste a sixth of it."""
+    fitting = int(np.searchsorted(np.cumsum([each.hours for each in by_yield]), hours + 1e-9))
+    if fitting == len(by_yield):
+        return by_yield
+    sure = by_yield[: max(fitting - _LAST_MODULES, 0)]
+    left_h = hours - sum(each.hours for each in sure)
+    rivals = [each for each in by_yield[len(sure) :] if each.hours <= left_h + 1e-9][:_RIVALS]
+    step_h = max(math.ceil(60 * left_h / _MOST_STEPS), 1) / 60
+    room = int(left_h / step_h + 1e-6)
+    costs = [math.ceil(each.hours / step_h - 1e-6) for each in rivals]
+    best_kwh, is_taken = np.zeros(room + 1), np.zeros((len(rivals), room + 1), bool)
+    for at, (repair, cost) in enumerate(zip(rivals, costs, strict=True)):
+        with_it_kwh = best_kwh[: max(room + 1 - cost, 0)] + repair.heat_kwh
+        is_taken[at, cost:] = with_it_kwh > best_kwh[cost:]
+        best_kwh[cost:] = np.maximum(best_kwh[cost:], with_it_kwh)
+    for at in reversed(range(len(rivals))):
+        if is_taken[at, room]:
+            sure.append(rivals[at])
+            room -= costs[at]
+    return sure
