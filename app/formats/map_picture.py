@@ -1,9 +1,9 @@
 """A map as a flat picture for the report."""
 
 import math
+from typing import TYPE_CHECKING
 
 import numpy as np
-from matplotlib.axes import Axes
 from matplotlib.cm import ScalarMappable
 from matplotlib.colors import Normalize
 
@@ -12,6 +12,9 @@ from ..model.surface import CELL_MM
 from ..optics.maps import PanelMaps
 from .colours import cell_colours, colour_scale
 from .plots import PAPER_INK, new_axes, plot_png
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
 
 _SLENDER = 3
 """To scale, a mirror this many times as long as it is wide would be a sliver."""
@@ -56,7 +59,10 @@ def map_png(
 
 
 def add_colour_bar(
-    axes: Axes, kind: MapKind, limits: tuple[float, float], place: tuple[float, float, float, float]
+    axes: "Axes",
+    kind: MapKind,
+    limits: tuple[float, float],
+    place: tuple[float, float, float, float],
 ) -> None:
     bar = axes.figure.colorbar(
         ScalarMappable(Normalize(*limits), colour_scale(kind)),

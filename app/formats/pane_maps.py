@@ -1,7 +1,8 @@
 """Values at scattered places on a design, as a map of each pane."""
 
+from typing import TYPE_CHECKING
+
 import numpy as np
-from matplotlib.axes import Axes
 
 from ..model.arrays import Floats, Image
 from ..model.maps import Cell, MapKind
@@ -12,6 +13,9 @@ from ..optics.target_fit import Pane, against_design, panes_of
 from .colours import cell_colours, scale_colours
 from .map_picture import add_colour_bar
 from .plots import new_axes, plot_png
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
 
 _MOST_INTERPOLATED = 1000
 _REACHES = tuple(digit * 10.0**power for power in range(-2, 3) for digit in (1, 2, 5))
@@ -62,7 +66,7 @@ class PaneMaps:
         add_colour_bar(axes, self.kind, self.limits, (1.04, 0.0, 0.045, 1.0))
         return Exhibit(title, note, plot_png(axes, ink))
 
-    def _dots(self, axes: Axes, across: int, up: int) -> None:
+    def _dots(self, axes: "Axes", across: int, up: int) -> None:
         size = 14 if len(self.values) < 200 else 4
         x_mm, y_mm = self.places_mm[:, [across, up]].T
         axes.scatter(x_mm, y_mm, size, self.colours / 255, edgecolors="#39424e", linewidths=0.35)

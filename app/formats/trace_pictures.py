@@ -1,7 +1,8 @@
 """A ray trace's plots, for the app and for its report."""
 
+from typing import TYPE_CHECKING
+
 import numpy as np
-from matplotlib.axes import Axes
 
 from ..model.maps import FLUX
 from ..optics.tracer.trace import KEPT_SHARE, Trace
@@ -9,6 +10,9 @@ from .colours import colour_scale
 from .map_picture import add_colour_bar
 from .plots import new_axes, plot_png
 from .templates import data_url
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
 
 _CURVE_COLOUR = "#e09f12"
 _ROUND_LABEL = "round the tube (°)"
@@ -31,7 +35,7 @@ def trace_cards(trace: Trace, ink: str, size_in: tuple[float, float]) -> list[di
     return cards
 
 
-def _flux_map(axes: Axes, trace: Trace, _ink: str) -> None:
+def _flux_map(axes: "Axes", trace: Trace, _ink: str) -> None:
     flux = trace.flux
     extent = (flux.y_edges_mm[0] / 1e3, flux.y_edges_mm[-1] / 1e3, -180, 180)
     axes.imshow(
@@ -46,7 +50,7 @@ def _flux_map(axes: Axes, trace: Trace, _ink: str) -> None:
     add_colour_bar(axes, FLUX, flux.limits, (1.04, 0.0, 0.045, 1.0))
 
 
-def _flux_round(axes: Axes, trace: Trace, ink: str) -> None:
+def _flux_round(axes: "Axes", trace: Trace, ink: str) -> None:
     flux = trace.flux
     axes.fill_between(flux.angle_deg, flux.round_suns, color=_CURVE_COLOUR, alpha=0.2, lw=0)
     axes.plot(flux.angle_deg, flux.round_suns, color=_CURVE_COLOUR)
@@ -56,7 +60,7 @@ def _flux_round(axes: Axes, trace: Trace, ink: str) -> None:
     axes.grid(color=ink, alpha=0.15, lw=0.5)
 
 
-def _tracking(axes: Axes, trace: Trace, ink: str) -> None:
+def _tracking(axes: "Axes", trace: Trace, ink: str) -> None:
     curve = trace.tracking
     axes.plot(curve.error_mrad, curve.intercept, color=_CURVE_COLOUR)
     axes.plot(trace.setup.tracking_mrad, trace.intercept, "o", color=ink, ms=4, clip_on=False)

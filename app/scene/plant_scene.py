@@ -7,7 +7,6 @@ import numpy as np
 import pyvista as pv
 
 from ..model.arrays import Floats, Image
-from ..model.plant import NameKey
 from ..optics.plant.field import Field
 from .module_parts import CHOSEN_COLOUR, TUBE_COLOUR
 from .shapes import box, polylines, segments, sheet
@@ -28,8 +27,8 @@ class PlantScene:
     def __init__(self, field: Field) -> None:
         self.field, count = field, len(field.stands)
         positions_m = field.positions_m
-        middle_m = (positions_m.min(axis=0) + positions_m.max(axis=0)) / 2 if count else 0.0
-        self._feet_mm = np.pad(1e3 * (positions_m - middle_m), ((0, 0), (0, 1)))
+        self._middle_m = (positions_m.min(axis=0) + positions_m.max(axis=0)) / 2 if count else 0.0
+        self._feet_mm = np.pad(1e3 * (positions_m - self._middle_m), ((0, 0), (0, 1)))
         self._turns_rad = -np.radians([stand.azimuth_deg for stand in field.stands])
         self._sizes_mm = 1e3 * field.sizes_m[:, (0, 1, 0)]
         self._width_mm, self._length_mm = (1e3 * size_m for size_m in field.size_m)
@@ -130,16 +129,9 @@ class PlantScene:
 
     @cached_property
     def _names(self) -> list[Label]:
-        """The north, and each loop before its first module; of many loops, every so many."""
-        firsts: dict[NameKey, int] = {}
-        for at, stand in enumerate(self.field.stands):
-            if stand.place.loop:
-                firsts.setdefault(stand.place.key[0], at)
-        labels = [Label((self._reach_mm + 300 * self.grid_m) * (0, 1, 0), "North", "name")]
-        labels *= bool(self.field.placed)
-        before_mm = 0.75 * self._length_mm + 0.02 * self._reach_mm.max()
-        for at in list(firsts.values())[:: len(firsts) // 40 + 1]:
-            ahead = np.array([-np.sin(self._turns_rad[at]), np.cos(self._turns_rad[at]), 0])
-            name = self.field.stands[at].place.loop
-            labels.append(Label(self._feet_mm[at] - before_mm * ahead, name, "name"))
-        return labels
+        north = Label((self._reach_mm + 300 * self.grid_m) * (0, 1, 0), "North", "name")
+        before_m = (0.75 * self._length_mm + 0.02 * self._reach_mm.max()) / 1e3
+        return [north] * bool(self.field.placed) + [
+            Label(np.append(1e3 * (at_m - self._middle_m), 0), name, "name")
+            for name, at_m in self.field.loop_signs(40, before_m)
+        ]

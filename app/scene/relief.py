@@ -1,7 +1,6 @@
 """The panel as drawn: the design, plus the height deviation exaggerated."""
 
 import numpy as np
-from scipy.ndimage import distance_transform_edt, map_coordinates
 
 from ..model.arrays import Floats, Image, normal_from_slopes
 from ..model.maps import HEIGHT
@@ -25,6 +24,8 @@ class Relief:
         self.points_mm = self._ideal_mm.copy()
         self._is_raised = maps.has(HEIGHT) and exaggeration > 0
         if self._is_raised:
+            from scipy.ndimage import distance_transform_edt  # here: only a panel waits for it
+
             height_mm = maps.values(HEIGHT)
             # Cells without data are grey; they take a neighbour's height so as to leave no cliff.
             nearest = distance_transform_edt(
@@ -69,6 +70,8 @@ class Relief:
 
     def lifted(self, points_mm: Floats) -> Floats:
         """Points of the true mirror, moved along z to just above the drawn one."""
+        from scipy.ndimage import map_coordinates
+
         cells = (points_mm[:, :2] - self.points_mm[0, 0, :2]) / CELL_MM
         z_mm = map_coordinates(self.points_mm[..., 2], cells.T, order=1, mode="nearest")
         return np.asarray(np.column_stack([points_mm[:, :2], z_mm]) + _ABOVE_MM)

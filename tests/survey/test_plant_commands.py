@@ -9,6 +9,7 @@ import shutil
 import numpy as np
 import pypdfium2
 import pytest
+from playwright.sync_api import expect
 
 from tests.support.browser import AppPage, chromium, find_chromium, running_app
 from tests.support.samples import assert_refused, inspect_json, json_of, troughscope
@@ -182,6 +183,7 @@ def test_the_plant_page(out, repairs, tmp_path):
             app.page.get_by_label("Crew hours").fill("100")
         assert app.download("Work orders for 100 h").count("<article") == len(repairs["ranked"])
         app.page.get_by_role("button", name="Assumptions…").click()
+        expect(app.page.get_by_label("Yearly DNI (kWh/m²)")).to_have_value("2100", timeout=60_000)
         app.page.get_by_label("Yearly DNI (kWh/m²)").fill("1050")
         with app.redrawn():
             app.part("assumptions_dialog_go").click()
@@ -213,6 +215,7 @@ def test_the_app_simulates_and_surveys_a_plant(tmp_path):
         }
         for label, text in typed.items():
             app.page.get_by_role("textbox", name=label).fill(text)
+        app.page.wait_for_timeout(2000)  # or the click overtakes the last field
         app.part("plant_dialog_go").click()
         app.page.get_by_text("6 measured, 0 unchanged").wait_for()
         app.page.get_by_role("button", name="Survey…").click()
@@ -222,6 +225,7 @@ def test_the_app_simulates_and_surveys_a_plant(tmp_path):
         app.page.get_by_role("textbox", name="Folder for the survey").fill(
             str(tmp_path / "p/survey")
         )
+        app.page.wait_for_timeout(2000)  # or the click overtakes the last field
         app.part("survey_dialog_go").click()
         app.page.get_by_text("0 measured, 6 unchanged").wait_for()
         assert "2 modules" in app.text("figures")

@@ -25,14 +25,15 @@ CHART_KEY = [
     ("In doubt, and left out", _SIGNAL_COLOURS[DOUBTED]),
 ]
 _MAP_PX = (720, 340)
-_MOST_NUMBERED = 60
+_MOST_NUMBERED, _MOST_SIGNS = 60, 20
 _LEFT_PX, _BELOW_PX, _EDGE_PX = 44, 22, 12
 
 
 def map_svg(field: Field, colours: Image | None = None, stops: Sequence[int] = ()) -> str:
     """North is up. The stops are numbered in their order."""
     positions_m, (width_m, length_m) = field.positions_m * (1, -1), field.size_m
-    low_m, span_m = positions_m.min(axis=0) - length_m, np.ptp(positions_m, axis=0) + 2 * length_m
+    rim_m = length_m + 0.06 * np.ptp(positions_m, axis=0).max()
+    low_m, span_m = positions_m.min(axis=0) - rim_m, np.ptp(positions_m, axis=0) + 2 * rim_m
     px_per_m = float((_MAP_PX / span_m).min())
     places_px = ((positions_m - low_m) * px_per_m).round(1).tolist()
     half_px = length_m * px_per_m / 2
@@ -44,12 +45,15 @@ def map_svg(field: Field, colours: Image | None = None, stops: Sequence[int] = (
         strokes.setdefault(colour, []).append(
             f"M{x_px - dx:.1f} {y_px - dy:.1f}l{2 * dx:.1f} {2 * dy:.1f}"
         )
+    signs = field.loop_signs(_MOST_SIGNS, length_m / 2 + 9 / px_per_m)
+    names = [(name, ((at_m * (1, -1) - low_m) * px_per_m).round(1)) for name, at_m in signs]
     bar_m = float(10 ** math.floor(math.log10(200 / px_per_m)))
     return render(
         "plant_map.svg",
         size=(span_m * px_per_m).round().tolist(),
         width=round(max(width_m * px_per_m, 1.0), 1),
         strokes=strokes,
+        names=names,
         stops=[places_px[at] for at in stops],
         is_numbered=len(stops) <= _MOST_NUMBERED,
         bar=(round(bar_m * px_per_m), f"{bar_m:g} m") if field.placed else None,

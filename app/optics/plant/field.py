@@ -71,6 +71,18 @@ class Field:
     def dates(self) -> list[str]:
         return sorted({entry.date for scans in self._scans for entry in scans})
 
+    def loop_signs(self, most: int, before_m: float) -> list[tuple[str, Floats]]:
+        """Each loop's name, and a spot before its first module. Of many loops, every so many."""
+        firsts: dict[NameKey, Stand] = {}
+        for stand in self.stands:
+            if stand.place.loop:
+                firsts.setdefault(name_key(stand.place.loop, PREFIXES[0]), stand)
+        return [
+            (stand.place.loop, stand[1:3] - before_m * np.array([np.sin(way), np.cos(way)]))
+            for stand in list(firsts.values())[:: len(firsts) // most + 1]
+            for way in [np.radians(stand.azimuth_deg)]
+        ]
+
     def index_of(self, entry: Entry) -> int | None:
         return self._index.get(entry.place.key)
 
