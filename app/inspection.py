@@ -190,8 +190,8 @@ def _method_for(path: Path) -> _Method:
         path,
         "is neither a scan nor a result",
         "Give a surface file, a point cloud, a folder with a scan.toml or with OpenCSP's files, "
-        "or one with settings.txt and the frame folders 0 and 1; "
-        "for a folder of many, use 'survey'",
+        "or one with settings.txt and the frame folders 0 and 1"
+        + ("" if (path / "frames").is_dir() else "; for a folder of many, use 'survey'"),
     )
 
 

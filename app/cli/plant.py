@@ -141,7 +141,7 @@ def chart(
     from .terminal import Terminal
 
     survey = read_survey(path)
-    known = batches(survey.entries)
+    known = batches(survey.distinct)
     found = {name: charts(panels) for name, panels in known.items() if (batch or "") in name}
     if not found:
         remedy = f"Name one of {listed(list(known))}" if known else "Survey a folder of panels"

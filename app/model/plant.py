@@ -2,7 +2,7 @@
 
 import re
 from dataclasses import dataclass, field
-from functools import lru_cache
+from functools import cached_property, lru_cache
 from pathlib import Path
 from typing import NamedTuple
 
@@ -13,6 +13,7 @@ PREFIXES = ("loop|l", "collector|col|sca|c", "module|mod|sce|m")
 """What may stand before the number of a loop, a collector and a module."""
 
 NameKey = tuple[str | int, ...]
+_BEFORE_OR_AFTER = re.compile(r"(?<![a-z])(before|after)(?![a-z])")
 
 
 @lru_cache(maxsize=2**15)
@@ -117,7 +118,7 @@ class Entry:
     is_dated: bool
     """By its path, and not by its files' times."""
     taken_s: float
-    """Its oldest file's time, which orders the scans of one date."""
+    """Its oldest file's time."""
     path: str
     """Below the surveyed folder, for people."""
     source: bytes
@@ -133,6 +134,16 @@ class Failure(NamedTuple):
     path: str
     cause: str
     source: bytes
+    place: Place = Place("", "", "")
+    """Empty unless it may be a module's optical scan."""
+    date: str = ""
+    taken_s: float = 0.0
+
+
+def moment(scan: Entry | Failure) -> tuple[str, int, float]:
+    """Orders scans. Copying changes the files' times, so a path's own words go first."""
+    words = ["", *_BEFORE_OR_AFTER.findall(scan.path.lower())]
+    return scan.date, ("before", "", "after").index(words[-1]), scan.taken_s
 
 
 @dataclass(frozen=True, eq=False)
@@ -141,8 +152,21 @@ class Survey:
     name: str
     layout: Layout
     entries: list[Entry]
-    """The oldest first."""
     failures: list[Failure]
+
+    @cached_property
+    def distinct(self) -> list[Entry]:
+        """The oldest first, without second copies: a backup is no later flight. The same files
+        under another stated date, or for another module, are taken at their word."""
+        firsts: dict[object, Entry] = {}
+        kept = []
+        for entry in sorted(self.entries, key=lambda each: (not each.is_dated, moment(each))):
+            is_panel = entry.summary.kind == PANEL
+            name = entry.place.module if is_panel else entry.place.key
+            first = firsts.setdefault((entry.origin.content, name), entry)
+            if first is entry or (entry.is_dated and entry.date != first.date and not is_panel):
+                kept.append(entry)
+        return sorted(kept, key=moment)
 
     @property
     def simulated(self) -> bool:

@@ -7,6 +7,7 @@ from dataclasses import dataclass
 from pathlib import Path
 
 from ..formats.files import file_sha256, reading
+from ..formats.manifest import MANIFEST_NAME
 from ..formats.module_outputs import MODULE_OUTPUT_NAMES
 from ..formats.outputs import OUTPUT_NAMES
 from ..model.result import InputFile
@@ -65,6 +66,7 @@ def _listed(folder: Path, prefix: str, depth: int = 0) -> list[tuple[str, os.sta
                 continue
             if child.is_file():
                 listed.append((prefix + child.name, child.stat()))
-            elif child.is_dir() and depth < 6:  # a link may lead in a circle
+            # A link may lead in a circle, and a scan within is surveyed by itself.
+            elif child.is_dir() and depth < 6 and not Path(child, MANIFEST_NAME).exists():
                 listed += _listed(Path(child), f"{prefix}{child.name}/", depth + 1)
     return listed

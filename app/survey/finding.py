@@ -1,6 +1,7 @@
 """Find the scans, the surface files and the stored results under a folder."""
 
 import os
+from contextlib import suppress
 from dataclasses import dataclass, field
 from pathlib import Path
 
@@ -19,9 +20,16 @@ from ..formats.surface_table import is_other_table
 from ..model.errors import InputError
 from ..model.plant import name_key
 
-_STRAYS = ("thumbs.db", "desktop.ini", "__macosx")
+_STRAYS = (
+    *("thumbs.db", "desktop.ini", "__macosx", "$recycle.bin", "system volume information"),
+    *("#recycle", "#snapshot", "@eadir", "lost+found"),
+)
 _NEVER_INPUTS = (*LAYOUT_NAMES, MANIFEST_NAME, "errmatrix.dat")
 _TEXT_SUFFIXES = (".csv", ".tsv", ".txt")
+_MAYBE_MEANT = (
+    *(".h5", ".hdf5", ".xlsx", ".zip", ".tar", ".tgz", ".gz", ".7z", ".rar"),
+    *(".mp4", ".mov", ".avi", ".mkv"),
+)
 
 
 @dataclass
@@ -54,7 +62,7 @@ def _search(folder: Path, found: Found, seen: set[Path]) -> None:
     except (InputError, OSError):
         is_scan = True
     if is_scan:
-        found.inputs.append(folder)
+        found.inputs += [folder, *_scans_within(folder)]
         return
 
     files = [child for child in children if not os.path.isdir(child)]  # noqa: PTH112 (never raises)
@@ -69,6 +77,17 @@ def _search(folder: Path, found: Found, seen: set[Path]) -> None:
     _take_files(files, found)
     if any(PICTURE_NAME.fullmatch(file.name) for file in files):
         found.ignored.append(folder)
+
+
+def _scans_within(scan: Path) -> list[Path]:
+    """As when a module's infrared scan was put into its optical scan's folder."""
+    within = []
+    for name, folders, files in os.walk(scan):
+        folders[:] = sorted(folder for folder in folders if not is_stray(folder))
+        with suppress(InputError, OSError):
+            if Path(name) != scan and MANIFEST_NAME in files and stated_method(Path(name)):
+                within.append(Path(name))
+    return within
 
 
 def _has_lab_frames(folder: Path) -> bool:
@@ -103,7 +122,7 @@ def _take_files(files: list[Path], found: Found) -> None:
     companions = {*OUTPUT_NAMES, *MODULE_OUTPUT_NAMES} if RESULT_NAME in names else set()
     for file in files:
         suffix = file.suffix.lower()
-        if file.name.endswith(RESULT_NAME):
+        if file.name.endswith(RESULT_NAME) or (file.is_symlink() and not os.path.exists(file)):  # noqa: PTH110
             found.inputs.append(file)
         elif file.name in companions or file.name.lower() in _NEVER_INPUTS:
             continue
@@ -111,7 +130,7 @@ def _take_files(files: list[Path], found: Found) -> None:
             found.inputs.append(file)
         elif suffix in _TEXT_SUFFIXES:
             (found.ignored if _is_other(file) else found.inputs).append(file)
-        elif suffix in (".h5", ".hdf5", ".xlsx", ".zip"):
+        elif suffix in _MAYBE_MEANT:
             found.ignored.append(file)
 
 

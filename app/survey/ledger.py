@@ -10,11 +10,13 @@ from pathlib import Path
 
 from .. import __version__
 from ..formats.files import file_sha256
+from ..formats.manifest import stated_method
 from ..formats.plant.database import Database
 from ..formats.plant.folder_names import Places, date_in
 from ..inspection import options_for
 from ..model.crew import Crew
-from ..model.errors import printable
+from ..model.errors import InputError, printable
+from ..model.field import METHOD
 from ..model.plant import MODULE, PANEL, Entry, Failure, Origin, Place
 from ..model.result import Options
 from .digests import Files, digest
@@ -82,7 +84,7 @@ class Ledger:
         source, earlier = pending.task.source, pending.earlier
         same = self._same_scan(pending, done.content)
         taken_s = same.taken_s if same else pending.taken_s
-        stated = date_in(self._folder.parts[1:][-_NAMES_ABOVE:] + self._names(source))
+        stated = self._stated_date(source)
         stands = earlier if done.summary is None else None
         summary = stands.summary if stands else done.summary
         assert summary
@@ -109,6 +111,12 @@ class Ledger:
 
     def fail(self, source: Path, cause: str) -> Failure:
         failure = Failure(self.path_of(source), cause, os.fsencode(source))
+        if _may_be_optical(source):
+            taken_s = 0.0
+            with suppress(InputError):
+                taken_s = Files.of(source).oldest_s
+            day = self._stated_date(source) or date.fromtimestamp(taken_s).isoformat()
+            failure = failure._replace(place=self._place(source, MODULE), date=day, taken_s=taken_s)
         self._database.add_failure(failure)
         return failure
 
@@ -150,6 +158,9 @@ class Ledger:
     def _names(self, source: Path) -> tuple[str, ...]:
         return source.relative_to(self._folder).parts
 
+    def _stated_date(self, source: Path) -> str | None:
+        return date_in(self._folder.parts[1:][-_NAMES_ABOVE:] + self._names(source))
+
     def _place(self, source: Path, kind: str) -> Place:
         names = list(map(printable, self._names(source)))
         if not source.is_dir():
@@ -158,6 +169,13 @@ class Ledger:
             *outer, collector, name = ["", "", *(names or [printable(source.name)])]
             return Place("/".join(filter(None, outer)), collector, name)
         return self._places.of(names)
+
+
+def _may_be_optical(source: Path) -> bool:
+    try:
+        return source.is_dir() and stated_method(source) in (None, METHOD)
+    except (InputError, OSError):
+        return True
 
 
 def _is_gone(entry: Entry) -> bool:

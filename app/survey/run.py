@@ -64,7 +64,7 @@ def run_survey(request: Request, progress: Progress) -> tuple[Tally, RepairList]
     read_assumptions(out)  # a fault in them is to show now, and not after hours
     progress("Looking for scans", 0.0)
     found = find_inputs(folder, out)
-    if not found.inputs and not (request.forget_missing and database.is_survey(out)):
+    if not found.inputs:  # as when its disk is not mounted, so nothing is forgotten either
         remedy = "Give the folder that holds them; 'troughscope simulate plant' makes one to try"
         raise InputError(request.folder, "holds no scan and no surface file", remedy)
 
@@ -91,11 +91,14 @@ def run_survey(request: Request, progress: Progress) -> tuple[Tally, RepairList]
             _measure(pending, request, ledger, tally, progress)
         ledger.clear_failures(but={failure.source for failure in tally.failed})
         tally.failed.sort()
-        if (missing := ledger.missing()) and request.forget_missing:
+        missing = ledger.missing()
+        names = listed([entry.path for entry in missing], 3)
+        if missing and request.forget_missing:
             ledger.forget(missing)
+            tally.warnings.append(f"No longer in the folder, and forgotten: {names}.")
         elif missing:
             tally.warnings.append(
-                f"No longer in the folder, but kept: {listed([e.path for e in missing], 3)}. "
+                f"No longer in the folder, but kept: {names}. "
                 "--forget-missing takes them out of the survey."
             )
         repairs = open_survey(out)

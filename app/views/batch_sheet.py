@@ -24,7 +24,7 @@ class BatchSheet:
         self._charts: list[Chart] = []
 
     def fit_to(self, survey: Survey) -> None:
-        self._batches = batches(survey.entries)
+        self._batches = batches(survey.distinct)
         self._state.plant_batches = list(self._batches)
         self._state.plant_batch = next(iter(self._batches), None)
 

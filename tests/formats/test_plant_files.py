@@ -48,6 +48,10 @@ def layout_of(tmp_path, text, name="layout.toml"):
         ("2026-11/scans/3/2/7", "2026-11-01"),
         ("flight_2026-11-02T14-05/3_2_7_ir", "2026-11-02"),
         ("L3/C2/M7/second try", None),
+        ("2026/11/02/L3C2M7", "2026-11-02"),
+        ("Nov 2026/L3/L3-C2/L3-C2-M7", "2026-11-01"),
+        ("backup/2 November 2026/M7/C2/L3", "2026-11-02"),
+        ("02-11-2026/3/2/7/run1", None),
     ],
 )
 def test_a_path_tells_its_module_and_its_date(path, date):
@@ -58,6 +62,8 @@ def test_a_path_tells_its_module_and_its_date(path, date):
 def test_modules_that_differ_anywhere_in_their_paths_stay_apart():
     paths = ["north/L1/C1/M1", "south/L1/C1/M1", "L1/C1/M1a", "L1/C1/M1b", "L1/C1/M11", "L11/C1/M1"]
     paths += ["A/1/1", "B/1/1", "x/A/1/1", "scan-1", "scan-2", "M1-2", "M12", "L1/C1/M1"]
+    paths += ["L1/C1/east/M1", "L1/C1/west/M1", "L1/row1/C1/M1", "L1/row2/C1/M1", "L1/C1/M1-1"]
+    paths += ["L1/C1/M1-2", "L1/C1-A/M1", "L1/C1-B/M1", "L1_N/C1/M1", "L1_S/C1/M1", "N_L1-C1-M1"]
     assert len({Places(Layout(), []).of(path.split("/")).key for path in paths}) == len(paths)
 
 

@@ -17,7 +17,7 @@ from tests.support.plants import (
 )
 from troughscope.model.assumptions import Assumptions
 from troughscope.model.errors import InputError
-from troughscope.model.plant import YEAR_ANGLES_DEG, Failure, Place, Stand
+from troughscope.model.plant import MODULE, YEAR_ANGLES_DEG, Failure, Place, Stand
 from troughscope.optics.plant import control_chart
 from troughscope.optics.plant.changes import changes
 from troughscope.optics.plant.control_chart import batches, charts, control_limits
@@ -229,3 +229,29 @@ def test_batches_keep_designs_apart_and_count_as_people_do():
     found = batches([*panels[::-1], other])
     assert list(found) == ["ls3-inner", "ls3-inner in a", "ls3-inner in b", "flat"]
     assert found["ls3-inner in a"] == panels[:11]
+
+
+@pytest.mark.parametrize(("failed_on", "held"), [("2026-10-01", 0), ("2026-11-20", 1)])
+def test_no_crew_is_sent_on_a_scan_whose_successor_failed(failed_on, held):
+    scan = entry("L1/C1/M1", module_summary())
+    repairs = repair_list([scan], failures=[Failure("b", "broken", b"b", scan.place, failed_on)])
+    assert (len(repairs.held), len(repairs.ranked)) == (held, 1 - held)
+
+
+def test_after_comes_after_before_whatever_the_files_times():
+    after, before = (
+        replace(entry("L1/C1/M1", module_summary(), method=word), taken_s=taken_s)
+        for word, taken_s in (("after", 1.0), ("before", 2.0))
+    )
+    field = repair_list([after, before]).field
+    assert (field.latest(MODULE), field.warnings) == ({0: after}, [])
+
+
+def test_doubtful_names_dates_and_gaps_are_said():
+    first, part = module_summary(), module_summary(facets=[0.9, None, 0.9])
+    scans = [entry("L1/C1/M1", first), entry("L1/C1/M1", first, method="again")]
+    scans += [entry("L1/C1/M1-b", part), entry("L1/C1/M2", first, "2962-01-01")]
+    scans += [replace(entry("L1/C1/M3", first), origin=scans[0].origin)]
+    warnings = repair_list(scans).field.warnings
+    expected = ["M1 and L1/C1/M1-b", "again counts", "M3/field", "M1-b (1 of 3)", "future: 2962"]
+    assert [words in text for words, text in zip(expected, warnings, strict=True)] == [True] * 5

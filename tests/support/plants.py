@@ -26,8 +26,8 @@ from troughscope.optics.plant.repairs import RepairList
 SIZE = {"width_m": 5.7, "length_m": 12.0}
 
 
-def entry(title, summary, date="2026-11-01", result="results/none.h5"):
-    path = f"{date}/{title}/{summary.method}"
+def entry(title, summary, date="2026-11-01", result="results/none.h5", method=None):
+    path = f"{date}/{title}/{method or summary.method}"
     place = Place(*["", "", *title.split("/")][-3:])
     origin = Origin("", path, "", "")
     return Entry(place, date, True, 0.0, path, path.encode(), result, 1.0, origin, summary)

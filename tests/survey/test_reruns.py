@@ -121,6 +121,33 @@ def test_an_archived_scan_stays_until_it_is_forgotten(scans):
     shutil.rmtree(scans / "L1")
     assert (survey(scans), len(stored(scans))) == ((0, 1, []), 2)
     assert (survey(scans, forget_missing=True), len(stored(scans))) == ((0, 1, []), 1)
+    (scans / "a.dat").unlink()
+    with pytest.raises(InputError, match="holds no scan"):
+        survey(scans, forget_missing=True)
+    assert len(stored(scans)) == 1
+
+
+def test_a_backup_is_measured_but_is_no_later_flight(scans, tmp_path):
+    shutil.copytree(scans, tmp_path / "backup", copy_function=shutil.copy)
+    shutil.copytree(scans, scans / "$RECYCLE.BIN")
+    (tmp_path / "backup").rename(scans / "backup")
+    assert survey(scans) == (2, 2, [])
+    assert [e.path for e in read_survey(tmp_path / "out").distinct] == ["L1/C1/M1", "a.dat"]
+
+
+def test_a_scan_within_a_scan_and_a_dead_link_are_not_passed_over(scans, thermal):
+    shutil.copytree(thermal / "lost", scans / "L1/C1/M1/again")
+    (scans / "L2").symlink_to(scans / "unmounted")
+    assert survey(scans) == (1, 2, ["L2"])
+
+
+def test_a_failed_flight_is_known_by_its_module_unless_it_is_of_another_method(scans):
+    for name, method in (("optical", "field"), ("thermal", "thermal")):
+        (folder := scans / "2026-06-01/L1/C1/M1" / name).mkdir(parents=True)
+        (folder / "scan.toml").write_text(f'method = "{method}"')
+    survey(scans)
+    failures = read_survey(scans.parent / "out").failures
+    assert [(f.place.title, f.date) for f in failures] == [("L1/C1/M1", "2026-06-01"), ("", "")]
 
 
 def test_lost_results_and_a_lost_database_are_made_good(scans, measured):

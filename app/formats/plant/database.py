@@ -33,7 +33,11 @@ CREATE TABLE scans (
     receiver_state TEXT, heat_loss_w_m REAL,
     PRIMARY KEY (loop, collector, module, date, source)
 );
-CREATE TABLE failures (path TEXT NOT NULL, cause TEXT NOT NULL, source BLOB PRIMARY KEY);
+CREATE TABLE failures (
+    path TEXT NOT NULL, cause TEXT NOT NULL, source BLOB PRIMARY KEY,
+    loop TEXT NOT NULL, collector TEXT NOT NULL, module TEXT NOT NULL,
+    date TEXT NOT NULL, taken_s REAL NOT NULL
+);
 CREATE TABLE layout (
     loop TEXT NOT NULL, collector TEXT NOT NULL, module TEXT NOT NULL,
     x_m REAL NOT NULL, y_m REAL NOT NULL, azimuth_deg REAL NOT NULL, folder TEXT NOT NULL,
@@ -42,6 +46,10 @@ CREATE TABLE layout (
 CREATE TABLE plant (name TEXT NOT NULL);
 INSERT INTO plant VALUES ('');
 """
+_IF_DAMAGED = (
+    "Restore a copy. Or move it away and survey again: that reuses the results, "
+    "but only for the scans that are still there"
+)
 _OWN = ("date", "is_dated", "taken_s", "path", "source", "result", "seconds")
 _ORIGIN, _SUMMARY = ([field.name for field in fields(part)] for part in (Origin, Summary))
 _COLUMNS = [*Place._fields, *_OWN, *_ORIGIN, *_SUMMARY]
@@ -86,7 +94,7 @@ def opened(path: Path) -> Iterator["Database"]:
         address = f"{path.resolve().as_uri()}?mode=rw"
         with closing(sqlite3.connect(address, uri=True, timeout=60)) as connection:
             if connection.execute("PRAGMA application_id").fetchone()[0] != _APPLICATION_ID:
-                raise InputError(path, "is not a Troughscope survey", "Give another folder")
+                raise InputError(path, "is not a Troughscope survey", _IF_DAMAGED)
             version = connection.execute("PRAGMA user_version").fetchone()[0]
             check_format_version(path, version, SCHEMA_VERSION)
             yield Database(connection)
@@ -94,8 +102,7 @@ def opened(path: Path) -> Iterator["Database"]:
         remedy = "Check that its disk has free space, and that you may write there"
         raise InputError(path, f"cannot be used ({error})", remedy) from None
     except (sqlite3.DatabaseError, msgspec.DecodeError) as error:
-        remedy = "Restore a copy; or move it away and survey again, which reuses the results"
-        raise InputError(path, f"is damaged ({error})", remedy) from None
+        raise InputError(path, f"is damaged ({error})", _IF_DAMAGED) from None
 
 
 class Database:
@@ -109,8 +116,8 @@ class Database:
         return list(map(_entry, self._connection.execute(query)))
 
     def failures(self) -> list[Failure]:
-        query = "SELECT path, cause, source FROM failures ORDER BY path"
-        return [Failure(*row) for row in self._connection.execute(query)]
+        rows = self._connection.execute("SELECT * FROM failures ORDER BY path")
+        return [Failure._make((*row[:3], Place(*row[3:6]), *row[6:])) for row in rows]
 
     def layout(self) -> Layout:
         query = (
@@ -140,7 +147,8 @@ class Database:
 
     def add_failure(self, failure: Failure) -> None:
         with self._connection as connection:
-            connection.execute("INSERT OR REPLACE INTO failures VALUES (?, ?, ?)", failure)
+            row = (*failure[:3], *failure.place, failure.date, failure.taken_s)
+            connection.execute("REPLACE INTO failures VALUES (?, ?, ?, ?, ?, ?, ?, ?)", row)
 
     def clear_failures(self, sources: Iterable[bytes]) -> None:
         with self._connection as connection:

@@ -77,7 +77,7 @@ def round_html(repairs: RepairList, chosen: Round, progress: Progress) -> str:
 def report_html(repairs: RepairList) -> str:
     field, survey = repairs.field, repairs.field.survey
     sections = _field_sections(repairs) if field.stands else []
-    for name, batch in batches(survey.entries).items():
+    for name, batch in batches(survey.distinct).items():
         sections += [
             (
                 f"{chart.kind.title}, RMS in mrad, panel by panel: {name}",

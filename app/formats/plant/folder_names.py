@@ -7,28 +7,41 @@ from datetime import date
 
 from ...model.plant import PREFIXES, Layout, NameKey, Place, name_key
 
+_MONTHS = [
+    *("january", "february", "march", "april", "may", "june", "july"),
+    *("august", "september", "october", "november", "december"),
+]
+_MONTH_NUMBERS = {name[:end]: at + 1 for at, name in enumerate(_MONTHS) for end in (3, None)}
 _DATES = [
-    re.compile(rf"(?<!\d){pattern}(?!\d)")
+    re.compile(rf"(?<!\d){pattern}(?!\d)", re.I)
     for pattern in (
         r"(?P<y>20\d\d)(?P<mark>[-_.]?)(?P<m>\d\d)(?P=mark)(?P<d>\d\d)"
         r"([T_ -]\d\d([-:h.]?\d\d){1,2}(?=$|[_ ]))?",
         r"(?P<d>\d\d?)\.(?P<m>\d\d?)\.(?P<y>20\d\d)",
         r"^(?P<y>20\d\d)-(?P<m>\d\d)$",
+        rf"(^(?P<d>\d\d?)[-_ ]?)?(?<![a-z])(?P<m>{'|'.join(_MONTH_NUMBERS)})[-_ ]?(?P<y>20\d\d)",
     )
 ]
-_KINDS = "field|optical|drone|rail|thermal|infrared|ir|flux|photogrammetry|result|before|after"
-_NO_PLACE = re.compile(rf"(^|[-_ .])({_KINDS})$|^(scan|survey|flight|data|module)s?$", re.I)
+_DATE_IN_FOLDERS = re.compile(r"(?<![^/])(20\d\d)/(\d\d)/(\d\d)(?![^/])")
+_DATE_EITHER_WAY = re.compile(r"(?<!\d)\d\d?([-_])\d\d?\1(20\d\d)(?!\d)")
+"""Day and month cannot be told apart, so it gives no date; but it is no place either."""
+_KINDS = "field|optical|drone|rail|thermal|infrared|ir|flux|photogrammetry|result|before|after|copy"
+_NO_PLACE = re.compile(
+    rf"(^|[-_ .])({_KINDS})$|^(scan|survey|flight|data|module|backup)s?$|^run[-_ ]?\d*$", re.I
+)
 _NUMBERED = [
     re.compile(rf"(?<![^\W_])({prefixes})[-_ ]?[0-9]+[a-z]?(?![^\W_]|\.\d)", re.I)
     for prefixes in PREFIXES
 ]
+_RUN_TOGETHER = re.compile("".join(rf"((?:{prefixes})[0-9]+)" for prefixes in PREFIXES), re.I)
 _THREE_IN_ONE = re.compile("[-_]".join([r"([a-z]{1,2}|[a-z]{0,2}[0-9]{1,4})"] * 3), re.I)
 _SEPARATORS = " -_."
 
 
 def date_in(names: Sequence[str]) -> str | None:
     """The innermost, as ISO. A month stands for its first day."""
-    return next(filter(None, (_without_date(name)[1] for name in reversed(names))), None)
+    dates = (_without_date(name)[1] for name in reversed(_dates_joined(names)))
+    return next(filter(None, dates), None)
 
 
 class Places:
@@ -58,6 +71,7 @@ class Places:
             for each in (whole, words)
             for at in reversed(range(len(each) - 2))
         ]
+        rivals += [Place(*(_numbered(pattern, names) for pattern in _NUMBERED))]
         rivals += [read._replace(loop=""), Place("", "", read.module)]
         known = (self._by_key.get(place.key) for place in (read, *rivals))
         return next(filter(None, known), read)
@@ -65,18 +79,35 @@ class Places:
 
 def _read(names: list[str], above: list[str]) -> Place:
     """L3, C2 and M7 are known wherever they stand. Other names are taken by their order."""
-    loop, collector, module = (_numbered(pattern, names) for pattern in _NUMBERED)
-    if not (loop and collector and module):
-        *outer, collector, module = ["", "", *names]
-        loop = "/".join(filter(None, outer))
-        if not collector and (in_one := _THREE_IN_ONE.fullmatch(module)):
-            return Place(*in_one.groups())
-        collector = collector or _numbered(_NUMBERED[1], above[-1:])
-        loop = loop or _numbered(_NUMBERED[0], above)
-        return Place(loop, collector, module)
-    # Two fields of one plant may both have a loop 1.
-    first = next(at for at, name in enumerate(names) if loop in name)
-    return Place("/".join([*names[:first], loop]), collector, module)
+    numbered = [_numbered(pattern, names) for pattern in _NUMBERED]
+    if all(numbered):
+        return _with_other_words(numbered, names)
+    *outer, collector, module = ["", "", *names]
+    if not collector and (in_one := _THREE_IN_ONE.fullmatch(module)):
+        return Place(*in_one.groups())
+    return Place(
+        "/".join(filter(None, outer)) or _numbered(_NUMBERED[0], above),
+        collector or _numbered(_NUMBERED[1], above[-1:]),
+        module,
+    )
+
+
+def _with_other_words(numbered: list[str], names: list[str]) -> Place:
+    """Each joins the part that it follows, or C1/east/M1 and C1/west/M1 would be one module.
+    Folders within the module's own are its scans."""
+    parts, lead = [[each] for each in numbered], list[str]()
+    words, unseen = lead, set(numbered)
+    for name in names:
+        for piece in re.split(rf"(?<![^\W_])({'|'.join(numbered)})(?![^\W_])", name, flags=re.I):
+            if own := next((each for each in numbered if each.lower() == piece.lower()), None):
+                words = parts[numbered.index(own)]
+                unseen.discard(own)
+            elif word := piece.strip(_SEPARATORS):
+                words.append(word)
+        if not unseen:
+            break
+    loop, collector, module = map("-".join, parts)
+    return Place("/".join([*lead, loop]), collector, module)
 
 
 def _numbered(pattern: re.Pattern[str], names: list[str]) -> str:
@@ -85,15 +116,21 @@ def _numbered(pattern: re.Pattern[str], names: list[str]) -> str:
 
 def _bare(names: Sequence[str]) -> list[str]:
     """Without dates, and without the words that only tell one of a module's scans from another."""
-    bare = (_NO_PLACE.sub("", _without_date(name)[0]).strip(_SEPARATORS) for name in names)
-    return [name for name in bare if name]
+    undated = (_DATE_EITHER_WAY.sub("", _without_date(name)[0]) for name in _dates_joined(names))
+    bare = (_NO_PLACE.sub("", name.strip(_SEPARATORS)).strip(_SEPARATORS) for name in undated)
+    return [_RUN_TOGETHER.sub(r"\1-\2-\3", name) for name in bare if name]
+
+
+def _dates_joined(names: Sequence[str]) -> list[str]:
+    return _DATE_IN_FOLDERS.sub(r"\1-\2-\3", "/".join(names)).split("/")
 
 
 def _without_date(name: str) -> tuple[str, str | None]:
     for pattern in _DATES:
         if found := pattern.search(name):
             with suppress(ValueError):
-                day = date(int(found["y"]), int(found["m"]), int(found.groupdict().get("d", 1)))
+                month = _MONTH_NUMBERS.get(found["m"].lower()) or int(found["m"])
+                day = date(int(found["y"]), month, int(found.groupdict().get("d") or 1))
                 rest = name[: found.start()].rstrip(_SEPARATORS) + name[found.end() :]
                 return rest.strip(_SEPARATORS), day.isoformat()
     return name, None

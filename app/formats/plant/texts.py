@@ -41,7 +41,7 @@ def headline(field: Field, until: str | None = None) -> str:
     parts = [counted(len(scanned), "module")] if field.stands else []
     if len(scanned) < len(field.stands):
         parts = [f"{len(scanned):,} of {len(field.stands):,} modules scanned"]
-    panels = sum(entry.summary.kind == PANEL for entry in field.survey.entries)
+    panels = sum(entry.summary.kind == PANEL for entry in field.survey.distinct)
     counts = ((panels, "panel"), (len(field.others), "other scan"))
     return ", ".join(parts + [counted(*each) for each in counts if each[0]]) or "Nothing measured"
 

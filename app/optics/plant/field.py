@@ -16,13 +16,14 @@ from ...model.plant import (
     NameKey,
     Stand,
     Survey,
+    moment,
     name_key,
 )
 from .arrangement import schematic_stands
+from .concerns import concerns
 
 _LS3_SIZE_M = (5.8, 12.0)
 _BESIDE_LAYOUT_M = 50.0
-_NEWER_FAILED = "Its files have changed since, and could not be measured."
 
 
 class Field:
@@ -31,7 +32,7 @@ class Field:
     def __init__(self, survey: Survey) -> None:
         self.survey = survey
         by_key: dict[tuple[NameKey, ...], list[Entry]] = defaultdict(list)
-        for entry in survey.entries:
+        for entry in survey.distinct:
             if entry.summary.kind in (MODULE, RECEIVERS):
                 by_key[entry.place.key].append(entry)
         sizes_m = [
@@ -55,6 +56,7 @@ class Field:
         self._index = {key: at for at, key in enumerate(keys)}
         self._scans = [by_key.get(key, []) for key in keys]
         self._failed = {failure.source for failure in survey.failures}
+        self._last_failure = {each.place.key: each for each in sorted(survey.failures, key=moment)}
 
     @cached_property
     def positions_m(self) -> Floats:
@@ -88,7 +90,12 @@ class Field:
 
     def doubt(self, entry: Entry) -> str | None:
         """Why no crew is to be sent on this scan."""
-        return _NEWER_FAILED if entry.source in self._failed else entry.summary.doubt
+        if entry.source in self._failed:
+            return "Its files have changed since, and could not be measured."
+        failure = self._last_failure.get(entry.place.key)
+        if failure and entry.summary.kind == MODULE and moment(failure) > moment(entry):
+            return f"Its later scan, {failure.path}, could not be measured."
+        return entry.summary.doubt
 
     def find(self, name: str) -> int:
         """By its title, or by as much of its end as singles it out."""
@@ -124,20 +131,10 @@ class Field:
 
     @cached_property
     def others(self) -> list[Entry]:
-        return [entry for entry in self.survey.entries if entry.summary.kind == OTHER]
+        return [entry for entry in self.survey.distinct if entry.summary.kind == OTHER]
 
     @cached_property
     def warnings(self) -> list[str]:
-        titles = [stand.place.title for stand in self.stands]
-        twice = [
-            titles[at]
-            for at in range(len(titles))
-            if len(scans := self.scans(at, MODULE)) > 1 and scans[-1].date == scans[-2].date
-        ]
-        undated = [e.path for scans in self._scans for e in scans if not e.is_dated]
-        concerns = (
-            (titles[self.placed :] if self.placed else [], "Not in the layout, so drawn beside it"),
-            (twice, "Scanned twice on one date; the scan with the newer files counts"),
-            (undated, "No date in the path, so dated by the files' times"),
-        )
-        return [f"{words}: {listed(names, 3)}." for names, words in concerns if names]
+        unplaced = [stand.place for stand in self.stands[self.placed :]]
+        optical = [self.scans(at, MODULE) for at in range(len(self.stands))]
+        return concerns(self.survey, optical, unplaced)
