@@ -63,6 +63,21 @@ with (
         app.page.wait_for_timeout(1000)
         app.page.screenshot(path=Path(__file__).with_name(picture))
 
+    app.press("Plant")
+    app.page.get_by_role("button", name="Simulate…").click()
+    for label, count in (("Loops", "3"), ("Collectors in", "2"), ("Modules in", "4")):
+        app.page.get_by_role("textbox", name=label).fill(count)
+    app.part("plant_dialog_go").click()
+    app.page.get_by_text("0 unchanged").wait_for(timeout=900_000)
+    app.press("Gain")
+    with app.redrawn():
+        app.page.get_by_label("Crew hours").fill("16")
+    with app.redrawn():
+        app.page.get_by_role("cell", name=re.compile("/M0")).first.click()
+    app.part("moves").get_by_text("bolt").first.wait_for()
+    app.page.mouse.move(0, 0)
+    app.page.screenshot(path=Path(__file__).with_name("plant.png"))
+
     app.press("Lessons")
     app.press("5")
     app.slide("tilt_mrad", 0.73)

@@ -115,7 +115,7 @@ def _write_panels(folder: Path, panel: Panel, plan: PlantPlan) -> None:
     mark_simulated(folder)
     random = np.random.default_rng([plan.seed, 10])
     for at in range(plan.panels):
-        waviness_mrad = 4.0 if at == 2 * plan.panels // 3 else random.normal(2.0, 0.15)
+        waviness_mrad = 6.0 if at == 2 * plan.panels // 3 else random.normal(2.0, 0.15)
         defects = Defects(random.normal(0.4, 0.04), random.normal(0.3, 0.04), waviness_mrad)
         text = truth_csv(Mirror(panel, defects).truth())
         (folder / f"panel-{at + 1:03d}.csv").write_text(text, encoding="utf-8")

@@ -31,6 +31,8 @@ _LOCAL_CONFIG = {
     "distributed.nanny.pre-spawn-environ.MALLOC_TRIM_THRESHOLD_": 2**28,
     "distributed.nanny.pre-spawn-environ.MALLOC_MMAP_THRESHOLD_": 2**25,
 }
+_IGNORE_CTRL_C = "import signal; signal.signal(signal.SIGINT, signal.SIG_IGN)"
+"""A terminal sends it to the workers too. The survey closes them itself."""
 _KILLED = "The workers died whenever they measured it. They may lack memory; try 'inspect' on it."
 
 
@@ -130,6 +132,7 @@ def _client(scheduler: str | None, workers: int | None, tasks: int) -> Iterator[
                     dashboard_address=None,
                     scheduler_kwargs={"dashboard_address": f"{_LOOPBACK}:0"},
                     silence_logs=logging.CRITICAL,
+                    preload=[_IGNORE_CTRL_C],
                 )
             )
         try:

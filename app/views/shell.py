@@ -29,7 +29,9 @@ def load_assets(server: Any) -> None:
         {
             "serve": {"_web": str(asset_folder("web"))},
             "styles": ["_web/app.css", "_web/lessons.css", "_web/instrument.css"],
-            "scripts": ["_web/labels.js", "_web/lessons.js", "_web/instrument.js", "_web/app.js"],
+            "scripts": [
+                f"_web/{name}.js" for name in ("typing", "labels", "lessons", "instrument", "app")
+            ],
         }
     )
     server.state.update({"trame__title": "Troughscope", "trame__favicon": _ICON})

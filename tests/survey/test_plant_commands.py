@@ -184,9 +184,12 @@ def test_the_plant_page(out, repairs, tmp_path):
         assert app.download("Work orders for 100 h").count("<article") == len(repairs["ranked"])
         app.page.get_by_role("button", name="Assumptions…").click()
         expect(app.page.get_by_label("Yearly DNI (kWh/m²)")).to_have_value("2100", timeout=60_000)
-        app.page.get_by_label("Yearly DNI (kWh/m²)").fill("1050")
-        with app.redrawn():
+        app.page.get_by_label("Yearly DNI (kWh/m²)").fill("105")
+        with app.redrawn():  # the last digit and the click come while a call is under way
+            app.page.evaluate("window.was = trame.client.isBusy; trame.client.isBusy = () => true")
+            app.page.keyboard.type("0")
             app.part("assumptions_dialog_go").click()
+            app.page.evaluate("() => { trame.client.isBusy = window.was; }")
         halved = next(csv.DictReader(io.StringIO(app.download("repairs.csv"))))
         assert float(halved["heat_kwh"]) == pytest.approx(first["heat_kwh"] / 2)
         assert "dni_kwh_m2 = 1050" in (copy / "assumptions.toml").read_text()
@@ -215,7 +218,6 @@ def test_the_app_simulates_and_surveys_a_plant(tmp_path):
         }
         for label, text in typed.items():
             app.page.get_by_role("textbox", name=label).fill(text)
-        app.page.wait_for_timeout(2000)  # or the click overtakes the last field
         app.part("plant_dialog_go").click()
         app.page.get_by_text("6 measured, 0 unchanged").wait_for()
         app.page.get_by_role("button", name="Survey…").click()
@@ -225,7 +227,6 @@ def test_the_app_simulates_and_surveys_a_plant(tmp_path):
         app.page.get_by_role("textbox", name="Folder for the survey").fill(
             str(tmp_path / "p/survey")
         )
-        app.page.wait_for_timeout(2000)  # or the click overtakes the last field
         app.part("survey_dialog_go").click()
         app.page.get_by_text("0 measured, 6 unchanged").wait_for()
         assert "2 modules" in app.text("figures")
