@@ -62,8 +62,6 @@ class ModuleOptions:
 
         if self.receiver and self.receiver_offset:
             raise InputError("--receiver and --receiver-offset", "exclude each other", "Give one")
-        if self.shims and self.thread:
-            raise InputError("--shims and --thread", "exclude each other", "Give one")
         self._changed(Crew())
         receiver = None
         if self.receiver:

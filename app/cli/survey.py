@@ -1,6 +1,7 @@
 """`troughscope survey`."""
 
 import sys
+from dataclasses import replace
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
 
@@ -8,7 +9,7 @@ import typer
 
 from ..formats.typed import typed_crew
 from ..model.crew import Crew
-from ..model.errors import InputError, listed
+from ..model.errors import listed
 from . import module_options as more
 from .options import JsonOption, PanelOption, SettingsOption, print_json, reading_options
 
@@ -56,25 +57,17 @@ def survey(
     from ..survey.run import Request, run_survey
     from .progress import long_progress
 
-    if shims and thread:
-        raise InputError("--shims and --thread", "exclude each other", "Give one")
-    crew = typed_crew(Crew(from_behind=bool(from_behind)), ends, shims, thread)
+    def crew(last: Crew) -> Crew:
+        behind = last.from_behind if from_behind is None else from_behind
+        return typed_crew(replace(last, from_behind=behind), ends, shims, thread)
+
     options = reading_options(panel, settings, None)
-    request = Request(
-        folder,
-        out,
-        options,
-        crew,
-        layout,
-        scheduler,
-        workers,
-        forget_missing,
-    )
+    request = Request(folder, out, options, crew, layout, scheduler, workers, forget_missing)
     try:
         with long_progress() as progress:
             tally, repairs = run_survey(request, progress)
     except KeyboardInterrupt:
-        print("Stopped. What is finished is kept; the same command goes on.", file=sys.stderr)
+        print("Stopped. What is finished is kept; repeat the command to go on.", file=sys.stderr)
         raise typer.Exit(_INTERRUPTED) from None
     warnings = [*tally.warnings, *repairs.field.warnings]
     if as_json:

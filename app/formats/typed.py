@@ -18,7 +18,7 @@ def typed_number(text: str, subject: str) -> float:
     try:
         return parse_number(text)
     except ValueError:
-        raise InputError(subject, f"{text!r} is not a number", "Type one, as in 0.5") from None
+        raise InputError(subject, f"{text!r} is not a number", "Type one in digits") from None
 
 
 def comma_separated(text: str, subject: str, remedy: str) -> list[float]:
@@ -77,6 +77,8 @@ def receiver_shift_mm(text: str, subject: str) -> tuple[float, float]:
 
 def typed_crew(crew: Crew, ends: str | None, shims: str | None, thread: str | None) -> Crew:
     """What is None stays as `crew` has it."""
+    if shims and thread:
+        raise InputError("Shims and thread", "exclude each other", "Give one")
     if ends is not None:
         names = [printable(name).strip() for name in ends.split(",")]
         if len(names) != 2:
@@ -100,5 +102,5 @@ def typed_count(text: str, subject: str) -> int:
         text = re.sub(r"\D", "", text)
     number = typed_number(text, subject)
     if not number.is_integer():
-        raise InputError(subject, f"{text!r} is not a whole number", "Type one, as in 1e7")
+        raise InputError(subject, f"{text!r} is not a whole number", "Leave out the fraction")
     return int(number)

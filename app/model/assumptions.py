@@ -34,7 +34,7 @@ QUANTITIES = {
     "minutes_per_module": Quantity(
         "Minutes to set up at a module", (0, 600), "Access and sign-off"
     ),
-    "walking_km_h": Quantity("Speed between modules (km/h)", (0.1, 60), "With the crew's gear"),
+    "walking_km_h": Quantity("Crew's speed (km/h)", (0.1, 60), "Between modules, with its gear"),
 }
 SUN_SHARES_LABEL = f"Shares of the DNI at {', '.join(f'{a:g}' for a in YEAR_ANGLES_DEG)}°"
 

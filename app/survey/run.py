@@ -1,6 +1,6 @@
 """A survey from its start to its end."""
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import closing, contextmanager, suppress
 from dataclasses import dataclass, field, replace
 from importlib.util import find_spec
@@ -34,7 +34,8 @@ class Request:
     folder: Path
     out: Path
     options: Options = Options()  # noqa: RUF009 (frozen)
-    crew: Crew = Crew()  # noqa: RUF009 (frozen)
+    crew: Callable[[Crew], Crew] = replace
+    """From the one that the survey had last."""
     layout: Path | None = None
     scheduler: str | None = None
     workers: int | None = None
@@ -62,6 +63,7 @@ def run_survey(request: Request, progress: Progress) -> tuple[Tally, RepairList]
         layout_path = request.layout or layout_in(folder)
     layout = read_layout(layout_path) if layout_path else None
     read_assumptions(out)  # a fault in them is to show now, and not after hours
+    request.crew(Crew())
     progress("Looking for scans", 0.0)
     found = find_inputs(folder, out)
     if not found.inputs:  # as when its disk is not mounted, so nothing is forgotten either
@@ -71,6 +73,7 @@ def run_survey(request: Request, progress: Progress) -> tuple[Tally, RepairList]
     with _own(out), database.opened(out / database.DATABASE_NAME) as opened:
         if layout:
             opened.set_layout(layout)
+        opened.set_crew(crew := request.crew(opened.crew()))
         ledger, tally = Ledger(opened, folder, out), Tally()
         named = layout_path and layout_path.resolve()
         tally.ignored = [ledger.path_of(path) for path in found.ignored if path != named]
@@ -80,7 +83,7 @@ def run_survey(request: Request, progress: Progress) -> tuple[Tally, RepairList]
         for source in found.inputs:
             progress("Looking for changes", 0.0)
             try:
-                planned = ledger.plan(source, options, request.crew)
+                planned = ledger.plan(source, options, crew)
             except InputError as error:
                 tally.failed.append(ledger.fail(source, cause_of(error, source)))
                 continue

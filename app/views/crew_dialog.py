@@ -70,9 +70,10 @@ class CrewDialog:
         first, last, least, shims, thread = (self._state[key].strip() for key in _FIELDS)
         try:
             plain = Crew(from_behind=bool(self._state.crew_behind))
-            crew = typed_crew(
-                plain, f"{first},{last}" if first or last else None, shims or None, thread or None
-            )
+            ends = f"{first},{last}" if first or last else None
+            # The shims' field is always filled in, so a thread's pitch overrules it.
+            crew = typed_crew(plain, ends, shims or None, None)
+            crew = typed_crew(crew, None, None, thread or None)
             shares = comma_separated(least, "The threshold", "Give it as in 0.95") if least else []
             threshold = Limits(intercept=by_angle(shares, scene.result.angles_deg)).intercept
         except InputError as error:

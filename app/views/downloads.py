@@ -95,7 +95,10 @@ class Downloads:
             names = (*output_names(scene.result), ROUND_ROBIN_NAME)
         if name not in names or not abs(angle_deg) <= LARGEST_SUN_ANGLE_DEG:
             raise web.HTTPNotFound
-        stem = re.sub(r"[^A-Za-z0-9]+", "-", Path(scene.result.name).stem).strip("-") or "panel"
+        stem = (
+            re.sub(r"[^A-Za-z0-9]+", "-", Path(scene.result.name.replace("/", "-")).stem).strip("-")
+            or "panel"
+        )
         content = await asyncio.to_thread(_content, scene, name, angle_deg)
         return _attachment(content, f"{stem}-{name}")
 

@@ -63,6 +63,9 @@ class PlantCard:
                     html.Td("{{ text }}", v_for="text in cells")
             with html.Div(v_if="plant_moves", **marked("moves")):
                 html.Div("Corrections", classes="ts-heading ts-group mb-1")
+                html.Div(
+                    "A facet that would gain little is left as it is.", classes="ts-quiet mb-1"
+                )
                 html.Div("{{ text }}", v_for="text in plant_moves", classes="ts-move")
 
     def refresh(self, repairs: RepairList, at: int | None, until: str | None) -> None:
@@ -81,6 +84,8 @@ class PlantCard:
         warnings = [text for entry in (scan, heat) if entry for text in entry.summary.warnings]
         if scan and (doubt := field.doubt(scan)) != scan.summary.doubt:
             warnings.insert(0, doubt or "")
+        if not scan and (failure := field.last_failure.get(field.stands[at].place.key)):
+            warnings.insert(0, f"{failure.path} could not be measured: {failure.cause}")
         if scan and scan is not field.scans(at, MODULE)[-1]:
             warnings.insert(0, "A later scan has replaced these corrections.")
         self._state.plant_card = {
@@ -95,7 +100,7 @@ class PlantCard:
                 for date, method, finding, _ in texts.history_listing(self._history, year).rows
             ],
         }
-        if scan:
+        if scan and not field.doubt(scan):
             self._scan, self._state.plant_moves = scan, ["Reading…"]
             asynchronous.create_task(self._read_moves(field.survey, scan))
 

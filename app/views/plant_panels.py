@@ -10,6 +10,7 @@ from ..formats.plant import texts
 from ..formats.plant.colouring import COLOURINGS
 from ..formats.plant.outputs import ORDERS_NAME, REPAIRS_NAME, REPORT_NAME, SCANS_NAME
 from ..formats.summary import number_text
+from ..model.errors import printable
 from ..model.plant import PANEL, RECEIVERS
 from ..model.thermal import INTACT
 from ..optics.plant.changes import Changes
@@ -26,7 +27,7 @@ _List = dict[str, Any]
 
 def build_side(choose: Callable[[int], None], open_other: Callable[[int], None]) -> None:
     with html.Section(v_if="plant", **marked("figures")):
-        html.Div("{{ plant.name }}", title=("plant.name",), classes="ts-lead ts-name")
+        html.Div("{{ plant.name }}", title=("plant.folder",), classes="ts-lead ts-name")
         html.Div("{{ plant.headline }}")
         html.Div("{{ text }}", v_for="text in plant.warnings", classes="ts-warning")
         with (
@@ -128,6 +129,7 @@ def survey_texts(repairs: RepairList, until: str | None) -> dict[str, Any]:
     field, survey, given = repairs.field, repairs.field.survey, repairs.year.assumptions
     return {
         "name": survey.name,
+        "folder": printable(str(survey.folder)),
         "headline": texts.headline(field, until),
         "simulated": survey.simulated,
         "warnings": field.warnings,
@@ -149,18 +151,22 @@ def repair_lists(repairs: RepairList, chosen: Round | None) -> list[_List]:
         (
             repair.at,
             repair.entry.place.title,
-            f"{repair.heat_per_point_kwh:,.0f}",
+            f"{repair.heat_kwh / 1e3:.1f}",
             str(repair.points),
+            f"{repair.heat_per_point_kwh:,.0f}",
             stops.get(repair.at, ""),
         )
         for repair in repairs.ranked
     ]
-    headings = ("Module", "kWh a point", "Points", "Stop")
-    lists = [_list("Repair list", texts.repairs_text(repairs), headings, rows)]
-    if repairs.held:
-        held = [(repair.at, repair.entry.place.title) for repair in repairs.held]
-        lists.append(_list("Check first", "No crew is sent to these. A click says why.", (), held))
-    return lists
+    headings = ("Module", "MWh", "Points", "kWh each", "Stop")
+    text = f"By the latest scans. {texts.repairs_text(repairs)}"
+    held = [(repair.at, repair.entry.place.title) for repair in repairs.held]
+    lists = [
+        _list("Repair list", text, headings, rows),
+        _list("Check first", "No crew is sent to these. A click says why.", (), held),
+    ]
+    # A long list would hide a short one below it.
+    return sorted(lists[: 1 + bool(held)], key=lambda each: len(each["rows"]))
 
 
 def receiver_lists(field: Field, until: str | None) -> list[_List]:

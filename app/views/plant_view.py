@@ -59,6 +59,7 @@ class PlantView:
         self._state.update({"plant_since": None, "plant_until": None, "plant_module": None})
         self._state.update({"page": "plant", "plant_by": by})
         self._state.plant_part = "field" if field.stands else "panels"
+        self.surveys.fit_to(field.survey.folder)
         self._batches.fit_to(field.survey)
         self._rank_anew(repairs)
 
@@ -95,6 +96,7 @@ class PlantView:
             self._viewport.stage.clear()
             return
         field, year, by, until = repairs.field, repairs.year, state.plant_by, state.plant_until
+        until = until if state.plant_part == "field" else None
         if until and state.plant_since and state.plant_since >= until:
             state.plant_since = None
         dates = (state.plant_since if by == "change" else None, until)

@@ -16,8 +16,7 @@ from ..formats.files import check_new_folder
 from ..formats.module_file import find_module
 from ..formats.panel_file import find_panel
 from ..formats.typed import typed_count, typed_crew
-from ..model.crew import Crew
-from ..model.errors import InputError, listed
+from ..model.errors import InputError, listed, printable
 from ..model.progress import Progress
 from ..model.result import Options
 from ..optics.plant.repairs import RepairList
@@ -42,7 +41,7 @@ _OPTIONAL = {
     "panel": ("Panel preset or file", "recognise it"),
     "settings": ("Calibration file", "each scan's own"),
     "ends": ("The modules' ends", "as in drive,free"),
-    "shims": ("Shims (mm)", "0.5,1,2,5"),
+    "shims": ("Shims (mm)", "as before, or 0.5,1,2,5"),
     "thread": ("Or the thread's pitch (mm)", "for moves in turns"),
 }
 _COUNTS = {
@@ -119,6 +118,13 @@ class SurveyDialogs:
             )
             text_fields(_COUNTS, "made_")
 
+    def fit_to(self, out: Path) -> None:
+        """Nothing that was typed or said for another survey stays."""
+        self._state.survey_notes = []
+        if typed_path(self._state.survey_out).resolve() != out:
+            self._state.update({f"survey_{key}": "" for key in (*_PATHS, *_OPTIONAL)})
+            self._state.update({"survey_out": printable(str(out)), "survey_forget": False})
+
     def stop(self) -> None:
         self._stop.set()
 
@@ -131,9 +137,13 @@ class SurveyDialogs:
                 typed_path(text) if (text := typed[key]) else None for key in (*_PATHS, "settings")
             )
             if folder is None or out is None:
-                raise InputError("The survey", "lacks a folder", "Give both of them")
+                raise InputError(
+                    "The survey", "lacks a folder", "Give that of the scans, and its own"
+                )
             panel = find_panel(typed["panel"]) if typed["panel"] else None
-            crew = typed_crew(Crew(), typed["ends"], typed["shims"], typed["thread"])
+            crew = partial(
+                typed_crew, ends=typed["ends"], shims=typed["shims"], thread=typed["thread"]
+            )
             options = Options(panel, settings)
             request = Request(folder, out, options, crew, layout, typed["scheduler"], None, forget)
             return run_survey(request, progress)
@@ -177,10 +187,10 @@ class SurveyDialogs:
             try:
                 tally, repairs = running.result()
                 passed_over = [f"Passed over: {listed(tally.ignored, 3)}."] * bool(tally.ignored)
-                state.survey_notes = [f"{tally.text}.", *passed_over, *tally.warnings]
                 self._show(repairs)
+                state.survey_notes = [f"{tally.text}.", *passed_over, *tally.warnings]
             except _StoppedError:
-                state.survey_notes = ["Stopped. What is measured is kept; the same survey goes on."]
+                state.survey_notes = ["Stopped. What is measured is kept; survey again to go on."]
             except InputError as error:
                 state.problem = str(error)
             except Exception as error:

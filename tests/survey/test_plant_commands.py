@@ -115,6 +115,7 @@ def test_the_wavy_panel_is_out_of_control(out):
 def test_another_crew_changes_the_orders_of_the_modules_alone(scans, out, tmp_path):
     copy = shutil.copytree(out, tmp_path / "copy")
     found = json_of("survey", scans, "--out", copy, "--thread", 1.25, "--ends", "drive,free")
+    assert json_of("survey", scans, "--out", copy)["done"] == 0
     assert (found["done"], found["skipped"]) == (6, 13)
     assert len(read_survey(copy).entries) == len(list(copy.glob("results/*"))) == 19
     troughscope("plant", "repairs", copy, "--hours", 8, "--out", tmp_path / "o.html")

@@ -48,6 +48,7 @@ def typed_assumptions(given: Assumptions, typed: Mapping[str, str | None]) -> As
     }
     if (text := typed.get(_SUN_SHARES)) is not None:
         remedy = "Give weights with decimal points, parted by commas"
+        text = text.replace("%", "")
         shares = comma_separated(text, SUN_SHARES_LABEL, remedy) if text.strip() else []
         changed[_SUN_SHARES] = tuple(shares)
     elif changed.keys() & {"latitude_deg", "axis_deg"}:

@@ -10,6 +10,7 @@ from typing import Any
 
 import msgspec
 
+from ...model.crew import Crew
 from ...model.errors import InputError, printable
 from ...model.plant import Entry, Failure, Layout, Origin, Place, Stand, Summary, Survey
 from ..files import check_format_version, written_whole
@@ -43,8 +44,8 @@ CREATE TABLE layout (
     x_m REAL NOT NULL, y_m REAL NOT NULL, azimuth_deg REAL NOT NULL, folder TEXT NOT NULL,
     PRIMARY KEY (loop, collector, module)
 );
-CREATE TABLE plant (name TEXT NOT NULL);
-INSERT INTO plant VALUES ('');
+CREATE TABLE plant (name TEXT NOT NULL, crew TEXT NOT NULL);
+INSERT INTO plant VALUES ('', '{{}}');
 """
 _IF_DAMAGED = (
     "Restore a copy. Or move it away and survey again: that reuses the results, "
@@ -132,6 +133,14 @@ class Database:
             connection.execute("DELETE FROM layout")
             rows = ((*stand.place, *stand[1:]) for stand in layout.stands)
             connection.executemany("INSERT INTO layout VALUES (?, ?, ?, ?, ?, ?, ?)", rows)
+
+    def crew(self) -> Crew:
+        (text,) = self._connection.execute("SELECT crew FROM plant").fetchone()
+        return msgspec.json.decode(text, type=Crew)
+
+    def set_crew(self, crew: Crew) -> None:
+        with self._connection as connection:
+            connection.execute("UPDATE plant SET crew = ?", (msgspec.json.encode(crew).decode(),))
 
     def exchange(self, old: Iterable[Entry], new: Iterable[Entry]) -> None:
         with self._connection as connection:

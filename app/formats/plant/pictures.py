@@ -19,7 +19,7 @@ from ..templates import render
 _PLAIN, _ALARM, _NOTICE = "#3b9ab2", "#e5484d", "#d98e04"
 _SIGNAL_COLOURS = {ABOVE: _ALARM, BELOW: _NOTICE, IN_RUN: _NOTICE, DOUBTED: "#8793a5"}
 CHART_KEY = [
-    ("In control", _PLAIN),
+    ("No signal", _PLAIN),
     ("Above the limit", _ALARM),
     (f"Below it, or in a run of {RUN}", _NOTICE),
     ("In doubt, and left out", _SIGNAL_COLOURS[DOUBTED]),

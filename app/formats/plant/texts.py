@@ -53,6 +53,8 @@ def field_facts(field: Field, year: Year, until: str | None = None) -> Facts:
         areas_m2 = [summary.aperture_m2 or 0.0 for summary in seen]
         mean = np.average(year.means([summary.intercept for summary in seen]), weights=areas_m2)
         facts.append(("Intercept factor", f"{share_text(float(mean))} over the year"))
+        if len(seen) < len(field.stands):
+            facts.append(("Measured optically", counted(len(seen), "module")))
     if replaced := sum(summary.facets_to_replace or 0 for summary in summaries):
         facts.append(("Facets to replace", f"{replaced:,}"))
     if states := Counter(e.summary.receiver_state for e in field.latest(RECEIVERS, until).values()):
@@ -74,7 +76,7 @@ def repairs_text(repairs: RepairList) -> str:
         sum(getattr(r, key) for r in repairs.ranked) for key in ("heat_kwh", "hours")
     )
     return (
-        f"Adjusting {counted(len(repairs.ranked), 'module')} takes {hours:,.0f} h, and would "
+        f"Adjusting {counted(len(repairs.ranked), 'module')} takes {hours:,.1f} h, and would "
         f"regain {yield_text(heat_kwh, repairs.year)}."
     )
 
@@ -187,7 +189,7 @@ def module_facts(scan: Entry | None, heat: Entry | None, year: Year) -> Facts:
         heat_kwh = gain * (summary.aperture_m2 or 0.0) * year.heat_kwh_m2
         facts += [
             (
-                "At 0, 30, 60°",
+                "Intercept, 0/30/60°",
                 ", ".join(share_text(summary.intercept[a]) for a in MODULE_ANGLES_DEG),
             ),
             ("Over the year", f"{share_text(intercept)} → {share_text(intercept + gain)}"),

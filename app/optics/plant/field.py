@@ -56,7 +56,7 @@ class Field:
         self._index = {key: at for at, key in enumerate(keys)}
         self._scans = [by_key.get(key, []) for key in keys]
         self._failed = {failure.source for failure in survey.failures}
-        self._last_failure = {each.place.key: each for each in sorted(survey.failures, key=moment)}
+        self.last_failure = {each.place.key: each for each in sorted(survey.failures, key=moment)}
 
     @cached_property
     def positions_m(self) -> Floats:
@@ -92,7 +92,7 @@ class Field:
         """Why no crew is to be sent on this scan."""
         if entry.source in self._failed:
             return "Its files have changed since, and could not be measured."
-        failure = self._last_failure.get(entry.place.key)
+        failure = self.last_failure.get(entry.place.key)
         if failure and entry.summary.kind == MODULE and moment(failure) > moment(entry):
             return f"Its later scan, {failure.path}, could not be measured."
         return entry.summary.doubt
