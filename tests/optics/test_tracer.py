@@ -189,7 +189,7 @@ def test_the_standard_error_is_the_spread_over_seeds(monkeypatch):
 
 def test_a_seed_gives_the_same_on_any_number_of_cores(monkeypatch):
     first = traced(slope_error_mrad=4.0, seed=7)
-    monkeypatch.setattr(run.os, "cpu_count", lambda: 1)
+    monkeypatch.setattr(run, "cores", lambda: 1)
     again = traced(slope_error_mrad=4.0, seed=7)
     assert again.intercept == first.intercept != traced(slope_error_mrad=4.0).intercept
     assert np.array_equal(again.flux.suns, first.flux.suns)
