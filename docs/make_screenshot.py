@@ -73,7 +73,7 @@ with (
     with app.redrawn():
         app.page.get_by_label("Crew hours").fill("16")
     with app.redrawn():
-        app.page.get_by_role("cell", name="/M0").first.click()
+        app.part("listing").filter(has_text="Repair list").get_by_role("cell").first.click()
     app.part("moves").get_by_text("bolt").first.wait_for()
     app.page.mouse.move(0, 0)
     app.page.screenshot(path=Path(__file__).with_name("plant.png"))

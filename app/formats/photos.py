@@ -1,11 +1,11 @@
 """The photos that a `scan.toml` names, taken by the camera that it describes."""
 
 from collections.abc import Sequence
-from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 
 from ..model.arrays import Image
 from ..model.errors import InputError, UnreadableFrameError
+from ..model.threads import thread_pool
 from .frame_files import read_picture
 
 
@@ -28,7 +28,7 @@ def read_photos(paths: Sequence[Path], size_px: tuple[int, int], stated_in: Path
         check_size(photo, path, size_px, stated_in, "photos")
         return photo
 
-    with ThreadPoolExecutor(max_workers=2) as pool:
+    with thread_pool(2) as pool:
         return list(pool.map(read, paths))
 
 

@@ -17,7 +17,7 @@ from ..model.plant import MODULE, RECEIVERS, Entry, Survey
 from ..optics.module_analysis import ModuleAnalysis
 from ..optics.plant.repairs import RepairList
 from . import shell
-from .widgets import icon_button, marked
+from .widgets import facts_table, icon_button, marked
 
 
 class PlantCard:
@@ -39,12 +39,7 @@ class PlantCard:
                 icon_button("mdi-close", "Close the module", "plant_module = null")
             html.Div("{{ plant_card.headline }}")
             html.Div("{{ text }}", v_for="text in plant_card.warnings", classes="ts-warning")
-            with (
-                html.Table(classes="ts-table ts-facts mt-1"),
-                html.Tr(v_for="[label, text] in plant_card.facts"),
-            ):
-                html.Td("{{ label }}")
-                html.Td("{{ text }}")
+            facts_table("plant_card.facts")
             with html.Div(v_if="plant_card.opens !== null", classes="d-flex mt-2"):
                 shell.small_button(
                     "Open in 3D", lead=True, click=(self._open, "[plant_card.opens]")

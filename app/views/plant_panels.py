@@ -18,7 +18,7 @@ from ..optics.plant.field import Field
 from ..optics.plant.repairs import RepairList, Round
 from . import shell
 from .legend import build_legend
-from .widgets import FIELD, choices, marked
+from .widgets import FIELD, choices, facts_table, marked
 
 _MOST_ROWS = 100
 _ON_FIELD = "plant && plant_part === 'field'"
@@ -30,12 +30,7 @@ def build_side(choose: Callable[[int], None], open_other: Callable[[int], None])
         html.Div("{{ plant.name }}", title=("plant.folder",), classes="ts-lead ts-name")
         html.Div("{{ plant.headline }}")
         html.Div("{{ text }}", v_for="text in plant.warnings", classes="ts-warning")
-        with (
-            html.Table(classes="ts-table ts-facts mt-1"),
-            html.Tr(v_for="[label, text] in plant.facts"),
-        ):
-            html.Td("{{ label }}")
-            html.Td("{{ text }}")
+        facts_table("plant.facts")
         with html.Details(v_if="plant.failed", classes="ts-verdict ts-fail", **marked("failures")):
             html.Summary("{{ plant.failed }} could not be measured")
             with html.P(v_for="[path, cause] in plant.failures", classes="ts-name mt-2"):
@@ -146,7 +141,7 @@ def survey_texts(repairs: RepairList, until: str | None) -> dict[str, Any]:
 
 
 def repair_lists(repairs: RepairList, chosen: Round | None) -> list[_List]:
-    stops = {stop.at: str(n) for n, stop in enumerate(chosen.stops if chosen else (), start=1)}
+    stops = chosen.stop_numbers if chosen else {}
     rows = [
         (
             repair.at,
@@ -154,7 +149,7 @@ def repair_lists(repairs: RepairList, chosen: Round | None) -> list[_List]:
             f"{repair.heat_kwh / 1e3:.1f}",
             str(repair.points),
             f"{repair.heat_per_point_kwh:,.0f}",
-            stops.get(repair.at, ""),
+            str(stops.get(repair.at, "")),
         )
         for repair in repairs.ranked
     ]

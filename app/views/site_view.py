@@ -13,7 +13,7 @@ from . import shell
 from .card_strip import CardStrip
 from .legend import build_legend, site_legend
 from .viewport import Viewport
-from .widgets import icon_button, marked
+from .widgets import facts_table, icon_button, marked
 from .workspace import Workspace
 
 _STRIP_SHARE = 0.17  # as in app.css
@@ -35,12 +35,7 @@ class SiteView:
         with html.Section(**marked("figures")):
             html.Div("{{ site.headline }}", title=("site.title",))
             html.Div("{{ text }}", v_for="text in site.warnings", classes="ts-warning")
-            with (
-                html.Table(classes="ts-table ts-facts mt-2"),
-                html.Tr(v_for="[label, text] in site.facts"),
-            ):
-                html.Td("{{ label }}")
-                html.Td("{{ text }}")
+            facts_table("site.facts", "mt-2")
         with html.Section(v_for="each in site.listings", title=("each.note",), **marked("listing")):
             html.Div("{{ each.title }}", classes="ts-heading ts-group mt-0 mb-1")
             with html.Table(classes="ts-table"):

@@ -91,6 +91,16 @@ def choices(key: str, labels: Mapping[str, str], classes: str = "", has: str | N
             html.Button(label, click=f"{key} = '{value}'", raw_attrs=[pressed], **lacking)
 
 
+def facts_table(facts: str, margin: str = "mt-1") -> None:
+    """`facts` is JavaScript for a list of labels and texts."""
+    with (
+        html.Table(classes=f"ts-table ts-facts {margin}"),
+        html.Tr(v_for=f"[label, text] in {facts}"),
+    ):
+        html.Td("{{ label }}")
+        html.Td("{{ text }}")
+
+
 def icon_button(icon: str | tuple[str], label: str, click: Any) -> None:
     vuetify.VBtn(
         icon=icon,

@@ -74,7 +74,7 @@ def scans_csv(survey: Survey) -> str:
 
 def repair_records(repairs: RepairList, chosen: Round | None) -> list[Record]:
     """The ranked, and then those that are held back, which have no rank."""
-    stops = {stop.at: number for number, stop in enumerate(chosen.stops if chosen else (), start=1)}
+    stops = chosen.stop_numbers if chosen else {}
     efficiency = repairs.year.assumptions.power_efficiency
     return [
         {

@@ -48,6 +48,11 @@ class Round:
         return sum(stop.heat_kwh for stop in self.stops)
 
     @property
+    def stop_numbers(self) -> dict[int, int]:
+        """From 1, by module."""
+        return {stop.at: number for number, stop in enumerate(self.stops, start=1)}
+
+    @property
     def points(self) -> int:
         return sum(stop.points for stop in self.stops)
 
