@@ -59,6 +59,7 @@ _OPTIONS = {
     "z_value_mm": "the z value",
     "integration": "the choice of integration",
     "self_calibrate": "self-calibration",
+    "table": "what says how to read a table (--columns, --units, --decimal, --sheet)",
 }
 _OF_PHOTOS = ("calibration_file", "self_calibrate")
 _METHODS = (
@@ -72,9 +73,9 @@ _METHODS = (
     _Method(_states(THERMAL), ".reconstruct.thermal.method", has_panel=False),
     _Method(_states(FLUX_MAPPING), ".reconstruct.flux.method", has_panel=False),
     _Method(is_marker_folder, ".reconstruct.photogrammetry.method", _OF_PHOTOS),
-    _Method(is_cloud_file, ".reconstruct.cloud.method"),
+    _Method(is_cloud_file, ".reconstruct.cloud.method", ("table",)),
     _Method(is_sofast_folder, ".reconstruct.fringe.sofast", ("calibration_file", "integration")),
-    _Method(Path.is_file, ".reconstruct.surface_file"),
+    _Method(Path.is_file, ".reconstruct.surface_file", ("table",)),
 )
 
 
@@ -88,6 +89,7 @@ def inspect_path(path: Path, options: Options, progress: Progress = silent) -> I
         if getattr(options, option) is not None and option not in (method.takes if method else ()):
             is_scan = method and path.is_dir()
             cause = f"is a scan whose method has no use for {words}" if is_scan else "is not a scan"
+            cause = "is not a table" if option == "table" else cause
             raise InputError(path, cause, f"Leave out {words}")
     if method is None:
         if options.panel:

@@ -8,7 +8,9 @@ import typer
 
 from ..formats.typed import comma_separated, typed_number
 from ..model.errors import InputError
+from ..model.table_hints import TableHints
 from . import module_options as more
+from . import table_options as table
 from .options import (
     IntegrationOption,
     JsonOption,
@@ -72,6 +74,10 @@ def inspect(
     shims: more.ShimsOption = None,
     thread: more.ThreadOption = None,
     from_behind: more.BehindOption = None,
+    columns: table.ColumnsOption = None,
+    units: table.UnitsOption = None,
+    decimal: table.DecimalOption = None,
+    sheet: table.SheetOption = None,
     as_json: JsonOption = False,
 ) -> None:
     """Measure a panel's shape, a module's alignment, or what a survey on site has recorded."""
@@ -84,8 +90,9 @@ def inspect(
     from .progress import progress_bar
 
     angles_deg = None if angles is None else _angles_deg(angles)
+    hints = TableHints.typed(columns, units, decimal, sheet)
     options = reading_options(
-        panel, settings, z_value_mm, out is not None, integration, self_calibrate
+        panel, settings, z_value_mm, out is not None, integration, self_calibrate, hints
     )
     greatest, least = _limits(max_slope, max_slope_y, max_height, min_intercept, own_shape)
     for_module = more.ModuleOptions(receiver, receiver_offset, ends, shims, thread, from_behind)

@@ -6,6 +6,8 @@ from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
+from ..model.table_hints import TableHints
+
 if TYPE_CHECKING:
     from ..model.result import Options
 
@@ -62,12 +64,15 @@ def reading_options(
     hash_inputs: bool = True,
     integration: str | None = None,
     self_calibrate: bool = False,
+    table: TableHints | None = None,
 ) -> "Options":
     from ..formats.panel_file import find_panel
     from ..model.result import Options
 
     design = find_panel(panel) if panel else None
-    return Options(design, settings, z_value_mm, hash_inputs, integration, self_calibrate or None)
+    return Options(
+        design, settings, z_value_mm, hash_inputs, integration, self_calibrate or None, table
+    )
 
 
 def print_json(table: dict[str, Any]) -> None:

@@ -9,7 +9,9 @@ import typer
 
 from ..formats.typed import receiver_shift_mm, typed_count
 from ..model.errors import InputError
+from ..model.table_hints import TableHints
 from ..model.tracing import Setup, Sun, Trough
+from . import table_options as table
 from .options import JsonOption, SettingsOption, ZValueOption, print_json, reading_options
 
 if TYPE_CHECKING:
@@ -65,6 +67,10 @@ def trace(
         Path | None,
         typer.Option(metavar="DIR", help="Write a report, the flux map and the tracking curve."),
     ] = None,
+    columns: table.ColumnsOption = None,
+    units: table.UnitsOption = None,
+    decimal: table.DecimalOption = None,
+    sheet: table.SheetOption = None,
     as_json: JsonOption = False,
 ) -> None:
     """Trace the sun's rays: intercept factor, shading, end loss, flux map and tracking curve."""
@@ -93,7 +99,8 @@ def trace(
     if not path and (after_moves or settings or z_value_mm is not None):
         remedy = "Give a PATH, or leave out --after-moves, --settings and --z-value"
         raise InputError("trace", "a perfect mirror is not measured", remedy)
-    options = reading_options(panel, settings, z_value_mm, hash_inputs=False)
+    hints = TableHints.typed(columns, units, decimal, sheet)
+    options = reading_options(panel, settings, z_value_mm, hash_inputs=False, table=hints)
     if is_trough:
         mirror = _trough(focal, aperture, receiver, length)
     else:

@@ -5,6 +5,8 @@ from typing import Annotated
 
 import typer
 
+from ..model.table_hints import TableHints
+from . import table_options as table
 from .options import (
     IntegrationOption,
     NoBrowserOption,
@@ -31,6 +33,10 @@ def view(
     z_value_mm: ZValueOption = None,
     integration: IntegrationOption = None,
     self_calibrate: SelfCalibrateOption = False,
+    columns: table.ColumnsOption = None,
+    units: table.UnitsOption = None,
+    decimal: table.DecimalOption = None,
+    sheet: table.SheetOption = None,
 ) -> None:
     """Open the 3D app in the browser."""
     from ..demo import measure_demo
@@ -41,7 +47,8 @@ def view(
     from ..model.progress import part
     from .progress import progress_bar
 
-    options = reading_options(panel, settings, z_value_mm, True, integration, self_calibrate)
+    hints = TableHints.typed(columns, units, decimal, sheet)
+    options = reading_options(panel, settings, z_value_mm, True, integration, self_calibrate, hints)
     surveys = [path for path in paths or () if is_survey(path)]
     paths = [path for path in paths or () if path not in surveys]
     if len(surveys) > 1:

@@ -2,6 +2,7 @@
 
 import io
 import re
+from contextlib import suppress
 from pathlib import Path
 from typing import Any, Literal
 
@@ -9,19 +10,25 @@ import msgspec
 import numpy as np
 
 from ..model.arrays import Floats
+from ..model.ceilings import ARRAY_BYTES, CLOUD_POINTS, TABLE_BYTES, check_bytes, check_count
 from ..model.cloud import CLOUD, CloudScan
 from ..model.errors import InputError
 from ..model.result import Options
+from ..model.table_hints import TableHints
 from ..model.threads import cores
 from .design_entry import design_entry, design_named
-from .files import inside, read_text, reading
+from .files import reading
+from .headings import Heading
 from .manifest import MANIFEST_NAME, MANIFEST_VERSION
+from .scan_paths import inside
+from .surface_columns import is_surface_header
 from .table import Table
+from .text import read_text
 from .toml_file import checked, read_toml, write_toml
 
 CLOUD_SUFFIXES = (".ply", ".pcd", ".xyz")
 OTHER_CLOUD_SUFFIXES = (".las", ".laz", ".e57", ".pts", ".ptx")
-_FEWEST_POINTS, _MOST_POINTS = 500, 50_000_000
+_FEWEST_POINTS = 500
 _HEADER_BYTES = 65_536
 _PLY_BYTES = {"char": 1, "short": 2, "int": 4, "float": 4, "double": 8}
 
@@ -57,7 +64,8 @@ def open3d(subject: str | Path) -> Any:
 def read_cloud(path: Path, options: Options) -> tuple[CloudScan, list[Path]]:
     """The scan, and the files that it is made of."""
     if path.is_file():
-        return CloudScan(str(path), _points(path), options.panel), [path]
+        unit = options.table.length_unit if options.table else None
+        return CloudScan(str(path), _points(path, options.table), options.panel, unit), [path]
     manifest = path / MANIFEST_NAME
     given = checked(read_toml(manifest, MANIFEST_VERSION), _Manifest, manifest, "clouds")
     design = options.panel or design_named(given.panel, given.module, manifest)
@@ -83,10 +91,10 @@ def write_cloud_folder(scan: CloudScan, suffix: str, folder: Path) -> None:
     write_toml(folder / MANIFEST_NAME, head | more | design_entry(scan.design, folder))
 
 
-def _points(path: Path) -> Floats:
+def _points(path: Path, hints: TableHints | None = None) -> Floats:
     if path.suffix.lower() not in CLOUD_SUFFIXES:
         raise InputError(path, "is no point cloud", "Export it as PLY, PCD or XYZ")
-    points = _of_text(path) if path.suffix.lower() == ".xyz" else _of_open3d(path)
+    points = _of_text(path, hints) if path.suffix.lower() == ".xyz" else _of_open3d(path)
     points = points[(np.abs(points) < 1e12).all(axis=1)]
     if len(points) < _FEWEST_POINTS:
         raise InputError(
@@ -95,19 +103,25 @@ def _points(path: Path) -> Floats:
     return points
 
 
-def _of_text(path: Path) -> Floats:
+def _of_text(path: Path, hints: TableHints | None) -> Floats:
     """Not by Open3D, which would take "1,5 2,5 3,5" for no point, and say nothing."""
-    try:  # the quick way, for plain numbers
-        text = io.StringIO(f"0 0 0\n{read_text(path)}")
-        return np.loadtxt(text, usecols=(0, 1, 2), ndmin=2)[1:]
-    except ValueError:
-        return Table(path, remedy="Export it with x, y and z in each line").rows()[:, :3]
+    remedy = "Export it with x, y and z in each line"
+    text = read_text(path, TABLE_BYTES, remedy)
+    check_count(path, text.count("\n"), CLOUD_POINTS, "lines")
+    if not (hints and (hints.columns or hints.decimal)):
+        with suppress(ValueError):  # the quick way, for plain numbers
+            return np.loadtxt(io.StringIO(f"0 0 0\n{text}"), usecols=(0, 1, 2), ndmin=2)[1:]
+    table = Table.of_numbers(path, is_surface_header, remedy=remedy, hints=hints)
+    names = [Heading.of(name).name for name in hints.columns] if hints else []
+    names = names or [heading.name for heading in table.headings]
+    if table.width < 3:
+        raise InputError(path, f"has only {table.width} columns", remedy)
+    is_named = {"x", "y", "z"} <= set(names[: table.width])
+    return table.rows(columns=[names.index(axis) for axis in "xyz"] if is_named else range(3))
 
 
 def _of_open3d(path: Path) -> Floats:
     count = _stated_count(path)
-    if count > _MOST_POINTS:
-        raise InputError(path, f"holds {count} points", f"Thin it to {_MOST_POINTS} at most")
     try:
         cloud = open3d(path).t.io.read_point_cloud(path, format=path.suffix[1:].lower())
         points = np.asarray(cloud.point.positions.numpy(), float) if count else np.zeros((0, 3))
@@ -123,10 +137,13 @@ def _stated_count(path: Path) -> int:
     with reading(path), path.open("rb") as file:
         head = file.read(_HEADER_BYTES).decode("latin-1")
         ply = re.match(
-            r"(?s)ply\s.*?format (\w+).*?element vertex (\d+)(.*?)(?:element.*?)?end_header\r?\n",
+            r"(?s)ply\s.*?format (\w+).*?element vertex (\d{1,18})"
+            r"(.*?)(?:element.*?)?end_header\r?\n",
             head if "end_header" in head else "",
         )
-        pcd = re.match(r"(?s:.*?)^SIZE ([\d ]+)(?s:.*?)^POINTS (\d+)\s+DATA (\w+)\r?\n", head, re.M)
+        pcd = re.match(
+            r"(?s:.*?)^SIZE ([\d ]+)(?s:.*?)^POINTS (\d{1,18})\s+DATA (\w+)\r?\n", head, re.M
+        )
         if ply and path.suffix.lower() == ".ply":
             encoding, count, start = ply[1], int(ply[2]), ply.end()
             kinds = re.findall(r"property u?([a-z]+)(\d*)", ply[3])
@@ -136,6 +153,8 @@ def _stated_count(path: Path) -> int:
             size = sum(map(int, pcd[1].split())) * (encoding == "binary")
         else:
             raise _damaged(path)
+        check_count(path, count, CLOUD_POINTS, "points")
+        check_bytes(path, path.stat().st_size, ARRAY_BYTES)
         file.seek(start)
         if encoding == "ascii":
             is_whole = sum(len(line.split()) >= 3 for line in file) >= count

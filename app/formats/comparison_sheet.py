@@ -9,7 +9,7 @@ from ..model.arrays import Floats
 from ..model.comparison import Comparison
 from ..model.maps import HEIGHT, SLOPE_X, SLOPE_Y, MapKind
 from ..optics.figures import Spread
-from .named_table import csv_text
+from .csv_text import csv_text
 from .sheet import Listing, Sheet
 from .summary import number_text
 

@@ -14,7 +14,7 @@ from .panel_file import find_panel, name_beside
 def module_named(entry: Any, path: Path) -> Module:
     """A table, a preset, or a file beside `path`."""
     if isinstance(entry, str):
-        return find_module(entry, path.parent)
+        return find_module(entry, path)
     return module_in({"module": entry}, path)
 
 
@@ -22,7 +22,7 @@ def design_named(panel: str | None, module: Any, path: Path) -> Design | None:
     if panel and module:
         raise InputError(path, "names both a panel and a module", "Keep the one that is measured")
     if panel:
-        return find_panel(panel, path.parent)
+        return find_panel(panel, path)
     return module_named(module, path) if module else None
 
 

@@ -17,12 +17,13 @@ from ..model.progress import Progress
 from ..model.receiver import shifted_receiver
 from ..model.rigid import Rigid
 from .camera_table import LensTable
-from .files import inside
+from .csv_text import csv_text
 from .frame_files import read_picture
 from .manifest import MANIFEST_NAME, MANIFEST_VERSION
 from .module_file import module_in, module_table
-from .named_table import NamedTable, csv_text
 from .photos import check_size
+from .scan_paths import all_inside, inside
+from .table import Table
 from .toml_file import Coordinate, Length, checked, read_toml, write_toml
 
 POSE_COLUMNS = ("x_mm", "y_mm", "z_mm", "rx_rad", "ry_rad", "rz_rad")
@@ -87,11 +88,11 @@ def read_field_folder(
     if (given.frames is None) == (given.images is None):
         remedy = 'Give either frames = "frames.csv" or a list of images'
         raise InputError(path, "does not say which the frames are", remedy)
-    table = NamedTable(inside(folder, given.frames, path), "image") if given.frames else None
+    table = Table.named(inside(folder, given.frames, path), "image") if given.frames else None
     images = table.texts("image") if table else given.images or []
     source = table.path if table else path
-    _check_images(images, source)
-    paths = [inside(folder, image, source) for image in images]
+    paths = all_inside(folder, images, source)
+    _check_images([path.relative_to(folder).as_posix() for path in paths], source)
     poses, rail = _recorded(table, given, module.focal_mm, path)
     if not (poses or rail) and len(given.targets) < FEWEST_TARGETS:
         raise InputError(
@@ -178,7 +179,7 @@ def _check_images(images: list[str], source: Path) -> None:
 
 
 def _recorded(
-    table: NamedTable | None, given: _Manifest, focal_mm: float, path: Path
+    table: Table | None, given: _Manifest, focal_mm: float, path: Path
 ) -> tuple[tuple[Rigid, ...] | None, Rail | None]:
     """Whole poses, or positions on a rail, or neither."""
     if table and any(map(table.has, POSE_COLUMNS[1:])):

@@ -1,6 +1,5 @@
 """Reading and writing with messages that a user can act on."""
 
-import codecs
 import errno
 import hashlib
 import os
@@ -9,7 +8,7 @@ import shutil
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
 from dataclasses import replace
-from pathlib import Path, PurePosixPath
+from pathlib import Path
 from typing import TypeVar
 
 from ..model.errors import InputError, printable
@@ -17,8 +16,6 @@ from ..model.result import InputFile, Result
 from ..model.site import SiteResult
 
 _Result = TypeVar("_Result", bound=Result | SiteResult)
-GIVE_ANY_INPUT = "Give a scan's folder, a surface table or a result.h5"
-_LARGEST_TEXT_BYTES = 512 * 2**20
 
 
 @contextmanager
@@ -33,39 +30,6 @@ def reading(path: Path) -> Iterator[None]:
             f"cannot be read ({error.strerror or error})",
             "Check the path and its permissions",
         ) from None
-
-
-def read_text(path: Path, words_matter: bool = False) -> str:
-    """Text in UTF-8 or UTF-16, with every line ending made a newline.
-
-    A file of numbers and ASCII keys may be in any code page; one whose `words_matter` may not.
-    """
-    with reading(path):
-        if path.stat().st_size > _LARGEST_TEXT_BYTES:
-            raise InputError(path, "is over 512 MB", "Check that this is the file you meant")
-        raw = path.read_bytes()
-    if raw.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE)):
-        text = raw.decode("utf-16", errors="replace")
-    elif b"\0" in raw:
-        remedy = "Give a TOML file" if words_matter else GIVE_ANY_INPUT
-        raise InputError(path, "is not a text file", remedy)
-    else:
-        try:
-            text = raw.decode("utf-8-sig")
-        except UnicodeDecodeError:
-            if words_matter:
-                raise InputError(path, "is not in UTF-8", "Save it as UTF-8") from None
-            text = raw.decode("cp1252", errors="replace")
-    return text.replace("\r\n", "\n").replace("\r", "\n")
-
-
-def inside(folder: Path, name: str, source: Path) -> Path:
-    """The file that `source` calls `name`, which must lie in the scan's folder."""
-    relative = PurePosixPath(name.replace("\\", "/"))
-    if relative.is_absolute() or ".." in relative.parts or ":" in name[:2] or "\0" in name:
-        remedy = "Name files by their path within the scan's folder"
-        raise InputError(source, f"{name[:60]!r} lies outside the scan's folder", remedy)
-    return folder / relative
 
 
 def check_format_version(path: Path, version: int, newest: int) -> None:

@@ -5,7 +5,7 @@ from typing import Any
 import numpy as np
 
 from ..model.fitted import Fitted, Sections
-from .named_table import csv_text
+from .csv_text import csv_text
 from .summary import number_text
 
 SECTIONS_NAME = "sections.csv"

@@ -8,9 +8,10 @@ import numpy as np
 
 from ..model.errors import InputError
 from ..model.flux import FLUX_MAPPING, Bar, FluxLog, FresnelField, Sunlight
-from .files import inside
+from .csv_text import csv_text
 from .manifest import MANIFEST_NAME, MANIFEST_VERSION
-from .named_table import NamedTable, csv_text
+from .scan_paths import inside
+from .table import Table
 from .toml_file import Coordinate, Length, checked, read_toml, write_toml
 
 _LOG_NAME = "log.csv"
@@ -76,7 +77,7 @@ def read_flux_folder(folder: Path) -> tuple[FluxLog, list[Path]]:
     bar, field, sun = given.bar, read_field(path), _sunlight(given.sun, path)
     if not 1 <= bar.thermogage_cell <= bar.cells:
         raise InputError(path, f"has no cell {bar.thermogage_cell}", f"Give 1 to {bar.cells}")
-    table = NamedTable(inside(folder, given.log, path), "y_mm")
+    table = Table.named(inside(folder, given.log, path), "y_mm")
     y_mm = table.numbers("y_mm") + bar.zero_y_mm
     if table.has(f"cell_{bar.cells + 1}"):
         raise InputError(table.path, f"has more than {bar.cells} cells", "Set cells under [bar]")
@@ -137,7 +138,7 @@ def _sunlight(sun: _Sun, path: Path) -> Sunlight:
     raise InputError(path, "does not say where the sun is", remedy)
 
 
-def _dni_w_m2(table: NamedTable) -> np.ndarray:
+def _dni_w_m2(table: Table) -> np.ndarray:
     dni_w_m2 = table.numbers("dni_w_m2")
     if not (dni_w_m2.min() >= 50 and dni_w_m2.max() <= 1400):
         cause = f"has a DNI from {dni_w_m2.min():g} to {dni_w_m2.max():g} W/m²"

@@ -7,7 +7,7 @@ import numpy as np
 from ..model.flux import OVERLAY_DEG, FieldErrors, FluxSurvey, FresnelField, MeasuredFlux
 from ..model.station import Exhibit
 from ..optics.flux_profiles import FluxProfiles
-from .named_table import csv_text
+from .csv_text import csv_text
 from .sheet import Listing, Sheet
 from .summary import angle_text, number_text
 

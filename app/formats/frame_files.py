@@ -10,15 +10,17 @@ import cv2
 import numpy as np
 
 from ..model.arrays import Image
+from ..model.ceilings import FRAMES, PICTURE_BYTES, PICTURE_PIXELS, check_bytes, check_count
 from ..model.errors import InputError, UnreadableFrameError, printable
 from .bmp import plain_grey_bmp
 from .files import reading, written_whole
+from .picture_header import stated_pixels
 from .png import png_bytes
+from .scan_paths import PICTURE_SUFFIX
 
 CAMERA_FOLDERS = ("0", "1")
-_SUFFIX = r"\.(png|bmp|tiff?|pgm|jpe?g)"
-PICTURE_NAME = re.compile(rf"(?!\.).+{_SUFFIX}", re.IGNORECASE)
-_FRAME_NAME = re.compile(rf"(?!\.).*?(\d+){_SUFFIX}", re.IGNORECASE)
+PICTURE_NAME = re.compile(rf"(?!\.).+{PICTURE_SUFFIX}", re.IGNORECASE)
+_FRAME_NAME = re.compile(rf"(?!\.).*?(\d+){PICTURE_SUFFIX}", re.IGNORECASE)
 _PNG_START, _PNG_END = b"\x89PNG", b"IEND"
 
 # OpenCV would print its own complaint beside our message.
@@ -53,7 +55,9 @@ def pictures_in(folder: Path) -> list[Path]:
     """In order of name. A folder that has none stands for its only subfolder that has some."""
 
     def own(parent: Path) -> list[Path]:
-        return sorted(path for path in parent.iterdir() if PICTURE_NAME.fullmatch(path.name))
+        paths = [path for path in parent.iterdir() if PICTURE_NAME.fullmatch(path.name)]
+        check_count(parent, len(paths), FRAMES, "pictures")
+        return sorted(paths)
 
     with reading(folder):
         if folder.is_file():
@@ -70,17 +74,30 @@ def pictures_in(folder: Path) -> list[Path]:
 
 def read_picture(path: Path) -> Image:
     """In grey, of 8 or 16 bits, and as the sensor saw it, whichever way the camera was held."""
+    picture = decoded_picture(path, cv2.IMREAD_ANYDEPTH | cv2.IMREAD_IGNORE_ORIENTATION)
+    if picture.dtype not in (np.uint8, np.uint16):
+        raise UnreadableFrameError
+    return picture
+
+
+def decoded_picture(path: Path, flags: int) -> Image:
     try:
+        if not path.is_file():
+            raise UnreadableFrameError
+        check_bytes(path, path.stat().st_size, PICTURE_BYTES)
         # Reading beats mapping here, and a file that vanishes gives an error and not a crash.
         raw = np.fromfile(path, np.uint8)
-        if raw[:4].tobytes() == _PNG_START and _PNG_END not in raw[-64:].tobytes():
+        pixels = stated_pixels(raw.data)
+        is_cut = raw[:4].tobytes() == _PNG_START and _PNG_END not in raw[-64:].tobytes()
+        if pixels is None or is_cut:
             raise UnreadableFrameError
+        check_count(path, pixels, PICTURE_PIXELS, "pixels")
         picture: Any = plain_grey_bmp(raw)
         if picture is None:
-            picture = cv2.imdecode(raw, cv2.IMREAD_ANYDEPTH | cv2.IMREAD_IGNORE_ORIENTATION)
+            picture = cv2.imdecode(raw, flags)
     except (OSError, cv2.error):
         raise UnreadableFrameError from None
-    if picture is None or picture.dtype not in (np.uint8, np.uint16):
+    if picture is None:
         raise UnreadableFrameError
     return np.asarray(picture)
 
@@ -113,4 +130,5 @@ def _numbered_pictures(folder: Path) -> dict[int, Path]:
                     "Move one of the two out of the folder",
                 )
             by_frame[frame] = path
+    check_count(folder, len(by_frame), FRAMES, "frames")
     return dict(sorted(by_frame.items()))

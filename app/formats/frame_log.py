@@ -7,8 +7,9 @@ from dataclasses import dataclass
 from pathlib import Path
 
 from ..model.errors import InputError
+from .csv_text import csv_text
 from .files import write_text_whole
-from .named_table import NamedTable, csv_text
+from .table import Table
 
 LOG_NAME = "frames.csv"
 _FARTHEST_MM = 1e5
@@ -27,7 +28,7 @@ class LoggedFrame:
 
 def read_log(path: Path) -> list[LoggedFrame]:
     """Only `image` and `cart_mm` must be there."""
-    table = NamedTable(path, "image")
+    table = Table.named(path, "image")
     images = [image.replace("\\", "/") for image in table.texts("image")]
     image, count = Counter(images).most_common(1)[0]
     if count > 1:

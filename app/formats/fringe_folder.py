@@ -14,11 +14,11 @@ from ..model.result import Options
 from ..model.rigid import Rigid
 from ..model.station import Camera, Pair, Screen
 from .camera_table import Angle, LensTable, described
-from .files import inside
 from .frame_files import write_picture
 from .manifest import MANIFEST_NAME, MANIFEST_VERSION
 from .panel_file import find_panel, name_beside
 from .photos import read_photos
+from .scan_paths import all_inside
 from .toml_file import Coordinate, Length, checked, write_toml
 
 MOST_PERIODS = 6
@@ -78,11 +78,9 @@ def read_fringe_folder(folder: Path, options: Options) -> tuple[FringeScan, list
     given = described(path, camera_path, _Manifest, _Camera, "fringe")
     if not (options.panel or given.panel):
         raise InputError(path, "names no panel", 'Add one, as in panel = "ls3-inner"')
-    panel = options.panel or find_panel(str(given.panel), folder)
+    panel = options.panel or find_panel(str(given.panel), path)
     pattern = _pattern(given, path)
-    of_mirror, of_flat = (
-        [inside(folder, name, path) for name in names] for names in _names(given, pattern, path)
-    )
+    of_mirror, of_flat = (all_inside(folder, names, path) for names in _names(given, pattern, path))
     photos = read_photos(of_mirror + of_flat, given.camera.size_px, camera_path)
 
     def view(paths: list[Path], design: Panel, first: int) -> View:

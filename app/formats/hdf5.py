@@ -1,8 +1,12 @@
 """Arrays in an HDF5 group, as every kind of result stores them."""
 
+from pathlib import Path
 from typing import Any
 
 import numpy as np
+
+from ..model.ceilings import ARRAY_BYTES, check_bytes
+from ..model.errors import InputError
 
 _UNITS = {
     "x_mm": "mm",
@@ -20,6 +24,19 @@ _UNITS = {
     "pose": "mm, mm, mm, rad, rad, rad",
     "pose_uncertainty": "mm, mm, mm, rad, rad, rad",
 }
+
+
+def check_contents(file: Any, path: Path) -> None:
+    """Before any array is read: a small file may state huge ones, or draw on other files."""
+    import h5py
+
+    links: list[tuple[str, Any]] = []
+    file.visititems_links(lambda name, link: links.append((name, link)))
+    own = [file[name] for name, link in links if isinstance(link, h5py.HardLink)]
+    arrays = [each for each in own if isinstance(each, h5py.Dataset)]
+    if len(own) < len(links) or any(each.external or each.is_virtual for each in arrays):
+        raise InputError(path, "draws on other files", "Give one that holds all of its data")
+    check_bytes(path, sum((each.size or 0) * each.dtype.itemsize for each in arrays), ARRAY_BYTES)
 
 
 def write_arrays(group: Any, arrays: dict[str, Any]) -> None:

@@ -14,17 +14,19 @@ from ..model.lab import LabRig, LabScan
 from ..model.panel import Panel
 from ..model.progress import Progress
 from ..model.result import Options
-from .files import inside, reading
+from .files import reading
 from .frame_files import CAMERA_FOLDERS, FrameFiles, frame_path
 from .frame_log import read_log
 from .lab_settings import LabSettings, settings_text
 from .manifest import MANIFEST_NAME, MANIFEST_VERSION, stated_method
 from .panel_file import find_panel, name_beside, presets
 from .png import png_bytes
+from .scan_paths import inside, likeness
+from .text import first_words
 from .toml_file import checked, read_toml, write_toml
 
 METHOD = "lab"
-SETTINGS_NAMES = ("settings.txt", "AcamNew.txt")
+SETTINGS_NAMES = ("settings.txt", "AcamNew.txt", "settings.csv", "settings.xlsx")
 
 
 class _Manifest(msgspec.Struct):
@@ -51,10 +53,7 @@ def is_lab_folder(path: Path) -> bool:
 
 
 def is_settings_file(path: Path) -> bool:
-    if not path.is_file():
-        return False
-    with path.open("rb") as file:
-        return b"Pc&EA&fcam_" in file.read(4096)
+    return path.is_file() and "pc&ea&fcam_" in first_words(path)
 
 
 def read_lab_folder(
@@ -79,7 +78,7 @@ def read_lab_folder(
     if (manifest_path := folder / MANIFEST_NAME).is_file():
         manifest = _read_manifest(manifest_path)
         files.append(manifest_path)
-    panel = options.panel or find_panel(manifest.panel or settings.panel_name(), folder)
+    panel = options.panel or find_panel(manifest.panel or settings.panel_name(), manifest_path)
 
     warnings, distrust = [], None
     if calibration.awaits_water:
@@ -120,24 +119,21 @@ def read_lab_description(folder: Path) -> tuple[Panel, float | None]:
     """The panel and the zValue that `write_lab_description` was given."""
     settings = LabSettings(folder / SETTINGS_NAMES[0])
     name = _read_manifest(folder / MANIFEST_NAME).panel or settings.panel_name()
-    return find_panel(name, folder), settings.z_value_mm()
+    return find_panel(name, folder / MANIFEST_NAME), settings.z_value_mm()
 
 
 def _read_manifest(path: Path) -> _Manifest:
-    manifest = checked(read_toml(path, MANIFEST_VERSION), _Manifest, path)
-    if manifest.panel and Path(manifest.panel).name != manifest.panel:
-        raise InputError(path, "its panel is a path", "Name a preset, or a file in this folder")
-    return manifest
+    return checked(read_toml(path, MANIFEST_VERSION), _Manifest, path)
 
 
 def _as_recorded(rig: LabRig, frames: FrameFiles, log_path: Path) -> tuple[LabRig, list[str]]:
     """The rig with the logged positions, and warnings. A frame with no position is left out."""
-    logged_mm = {row.image: row.cart_mm for row in read_log(log_path)}
+    logged_mm = {likeness(row.image): row.cart_mm for row in read_log(log_path)}
     planned_mm, unplaced = rig.cart_mm, []
     places_mm = np.full((len(rig.cameras), len(planned_mm)), np.nan)
     for camera, own_mm in enumerate(places_mm):
         for frame in frames.present(camera):
-            if (cart_mm := logged_mm.get(frames.name(camera, frame))) is None:
+            if (cart_mm := logged_mm.get(likeness(frames.name(camera, frame)))) is None:
                 unplaced.append(frames.name(camera, frame))
                 frames.leave_out(camera, frame)
             elif frame < len(own_mm):

@@ -1,24 +1,28 @@
 """The settings file of ENEA's VISproPT instrument: on each line a key and its values."""
 
 import math
+import re
 from collections.abc import Iterable, Sequence
+from itertools import takewhile
 from pathlib import Path
 
 import numpy as np
 
 from ..model.arrays import Floats
 from ..model.camera import DISTORTION_TERMS, Lens
+from ..model.ceilings import FRAMES, SETTINGS_BYTES
 from ..model.errors import InputError
 from ..model.lab import ARRAY_TERMS, CAMERA_TERMS, LabRig, RailCamera
 from ..model.rigid import Rigid, rotation_about
-from .files import check_format_version, read_text
-from .table import parse_number
+from . import cells
+from .files import check_format_version
+from .text import read_sheets
 
 PANEL_TYPES = ("enea-inner", "enea-outer", "ls3-inner", "ls3-outer", "flat")
 _CAMERA_KEYS = ("Pc&EA&fcam_{}", "camMat_{}#", "distCoeff_{}")
 _VERSION_KEY, _MODE_KEY, _MODES_VERSION = "calVersion", "calMode#", 1
 _UNFINISHED_KEY = "calUnfinished"
-_MOST_FRAMES = 100_000
+_KNOWN_KEY = re.compile(r"(?i)Pc&EA|Ps&Es|camMat|distCoeff|xMinMax|x4set|zValue|panelFocal|calMode")
 _PIXEL_MM = 0.00345
 """Only for the focal length in mm, which the format has a place for and the matrix overrides."""
 
@@ -28,8 +32,17 @@ class LabSettings:
 
     def __init__(self, path: Path, text: str | None = None) -> None:
         self.path = path
-        text = (read_text(path) if text is None else text).replace(";", " ").replace('"', " ")
-        self._in_order = [words for line in text.split("\n") if (words := line.split())]
+        if text is None:
+            sheets = read_sheets(path, SETTINGS_BYTES, "Give the instrument's settings file")
+            text = next((each for each in sheets.values() if _KNOWN_KEY.search(each)), None)
+            text = text or "".join(sheets.values())
+        lines = [(number, _words(line)) for number, line in cells.lines_of(text)]
+        self._in_order = [words for _, words in lines if words]
+        ours = (
+            (at, w) for at, words in lines if _KNOWN_KEY.match("".join(words[:1])) for w in words
+        )
+        remedy = "Save it with one decimal mark and no thousands separators"
+        self._mark = cells.decimal_mark(ours, None, path, remedy)
         self._lines: dict[str, list[list[str]]] = {}
         for key, *values in self._in_order:
             self._lines.setdefault(key.lower(), []).append(values)
@@ -95,12 +108,16 @@ class LabSettings:
         lines = []
         for words in self._in_order:
             key = words[0].lower()
-            if key not in replaced:
-                lines.append(words)
+            if key not in replaced:  # with decimal points, as the new lines have
+                lines.append([self._with_point(word) for word in words])
             elif key not in outdated:
                 lines += [own for own in new if own[0].lower() == key]
                 new = [other for other in new if other[0].lower() != key]
         return _text(lines + new)
+
+    def _with_point(self, word: str) -> str:
+        is_foreign = self._mark == "," and cells.is_number(word)
+        return word.replace(".", "").replace(",", ".") if is_foreign and "," in word else word
 
     def _error_modes(self) -> Floats | None:
         if not self.has(_MODE_KEY):
@@ -127,7 +144,7 @@ class LabSettings:
 
     def _travel_mm(self) -> tuple[float, float, float]:
         low, high, step = self._rows("xMinMaxStep", 3)[0].tolist()
-        if not (step > 0 and 0 < (high - low) / step < _MOST_FRAMES):
+        if not (step > 0 and 0 < (high - low) / step < FRAMES):
             raise self._error(
                 f"xMinMaxStep is {low:g} {high:g} {step:g}",
                 "Give the cart's lowest position, its highest and a positive step, in mm",
@@ -140,6 +157,7 @@ class LabSettings:
     def _rows(self, key: str, values: int, lines: int = 1, remedy: str | None = None) -> Floats:
         remedy = remedy or "Restore that line from the instrument's settings file"
         found = self._lines.get(key.lower())
+        found = found and [list(takewhile(_is_value, words)) for words in found]
         if found is None:
             raise self._error(f"lacks the key {key}", remedy)
         if len(found) != lines:
@@ -149,7 +167,7 @@ class LabSettings:
             if len(words) != values:
                 raise self._error(f"gives {key} {len(words)} of {values} values", remedy)
         try:
-            rows = np.array([[parse_number(word) for word in words] for words in found])
+            rows = np.array([[cells.parse_number(w, self._mark) for w in words] for words in found])
         except ValueError:
             raise self._error(f"has a value for {key} that is not a number", remedy) from None
         if np.abs(rows).max() > 1e7:
@@ -158,6 +176,16 @@ class LabSettings:
 
     def _error(self, cause: str, remedy: str) -> InputError:
         return InputError(self.path, cause, remedy)
+
+
+def _words(line: str) -> list[str]:
+    """What follows the key parts the values too, so a comma there is no decimal one."""
+    has_commas = re.match(r"\s*[^\s;,]+,", line)
+    return re.findall(r'[^\s;",]+' if has_commas else r'[^\s;"]+', line)
+
+
+def _is_value(word: str) -> bool:
+    return not cells.is_comment(word)
 
 
 def pose(position_and_angles: Floats) -> Rigid:

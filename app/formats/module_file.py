@@ -10,6 +10,7 @@ import msgspec
 from ..model.errors import InputError, printable
 from ..model.module import Module, Row
 from .assets import asset_folder
+from .scan_paths import design_file
 from .toml_file import Coordinate, Length, checked, read_toml
 
 _FORMAT_VERSION = 1
@@ -44,11 +45,11 @@ def module_presets() -> dict[str, Module]:
     return {path.stem: _read(path) for path in sorted(asset_folder("modules").glob("*.toml"))}
 
 
-def find_module(preset_or_file: str, folder: Path = Path()) -> Module:
+def find_module(preset_or_file: str, named_in: Path | None = None) -> Module:
     if preset_or_file.lower() in module_presets():
         return module_presets()[preset_or_file.lower()]
-    if (folder / preset_or_file).is_file():
-        return _read(folder / preset_or_file)
+    if path := design_file(preset_or_file, named_in):
+        return _read(path)
     raise InputError(
         preset_or_file,
         "is neither a module preset nor a file",

@@ -5,7 +5,7 @@ from pathlib import Path
 import numpy as np
 
 from ..optics.module_analysis import ModuleAnalysis
-from .named_table import csv_text
+from .csv_text import csv_text
 from .outputs import REPORT_NAME
 from .result_file import RESULT_NAME, write_result
 from .work_order import work_order_csv, work_order_html

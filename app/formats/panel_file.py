@@ -11,6 +11,7 @@ import numpy as np
 from ..model.errors import InputError, printable
 from ..model.panel import Panel, Parabola
 from .assets import asset_folder
+from .scan_paths import design_file
 from .toml_file import Coordinate, Length, checked, read_toml, write_toml
 
 _FORMAT_VERSION = 1
@@ -46,11 +47,11 @@ def lab_presets() -> dict[str, Panel]:
     return {name: panel for name, panel in presets().items() if panel.has_supports}
 
 
-def find_panel(preset_or_file: str, folder: Path = Path()) -> Panel:
+def find_panel(preset_or_file: str, named_in: Path | None = None) -> Panel:
     if preset_or_file.lower() in presets():
         return presets()[preset_or_file.lower()]
-    if (folder / preset_or_file).is_file():
-        return read_panel(folder / preset_or_file)
+    if path := design_file(preset_or_file, named_in):
+        return read_panel(path)
     raise InputError(
         preset_or_file,
         "is neither a panel preset nor a file",

@@ -9,7 +9,7 @@ from ..model.arrays import Floats
 from ..model.errors import InputError, printable
 from ..model.receiver import Receiver, Support
 from ..optics.receiver_alignment import from_coordinates, from_sightings
-from .named_table import NamedTable
+from .table import Table
 
 _PARTS = ("receiver", "torque tube", "rim")
 _NEAREST_SUPPORTS_MM = 200.0
@@ -19,7 +19,7 @@ _WORST_TORQUE_TUBE_MM = 5.0
 
 
 def read_receiver(path: Path) -> Receiver:
-    table = NamedTable(path, "support")
+    table = Table.named(path, "support")
     if table.has("part"):
         receiver = _coordinates(table)
     elif table.has("dx_mm"):
@@ -38,11 +38,11 @@ def check_spacing(receiver: Receiver, subject: str | Path) -> None:
         raise InputError(subject, cause, "List each support once, with lengths in millimetres")
 
 
-def _names(table: NamedTable) -> list[str]:
+def _names(table: Table) -> list[str]:
     return [printable(" ".join(name.split()))[:40] for name in table.texts("support")]
 
 
-def _places_mm(table: NamedTable) -> Floats:
+def _places_mm(table: Table) -> Floats:
     """A row out of order is more likely a slip, or a total, than a support."""
     y_mm = table.numbers("y_mm")
     if np.diff(y_mm).min(initial=0) < 0 < np.diff(y_mm).max(initial=0):
@@ -50,7 +50,7 @@ def _places_mm(table: NamedTable) -> Floats:
     return y_mm
 
 
-def _offsets(table: NamedTable) -> Receiver:
+def _offsets(table: Table) -> Receiver:
     y_mm, dx_mm = _places_mm(table), table.numbers("dx_mm")
     dz_mm = table.numbers("dz_mm", may_be_empty=True) if table.has("dz_mm") else y_mm * np.nan
     supports = (
@@ -62,7 +62,7 @@ def _offsets(table: NamedTable) -> Receiver:
     return tuple(sorted(supports, key=lambda support: support.y_mm))
 
 
-def _sightings(table: NamedTable) -> Receiver:
+def _sightings(table: Table) -> Receiver:
     if table.has("reading_mrad"):
         angle_mrad, distance_mm = (
             table.numbers(name, may_be_empty=True) for name in ("reading_mrad", "distance_mm")
@@ -81,7 +81,7 @@ def _sightings(table: NamedTable) -> Receiver:
     return from_sightings(_names(table), _places_mm(table), steps_mm, rigid)
 
 
-def _coordinates(table: NamedTable) -> Receiver:
+def _coordinates(table: Table) -> Receiver:
     parts = np.array([re.sub("[-_]", " ", text.lower()) for text in table.texts("part")], object)
     is_rigid = parts == "rigid"
     parts[is_rigid] = _PARTS[0]

@@ -17,7 +17,7 @@ from ..model.site import Inspected, SiteResult
 from ..model.surface import CELL_MM, Surface, Uncertainty
 from .files import check_format_version
 from .frame_files import CAMERA_FOLDERS
-from .hdf5 import read_arrays, write_arrays
+from .hdf5 import check_contents, read_arrays, write_arrays
 from .lab_settings import LabSettings, settings_text
 from .manifest import MANIFEST_NAME
 from .marker_folder import is_marker_folder
@@ -113,11 +113,12 @@ def read_result(path: Path) -> Inspected:
     try:
         with h5py.File(path, "r") as file:
             _check_format(file.attrs, path)
+            check_contents(file, path)
             if "site" in file:
                 return read_site(file["site"], str(file.attrs["method"]), _common(file))
             common = _common(file) | {"angles_deg": tuple(file.attrs["angles_deg"].tolist())}
             return (read_module if "module" in file else _panel_result)(file, path, common)
-    except (OSError, KeyError, ValueError, TypeError, RuntimeError):
+    except (OSError, LookupError, ValueError, TypeError, AttributeError, RuntimeError):
         raise InputError(
             path,
             "is cut off or damaged",

@@ -11,12 +11,14 @@ import numpy as np
 
 from ..model.arrays import Floats, Image
 from ..model.camera import Lens
+from ..model.ceilings import TABLE_BYTES
 from ..model.errors import InputError, listed, printable
 from ..model.fringe import STEPS
 from ..model.rigid import Rigid
 from ..model.station import Pair
-from .files import read_text
+from .hdf5 import check_contents
 from .manifest import MANIFEST_NAME
+from .text import read_text
 
 _MEASUREMENT = "MeasurementSofastFringe"
 _PARTS = {
@@ -28,7 +30,6 @@ _PARTS = {
 }
 _MM = 1000.0
 _MOST_FILES = 50
-_MOST_VALUES = 2**30
 
 
 @dataclass(frozen=True, eq=False)
@@ -183,6 +184,7 @@ def _group(paths: dict[str, Path], part: str) -> Iterator[Any]:
 
     try:
         with h5py.File(paths[part], "r") as file:
+            check_contents(file, paths[part])
             yield file[part]
     except (OSError, KeyError, ValueError, TypeError, IndexError, RuntimeError) as error:
         cause = f"is damaged, or not {_PARTS[part]} as SOFAST writes it ({str(error)[:120]})"
@@ -190,7 +192,7 @@ def _group(paths: dict[str, Path], part: str) -> Iterator[Any]:
 
 
 def _photos(dataset: Any) -> Image:
-    if dataset.ndim != 3 or dataset.size > _MOST_VALUES or dataset.dtype.kind != "u":
+    if dataset.ndim != 3 or dataset.dtype.kind != "u":
         raise ValueError(f"{dataset.name} holds no photos of a usual size")
     if min(dataset.shape[:2]) < 20:
         raise ValueError(f"{dataset.name} holds photos that are too small")
@@ -204,7 +206,9 @@ def _numbers(group: Any, name: str, *shape: int) -> Floats:
 
 
 def _facet(folder: Path) -> tuple[Path, Floats]:
-    texts = {path: read_text(path) for path in sorted(folder.glob("*.[jJ][sS][oO][nN]"))}
+    texts = {
+        path: read_text(path, TABLE_BYTES) for path in sorted(folder.glob("*.[jJ][sS][oO][nN]"))
+    }
     found = [path for path, text in texts.items() if "v_facet_corners" in text]
     if len(found) != 1:
         cause = f"has {len(found) or 'no'} JSON files with v_facet_corners"
@@ -212,7 +216,7 @@ def _facet(folder: Path) -> tuple[Path, Floats]:
     try:
         corners = json.loads(texts[found[0]])["v_facet_corners"]
         corners_mm = _MM * np.array([corners[axis] for axis in "xyz"], float).T.reshape(4, 3)
-    except (ValueError, KeyError, TypeError):
+    except (ValueError, KeyError, TypeError, RecursionError):
         corners_mm = np.zeros((4, 3))
     if not all(50 <= side_mm <= 6000 for side_mm in np.ptp(corners_mm[:, :2], axis=0)):
         remedy = "Give v_facet_corners as lists x, y and z of four corners, in metres"

@@ -6,37 +6,25 @@ from pathlib import Path
 
 import numpy as np
 
-from ..model.arrays import Floats
+from ..model.arrays import Floats, rms
+from ..model.ceilings import TABLE_BYTES
 from ..model.errors import InputError
-from .files import reading
+from ..model.table_hints import MM_PER_UNIT, NO_HINTS, RAD_PER_UNIT, TANGENT, TableHints
+from .surface_columns import NAME_THEM, OWN_EXTRA, columns_of, is_surface_header
 from .table import Table
+from .text import first_words, read_sheets
 
-_ROUND_ROBIN_ORDER = ("x", "y", "z", "slope_x", "slope_y", "dev_z", "dev_slope_x", "dev_slope_y")
-_LENGTHS = ("x", "y", "z", "dev_z")
-_UNCERTAINTY = "u_"
-"""Such columns are skipped: a table cannot say which cells err together."""
-_HEAD_BYTES = 4096
 _AXIS = re.compile(r"(?<![a-z_])[xy](?![a-z])")
-_MM_PER_UNIT = {None: 1.0, "mm": 1.0, "m": 1e3}
-_RAD_PER_UNIT = {"rad": 1.0, "mrad": 1e-3}
-
-# Some laboratories put blanks inside the names as well as between them, so the header is read
-# as a stream of words and not split into cells.
-_COLUMN_NAME = re.compile(
-    r"""
-    (?: (?P<flag> measured )
-      | (?P<u> u\  )? (?P<dev> dev\ ? )?
-        (?P<slope> slope\ ? | tan\ ?(?:theta\ ?)? )? (?P<axis> [xyz] )
-    )
-    (?: \ (?P<unit> mm | mrad | rad | m ) )? (?: \ | $ )
-    """,
-    re.VERBOSE,
-)
+_FACTORS = MM_PER_UNIT | RAD_PER_UNIT | {TANGENT: 1.0}
+_STEEPEST = 1.5
+_STEEPEST_DEVIATION = 0.3
+_SMOOTHEST_RAD = 0.02e-3
+"""RMS. A column of radians that is headed mrad would make a perfect mirror."""
 
 
 @dataclass(frozen=True, eq=False)
 class SurfaceTable:
-    """The columns that a file gives, by the names of `_ROUND_ROBIN_ORDER`, and "measured"."""
+    """The columns that a file gives, by the names of `ROUND_ROBIN_ORDER`, and "measured"."""
 
     columns: dict[str, Floats]
     """Lengths in mm. Slopes and their deviations in radians if named in `angles`, else tangents."""
@@ -44,58 +32,61 @@ class SurfaceTable:
     has_header: bool
     ends_with_newline: bool
     incomplete_rows: int
+    names: tuple[str, ...] = ()
+    """In the file's order."""
+    passed_over: tuple[str, ...] = ()
+    """The headings that mean nothing to us."""
 
     def tangents(self, name: str) -> Floats | None:
         values = self.columns.get(name)
         return np.tan(values) if values is not None and name in self.angles else values
 
 
-def read_surface_table(path: Path) -> SurfaceTable:
-    table = Table(path)
-    names = _round_robin_names() if table.header is None else _names(table.header, path)
-    rows = table.rows()
-    width = rows.shape[1]
-    if width < len(names) or not np.isnan(rows[:, len(names) :]).all():
-        expected = "the header names" if table.header else "a file without a header must have"
-        raise InputError(
-            path,
-            f"has {width} columns where {expected} {len(names)}",
-            "Name each column in a header line, as docs/formats.md shows",
-        )
-
-    columns, angles = {}, set()
-    for (name, unit), values in zip(names, rows.T, strict=False):
-        if np.isnan(values).all() or name.startswith(_UNCERTAINTY):
-            continue
-        columns[name] = values * (_MM_PER_UNIT | _RAD_PER_UNIT)[unit]
-        if unit in _RAD_PER_UNIT:
-            angles.add(name)
+def read_surface_table(path: Path, hints: TableHints = NO_HINTS) -> SurfaceTable:
+    table = Table.of_numbers(path, is_surface_header, hints=hints)
+    named = columns_of(table, hints)
+    if len(named) < table.width or (hints.columns and len(named) > table.width):
+        cause = f"has {table.width} columns, and {len(named)} are named"
+        raise InputError(path, cause, f"Give each a heading, or {NAME_THEM}")
+    used = [at for at, each in enumerate(named) if each.name not in (None, OWN_EXTRA)]
+    columns, units = {}, {}
+    for at, values in zip(used, table.rows(len(named), used).T, strict=True):
+        name, unit, _ = named[at]
+        if name and not np.isnan(values).all():
+            columns[name], units[name] = values * _FACTORS[unit or TANGENT], unit
     _drop_placeholders(columns)
-    if not ({"x", "y"} <= columns.keys() and columns.keys() & {"slope_x", "dev_slope_x"}):
+    if not (
+        {"x", "y"} <= columns.keys() and columns.keys() & {"z", "slope_x", "dev_z", "dev_slope_x"}
+    ):
         raise InputError(
             path,
-            "lacks a column for x, y or the x slope",
-            "Export the surface with its positions and slopes",
+            "lacks a column for x or y, or has neither heights nor x slopes",
+            f"Export it with those; or if they go by other names, {NAME_THEM}",
         )
 
     needed = [values for name, values in columns.items() if not _is_spare(name, columns)]
     complete = np.isfinite(needed).all(axis=0)
     columns = {name: values[complete] for name, values in columns.items()}
     _check_sizes(columns, path)
+    if not (hints.slope_unit or hints.columns):
+        _check_mrad([name for name in columns if units[name] == "mrad"], columns, path)
     return SurfaceTable(
         columns,
-        frozenset(angles),
-        has_header=table.header is not None,
+        frozenset(name for name in columns if units[name] in RAD_PER_UNIT),
+        has_header=bool(table.header or hints.columns),
         ends_with_newline=table.ends_with_newline,
         incomplete_rows=int((~complete).sum()),
+        names=tuple(each.name or "-" for each in named),
+        passed_over=tuple(e.heading for e in named if not e.name and e.heading not in ("", "-")),
     )
 
 
 def is_other_table(path: Path) -> bool:
     """Whether a text is plainly no surface, such as a log or a list. A broken surface is not."""
-    with reading(path), path.open("rb") as file:
-        head = file.read(_HEAD_BYTES).replace(b"\0", b"").decode("latin-1").lower()
-    lines = [line for line in head.splitlines() if line.strip()]
+    if path.suffix.lower() == ".xlsx":
+        sheets = read_sheets(path, TABLE_BYTES).values()
+        return not any(is_surface_header(line) for t in sheets for line in t.split("\n", 50)[:50])
+    lines = [line for line in first_words(path).splitlines() if line.strip()]
     if any(
         len(_AXIS.findall(line)) > 1 and re.search(r"slope|tan|z(\b|_)", line) for line in lines
     ):
@@ -105,42 +96,6 @@ def is_other_table(path: Path) -> bool:
         return False
     is_table = sum(bool(re.search(r"[,;\t]", line)) for line in lines) > len(lines) / 2
     return path.suffix.lower() == ".txt" or is_table
-
-
-def _round_robin_names() -> list[tuple[str, str | None]]:
-    return [(name, None) for name in _ROUND_ROBIN_ORDER]
-
-
-def _names(header: str, path: Path) -> list[tuple[str, str | None]]:
-    """Each column's name and unit."""
-    words = " ".join(re.sub(r"""[][()_,;/"']""", " ", header.lower()).split())
-    names: list[tuple[str, str | None]] = []
-    position = 0
-    while position < len(words):
-        match = _COLUMN_NAME.match(words, position)
-        name = _column_name(match) if match else None
-        if match is None or name is None or name in dict(names):
-            raise InputError(
-                path,
-                f"column {len(names) + 1} of its header is unknown or repeated, "
-                f"starting at {words[position:].split()[0][:30]!r}",
-                "Use the column names and units of docs/formats.md",
-            )
-        names.append((name, match["unit"]))
-        position = match.end()
-    return names
-
-
-def _column_name(match: re.Match[str]) -> str | None:
-    """None for a name or unit that makes no sense, such as a slope in millimetres."""
-    if match["flag"]:
-        return None if match["unit"] else "measured"
-    name = ("dev_" if match["dev"] else "") + ("slope_" if match["slope"] else "") + match["axis"]
-    is_tangent = (match["slope"] or "").startswith("tan")
-    units = [*_MM_PER_UNIT] if name in _LENGTHS else [None, *([] if is_tangent else _RAD_PER_UNIT)]
-    if name not in _ROUND_ROBIN_ORDER or match["unit"] not in units:
-        return None
-    return _UNCERTAINTY + name if match["u"] else name
 
 
 def _drop_placeholders(columns: dict[str, Floats]) -> None:
@@ -167,12 +122,24 @@ def _check_sizes(columns: dict[str, Floats], path: Path) -> None:
         raise InputError(
             path,
             f"its points span only {span_mm:.3g} mm",
-            "If they are in metres, say so in the header, as in 'x m'",
+            "If they are in metres, give --units m, or say so in the header as in 'x (m)'",
         )
     for name, values in columns.items():
-        if "slope" in name and np.nan_to_num(np.abs(values)).max() > 1.5:
+        steepest = _STEEPEST_DEVIATION if name.startswith("dev_") else _STEEPEST
+        if "slope" in name and np.nan_to_num(np.abs(values)).max() > steepest:
             raise InputError(
                 path,
                 f"{name} reaches {np.nanmax(np.abs(values)):.3g}, too steep for a panel",
-                "If it is in mrad, say so in the header, as in 'slope x mrad'",
+                "If slopes are in mrad or degrees, give --units mrad or --units deg, or say so in "
+                "the header as in 'slope x (mrad)'",
+            )
+
+
+def _check_mrad(names: list[str], columns: dict[str, Floats], path: Path) -> None:
+    for name in names:
+        if not _is_spare(name, columns) and 0 < (size_rad := rms(columns[name])) < _SMOOTHEST_RAD:
+            raise InputError(
+                path,
+                f"{name} is {size_rad * 1e3:.2g} mrad RMS, too little for any real mirror",
+                "If slopes are in radians, give --units rad; if the header is right, --units mrad",
             )

@@ -9,9 +9,9 @@ from ..model.station import Exhibit
 from ..model.targets import TargetSurvey
 from ..optics.figures import Spread
 from ..optics.target_fit import DesignFit, PaneFit
+from .csv_text import csv_text
 from .field_folder import FEWEST_TARGETS, MOST_TARGETS, POSE_COLUMNS
 from .manifest import MANIFEST_VERSION
-from .named_table import csv_text
 from .sheet import Listing, Sheet
 from .summary import number_text, uncertainty_text
 from .toml_file import toml_text

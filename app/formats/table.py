@@ -1,112 +1,282 @@
-"""Tables of numbers in text files, whatever separates the cells."""
+"""The one reader of tables: text with any separator and decimal mark, or a workbook."""
 
 import math
 import re
+from collections.abc import Callable, Sequence
+from functools import cached_property
+from itertools import zip_longest
 from pathlib import Path
 
 import numpy as np
 
 from ..model.arrays import Floats
-from ..model.errors import InputError
-from .files import GIVE_ANY_INPUT, read_text
+from ..model.ceilings import TABLE_BYTES, TABLE_COLUMNS, TABLE_ROWS, check_count
+from ..model.errors import InputError, listed
+from ..model.table_hints import TableHints
+from . import cells
+from .cells import Line, Separator
+from .headings import UNITS, Heading, are_units, joined_to_units
+from .text import GIVE_ANY_INPUT, read_sheets
 
-_NUMBER = re.compile(r"[-+−]?[.,]?\d[\d.,]*([eE][-+]?\d+)?")
-_ONLY_SEPARATORS = ' \t,;"'
-_SPREADSHEET_ERROR = re.compile(r"#(N/A|NV|[A-Z/0]+[!?])")
+_MOST_TITLE_LINES = 1000
+_LONGEST_HEADER = 100_000
+_SAMPLE_ROWS = 100
+_LARGEST = 1e30
+"""Any check refuses this as it would a greater number, and its square is still finite."""
 
 
 class Table:
+    """The rows under a header, or with none. `hints` is None where no option could settle a doubt,
+    as for a table that a `scan.toml` names."""
+
     def __init__(
-        self, path: Path, fewest: int = 3, remedy: str = GIVE_ANY_INPUT, label: str = ""
+        self,
+        path: Path,
+        header: str | None,
+        lines: list[Line],
+        separator: Separator,
+        hints: TableHints | None = None,
     ) -> None:
-        """The first row of data is the first line with `fewest` numbers. The pattern `label`
-        is passed over once."""
-        self._path = path
-        text = re.sub(label, "", read_text(path), count=1)
-        lines = [
-            (number, line)
-            for number, line in enumerate(text.split("\n"), start=1)
-            if line.strip(_ONLY_SEPARATORS)
+        self.path, self._separator, self._hints = path, separator, hints
+        self.header = header and header.lstrip("#%/ ")
+        self.title = ""
+        """The line above the rows, where that is no header."""
+        self.ends_with_newline = True
+        self.units: list[str] = []
+        """From a line of their own."""
+        self._lines = [
+            each for each in lines if each[1] != header and not cells.is_comment(each[1])
         ]
-        first = next((at for at, (_, line) in enumerate(lines) if _is_data(line, fewest)), None)
-        if first is None:
-            raise InputError(path, "holds no rows of numbers" if lines else "is empty", remedy)
-        self.header = lines[first - 1][1].lstrip("# ") if first else None
-        """The last line of words above the numbers."""
-        self.ends_with_newline = text.endswith("\n")
-        self._body = [(number, line) for number, line in lines[first:] if not is_comment(line)]
-        self._separator = _separator(self._body[0][1])
+        if header and self._lines and are_units(first := self._cells(self._lines[0])):
+            self.units = [cell.strip("[]() ") for cell in first]
+            del self._lines[0]
+        if not self._lines:
+            raise InputError(path, "has no rows under its header", "Add them")
+        check_count(path, self._lines[0][1].count(separator or " "), TABLE_COLUMNS, "columns")
 
-    def rows(self) -> Floats:
-        """NaN for an empty cell."""
-        rows = [self._numbers(number, line) for number, line in self._body]
-        for (number, _), row in zip(self._body, rows, strict=True):
-            if len(row) != len(rows[0]):
-                raise self._damaged(number, f"{len(row)} values, not {len(rows[0])} as above")
-        if self._separator != ",":
-            self._check_one_decimal_mark()
-        return np.array(rows)
+    @classmethod
+    def named(cls, path: Path, key: str) -> "Table":
+        """The header is the first line with a column called `key`."""
 
-    def _numbers(self, number: int, line: str) -> list[float]:
-        cells = line.split(self._separator)
+        def found(text: str) -> Table | None:
+            lines = cells.lines_of(text)
+            top = enumerate(lines[:_MOST_TITLE_LINES])
+            for at, (_, line) in sorted(top, key=lambda entry: cells.is_comment(entry[1][1])):
+                for separator in cells.SEPARATORS:
+                    if _is_header_with(Heading.of(key), line, separator):
+                        return cls(path, line, lines[at + 1 :], separator)
+            return None
+
+        cause = f"has no header with a column {key}"
+        return _only_sheet(path, found, None, cause, "Add one, as the manual shows")
+
+    @classmethod
+    def of_numbers(
+        cls,
+        path: Path,
+        is_header: Callable[[str], bool] = lambda _: False,
+        fewest: int = 3,
+        remedy: str = GIVE_ANY_INPUT,
+        hints: TableHints | None = None,
+        label: str = "",
+    ) -> "Table":
+        """The rows start under the header, or else at the first line with `fewest` numbers.
+
+        The pattern `label` is passed over once.
+        """
+
+        def found(text: str) -> Table | None:
+            lines = cells.lines_of(re.sub(label, "", text, count=1))
+            top = [line[:_LONGEST_HEADER] for _, line in lines[:_MOST_TITLE_LINES]]
+            is_row = (cells.is_row_of_numbers(line, fewest) for line in top)
+            first = next((at for at, holds in enumerate(is_row) if holds), len(top))
+            # A title may be all numbers, as a date is, so the header may come later.
+            headers = [at for at, line in enumerate(top[: first + 5]) if is_header(line)]
+            plain = [at for at in headers if not cells.is_comment(top[at])]
+            above = [at for at in plain if at < first] or plain[:1] or headers
+            if above:
+                header, below = top[above[-1]], lines[above[-1] + 1 :]
+                table = cls(path, header, below, _separator_under(header, below), hints)
+            elif first < len(top):
+                table = cls(path, None, lines[first:], cells.separator_of(top[first]), hints)
+                table.title = top[first - 1] if first else ""
+            else:
+                return None
+            table.ends_with_newline = text.endswith("\n")
+            return table
+
+        return _only_sheet(path, found, hints, "holds no rows of numbers", remedy)
+
+    @cached_property
+    def headings(self) -> list[Heading]:
+        headings = []
+        for text, unit in zip_longest(self.cells_of(self.header or ""), self.units, fillvalue=""):
+            heading, stated = Heading.of(text), UNITS.get(unit.lower())
+            if stated and heading.unit not in (None, stated):
+                cause = f"its column {text[:30]!r} has the unit {unit} under it"
+                raise InputError(self.path, cause, "Keep the one that holds")
+            headings.append(Heading(text, heading.name, heading.unit or stated or unit or None))
+        return headings
+
+    @cached_property
+    def width(self) -> int:
+        """Of the first rows, without the columns at the end that are empty in all of them."""
+        rows = [self._cells(line) for line in self._lines[:_SAMPLE_ROWS]]
+        last = max((at for row in rows for at, cell in enumerate(row) if cell), default=0)
+        return min(last + 1, len(rows[0]))
+
+    def cells_of(self, header: str) -> list[str]:
+        return _header_cells(header, self._separator)
+
+    def has(self, name: str) -> bool:
+        return any(heading.answers(Heading.of(name)) for heading in self.headings)
+
+    def texts(self, name: str) -> list[str]:
+        at = self._column(name)
+        return [row[at] if at < len(row) else "" for row in self._named_rows]
+
+    def numbers(self, name: str, may_be_empty: bool = False) -> Floats:
+        """In the unit that ends `name`, if one does. NaN for an empty cell, where allowed."""
+        heading, unit = self.headings[self._column(name)], Heading.of(name).unit
+        if (factor := heading.factor_to(unit) if unit else 1.0) is None:
+            cause = f"its column {heading.text[:30]!r} has no unit, or an unknown one"
+            raise InputError(self.path, cause, f"Call it {name}, if that is its unit")
+        values, at = [], self._column(name)
         try:
-            row = [float(cell) for cell in cells]
-            if math.isfinite(sum(row)):
-                return row
-        except ValueError:
-            pass
-        row = []
-        for cell in (cell.strip().strip('"') for cell in cells):
-            try:
-                row.append(math.nan if cell.lower() in ("", "nan") else parse_number(cell))
-            except ValueError:
-                raise self._damaged(number, f"{cell[:30]!r} in place of a number") from None
-        return row
-
-    def _check_one_decimal_mark(self) -> None:
-        """Beside decimal commas, 1.340 is a thousand and more; beside points, so is 1,340."""
-        comma, point = (next((n for n, line in self._body if m in line), None) for m in ",.")
-        if comma and point:
-            raise InputError(
-                self._path,
-                f"has numbers with a comma (line {comma}) and with a point (line {point})",
-                "Save it with one decimal mark and no thousands separators",
+            mark = self._mark(
+                [at, *(i for i, own in enumerate(self.headings) if own.unit in UNITS)]
             )
+        except InputError:  # the other columns may settle it
+            mark = self._mark(range(len(self.headings)))
+        for (number, _), text in zip(self._lines, self.texts(name), strict=True):
+            try:
+                is_empty = may_be_empty and cells.is_missing(text)
+                values.append(math.nan if is_empty else cells.parse_number(text, mark))
+            except ValueError:
+                cause = f"line {number} has {text[:30]!r} for {name}"
+                raise InputError(self.path, cause, "Put a number there") from None
+        return np.asarray(factor * np.array(values).clip(-_LARGEST, _LARGEST))
+
+    def rows(self, width: int | None = None, columns: Sequence[int] | None = None) -> Floats:
+        """Those of `width` columns that are asked for, or all. NaN for an empty cell."""
+        width = width or len(self._cells(self._lines[0]))
+        columns = list(range(width) if columns is None else columns)
+        if (mark := self._mark(columns)) == ".":
+            try:  # the quick way, for plain numbers
+                lines = (line for _, line in self._lines)
+                plain = np.loadtxt(lines, delimiter=self._separator, comments=None, ndmin=2)
+                if plain.shape[1] == width and not (np.abs(plain) > _LARGEST).any():
+                    return plain[:, columns]
+            except ValueError:
+                pass
+        values = np.empty((len(self._lines), len(columns)))
+        for row, line in zip(values, self._lines, strict=True):
+            row[:] = self._numbers_in(line, width, columns, mark)
+        return values.clip(-_LARGEST, _LARGEST)
+
+    def _numbers_in(self, line: Line, width: int, columns: list[int], mark: str) -> list[float]:
+        row = self._cells(line)
+        if len(row) < width and len(line[1].split()) == width:
+            row = line[1].split()  # typed in, with blanks among the tabs
+        if len(row) < width or any(row[width:]):
+            raise self._damaged(line[0], f"{len(row)} values, not {width} as above")
+        numbers = []
+        for at in columns:
+            try:
+                is_empty = cells.is_missing(row[at])
+                numbers.append(math.nan if is_empty else cells.parse_number(row[at], mark))
+            except ValueError:
+                raise self._damaged(line[0], f"{row[at][:30]!r} in place of a number") from None
+        return numbers
+
+    def _cells(self, line: Line) -> list[str]:
+        return cells.split(line[1], self._separator)
+
+    def _column(self, name: str) -> int:
+        found = [at for at, each in enumerate(self.headings) if each.answers(Heading.of(name))]
+        if len(found) != 1:
+            cause = f"has {'more than one' if found else 'no'} column {name}"
+            now = listed([heading.text[:30] for heading in self.headings], most=9)
+            raise InputError(self.path, cause, f"Correct its header, which now is {now}")
+        return found[0]
+
+    @cached_property
+    def _named_rows(self) -> list[list[str]]:
+        rows = [self._cells(line) for line in self._lines]
+        for (number, _), row in zip(self._lines, rows, strict=True):
+            if any(row[len(self.headings) :]):
+                cause = f"line {number} has {len(row)} values under {len(self.headings)} headings"
+                remedy = "With decimal commas, part the values by semicolons"
+                raise InputError(self.path, cause, remedy)
+        return rows
+
+    def _mark(self, columns: Sequence[int]) -> str:
+        """Judged by these columns alone: another may hold dates, or names such as 1.2."""
+        if self._hints and self._hints.decimal:
+            return self._hints.decimal
+        telling = '"' if self._separator == "," else ","
+        if self._separator != ";" and not any(telling in line for _, line in self._lines):
+            return "."
+        remedy = "Save it with one decimal mark and no thousands separators"
+        if self._hints:
+            remedy += ", or give --decimal point or --decimal comma"
+        rows = ((line[0], self._cells(line)) for line in self._lines)
+        every = ((number, row[at]) for number, row in rows for at in columns if at < len(row))
+        return cells.decimal_mark(every, self._separator, self.path, remedy)
 
     def _damaged(self, number: int, found: str) -> InputError:
         problem = f"line {number} has {found}"
-        if number == self._body[-1][0]:
-            return InputError(self._path, f"looks cut off: {problem}", "Copy or export it again")
-        return InputError(self._path, problem, "Correct or delete that line")
+        if number == self._lines[-1][0]:
+            remedy = "Copy or export it again; or delete that line, if it is no row of the table"
+            return InputError(self.path, f"looks cut off: {problem}", remedy)
+        return InputError(self.path, problem, "Correct or delete that line")
 
 
-def parse_number(word: str) -> float:
-    """A finite number with a decimal point or comma; ValueError otherwise."""
-    number = float(word.replace(",", ".").replace("−", "-"))
-    if not math.isfinite(number):
-        raise ValueError(word)
-    return number
+def _only_sheet(
+    path: Path,
+    found_in: Callable[[str], Table | None],
+    hints: TableHints | None,
+    lack: str,
+    remedy: str,
+) -> Table:
+    sheets = read_sheets(path, TABLE_BYTES, remedy)
+    if hints and hints.sheet:
+        chosen = {
+            name: text for name, text in sheets.items() if name.lower() == hints.sheet.lower()
+        }
+        if not chosen:
+            remedy = "Leave out --sheet" if "" in sheets else f"Give one of {listed(list(sheets))}"
+            raise InputError(path, f"has no sheet {hints.sheet!r}", remedy)
+        sheets = chosen
+    for text in sheets.values():
+        check_count(path, text.count("\n"), TABLE_ROWS, "lines")
+    tables = {name: table for name, text in sheets.items() if (table := found_in(text))}
+    if len(tables) > 1:
+        remedy = "Name one with --sheet" if hints else "Keep one, or hide the others"
+        raise InputError(path, f"has a table in each of the sheets {listed(list(tables))}", remedy)
+    if not tables:
+        raise InputError(path, lack if "".join(sheets.values()).strip() else "is empty", remedy)
+    return next(iter(tables.values()))
 
 
-def is_comment(line: str) -> bool:
-    """A row that starts with a spreadsheet's #DIV/0! is none, and must not vanish unseen."""
-    return line.lstrip().startswith("#") and not _SPREADSHEET_ERROR.match(line.lstrip())
+def _header_cells(header: str, separator: Separator) -> list[str]:
+    found = cells.split(header, separator)
+    return found if separator or '"' in header else joined_to_units(found)
 
 
-def _is_data(line: str, fewest: int) -> bool:
-    words = re.findall(r'[^\s,;"]+', line)
-    numbers = sum(bool(_NUMBER.fullmatch(word)) for word in words)
-    return (
-        not is_comment(line)
-        and numbers >= fewest
-        and numbers > sum(w.lower() != "nan" for w in words) / 2
-    )
+def _is_header_with(key: Heading, line: str, separator: Separator) -> bool:
+    if len(line) > _LONGEST_HEADER or key.name not in line.lower():
+        return False
+    headings = [Heading.of(text) for text in _header_cells(line.lstrip("#%/ "), separator)]
+    is_sentence = separator is None and not any(each.unit in UNITS for each in headings)
+    return len(headings) > 1 and any(each.answers(key) for each in headings) and not is_sentence
 
 
-def _separator(line: str) -> str | None:
-    """None stands for any run of blanks."""
-    if ";" in line:
-        return ";"
-    if "\t" in line and not re.search(r"\d +[-\d]", line):
-        return "\t"
-    return None if re.search(r'[\d"]\s+["−\d-]', line) or "," not in line else ","
+def _separator_under(header: str, lines: list[Line]) -> Separator:
+    """The header's own, if the rows have it too. One laboratory's do not."""
+    rows = (line for _, line in lines if re.search(r"\d", line) and not cells.is_comment(line))
+    row = next(rows, "")
+    for separator in filter(None, cells.SEPARATORS):
+        if min(header.count(separator), row.count(separator)) > 1:
+            return separator
+    return cells.separator_of(row)

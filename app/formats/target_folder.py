@@ -26,11 +26,11 @@ from ..model.targets import (
 from ..model.threads import in_order
 from .camera_table import LensTable, described
 from .design_entry import design_entry, design_named
-from .files import inside
 from .frame_files import pictures_in, read_picture
 from .manifest import MANIFEST_NAME, MANIFEST_VERSION
 from .marker_folder import DISTANCES_NAME, is_marker_folder, marker_tables
 from .photos import check_size
+from .scan_paths import all_inside, inside
 from .sofast_folder import read_opencsp_camera
 from .toml_file import Coordinate, Length, write_toml
 
@@ -149,7 +149,7 @@ def _of_manifest(path: Path, options: Options) -> tuple[TargetScan, list[Path]]:
     if isinstance(given.photos, str):
         paths = pictures_in(inside(folder, given.photos, path))
     else:
-        paths = list(dict.fromkeys(inside(folder, name, path) for name in given.photos))
+        paths = list(dict.fromkeys(all_inside(folder, given.photos, path)))
 
     def named(target: _Name) -> str:
         if not (match := re.fullmatch(r"0*(\d+)(\.[0-3])?", str(target))):

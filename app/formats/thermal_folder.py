@@ -8,7 +8,7 @@ import msgspec
 import numpy as np
 
 from ..model.arrays import Floats
-from ..model.errors import InputError, printable
+from ..model.errors import InputError, UnreadableFrameError, printable
 from ..model.thermal import (
     KELVIN,
     THERMAL,
@@ -20,8 +20,10 @@ from ..model.thermal import (
     background_c,
 )
 from .design_entry import design_entry, module_named
-from .files import inside, reading
+from .files import reading
+from .frame_files import decoded_picture
 from .manifest import MANIFEST_NAME, MANIFEST_VERSION
+from .scan_paths import all_inside
 from .table import Table
 from .toml_file import Coordinate, checked, read_toml, write_toml
 
@@ -108,7 +110,7 @@ def read_thermal_folder(folder: Path) -> tuple[ThermalScan, list[Path]]:
     if len(set(names)) < len(names):
         raise InputError(path, "lists a receiver twice", "Give each its own name")
     names = names or receiver_names(float(np.ptp(module.y_mm)))
-    paths = [inside(folder, frame.image, path) for frame in given.frames]
+    paths = all_inside(folder, [frame.image for frame in given.frames], path)
     for frame in given.frames:
         if abs((frame.y_mm or 0) - np.mean(module.y_mm)) > np.ptp(module.y_mm) / 2 + _PAST_END_MM:
             cause = f"puts {frame.image} at y = {frame.y_mm:g} mm, beyond the module's end"
@@ -194,7 +196,9 @@ def _temperatures_c(path: Path, camera: _Camera, air_c: float) -> Floats:
     if is_picture:
         values = _picture(path, camera)
     else:
-        values = Table(path, _SMALLEST_PX // 2, _EXPORT, label=_FRAME_LABEL).rows()
+        values = Table.of_numbers(
+            path, fewest=_SMALLEST_PX // 2, remedy=_EXPORT, label=_FRAME_LABEL
+        ).rows()
     values = values[:, np.isfinite(values).any(axis=0)]
     if min(values.shape) < _SMALLEST_PX:
         raise InputError(
@@ -217,11 +221,9 @@ def _temperatures_c(path: Path, camera: _Camera, air_c: float) -> Floats:
 
 def _picture(path: Path, camera: _Camera) -> Floats:
     try:
-        picture: Any = cv2.imdecode(np.fromfile(path, np.uint8), cv2.IMREAD_UNCHANGED)
-    except cv2.error:
-        picture = None
-    if picture is None:
-        raise InputError(path, "is cut off, or no frame", _EXPORT)
+        picture = decoded_picture(path, cv2.IMREAD_UNCHANGED)
+    except UnreadableFrameError:
+        raise InputError(path, "is cut off, or no frame", _EXPORT) from None
     if picture.ndim > 2 or picture.dtype.itemsize == 1:
         kind = "a colour picture" if picture.ndim > 2 else "an 8-bit picture"
         raise InputError(path, f"is {kind}, not a radiometric frame", _EXPORT)

@@ -8,7 +8,7 @@ import numpy as np
 from ..model.station import Exhibit
 from ..model.thermal import STATES, SeenReceiver, ThermalSurvey
 from ..optics.heat_balance import CONVECTION_UNCERTAINTY, GAS_SHARES, glass_temperature_c
-from .named_table import csv_text
+from .csv_text import csv_text
 from .sheet import Listing, Sheet
 from .summary import number_text
 

@@ -9,27 +9,47 @@ from typing import Annotated, Any, TypeVar
 import msgspec
 
 from ..model.errors import InputError
-from .files import check_format_version, read_text
+from .files import check_format_version
+from .text import read_text
 
 _Described = TypeVar("_Described")
 _LIMITS = {"<": "under", "<=": "at most", ">": "over", ">=": "at least"}
+# Of a single number, unless it may part thousands.
+_DECIMAL_COMMA = re.compile(
+    r"(?m)^([ \t]*\w+ *= *[-+]?(?![1-9]\d{0,2},\d{3}\b)\d+),(\d+(?:[eE][-+]?\d+)?[ \t]*(?:#|$))"
+)
 Coordinate = Annotated[float, msgspec.Meta(ge=-1e5, le=1e5)]
 Length = Annotated[float, msgspec.Meta(gt=0, le=1e6)]
 
 
 def read_toml(path: Path, newest_version: int) -> dict[str, Any]:
     """A file without `format_version` is version 1."""
+    text = _DECIMAL_COMMA.sub(r"\1.\2", read_text(path, remedy="Give a TOML file"))
     try:
-        table = tomllib.loads(read_text(path, words_matter=True))
-    except tomllib.TOMLDecodeError as error:
+        table: dict[str, Any] = _in_lower_case(tomllib.loads(text), path)
+    except (ValueError, RecursionError) as error:
         remedy = "Correct that line"
         if any(word in str(error) for word in ("'\\'", "hex value")):
             remedy = "Put a path with backslashes in 'single quotes'"
-        raise InputError(path, f"is not valid TOML: {error}", remedy) from None
+        elif re.search(r"(?m)= *-?\d+,\d+ *(#|$)", text):
+            remedy = "Write numbers with a decimal point, and no thousands separators"
+        raise InputError(path, f"is not valid TOML: {str(error)[:200]}", remedy) from None
     version = table.get("format_version", 1)
     if isinstance(version, int):
         check_format_version(path, version, newest_version)
     return table
+
+
+def _in_lower_case(value: Any, path: Path) -> Any:
+    """The keys, which are never a user's own words."""
+    if isinstance(value, list):
+        return [_in_lower_case(item, path) for item in value]
+    if not isinstance(value, dict):
+        return value
+    keys = [key.lower() for key in value]
+    if len(set(keys)) < len(keys):
+        raise InputError(path, f"has the key {max(keys, key=keys.count)} twice", "Keep one")
+    return dict(zip(keys, (_in_lower_case(each, path) for each in value.values()), strict=True))
 
 
 def checked(

@@ -5,7 +5,7 @@ from pathlib import Path
 
 from ..optics.tracer.trace import Trace
 from . import trace_summary as summary
-from .named_table import csv_text
+from .csv_text import csv_text
 from .templates import render_stamped
 
 TRACE_REPORT_NAME, FLUX_NAME, TRACKING_NAME = "trace.html", "flux.csv", "tracking.csv"

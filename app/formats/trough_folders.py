@@ -22,11 +22,12 @@ from ..model.stripes import (
     StripeScan,
 )
 from .camera_table import LensTable, described
-from .files import inside
+from .csv_text import csv_text
 from .manifest import MANIFEST_NAME, MANIFEST_VERSION
-from .named_table import NamedTable, csv_text
 from .panel_file import find_panel, presets
 from .photos import read_photos
+from .scan_paths import inside
+from .table import Table
 from .toml_file import Length, checked, read_toml, write_toml
 
 _TABLE_NAME = "spots.csv"
@@ -114,7 +115,7 @@ def read_laser_folder(folder: Path, options: Options) -> tuple[LaserScan, list[P
     path = folder / MANIFEST_NAME
     given = checked(read_toml(path, MANIFEST_VERSION), _LaserManifest, path)
     panel = _trough(given, options, path)
-    table = NamedTable(inside(folder, given.table, path), "x_mm")
+    table = Table.named(inside(folder, given.table, path), "x_mm")
     x_mm, y_mm = table.numbers("x_mm"), table.numbers("y_mm")
     offset_mm = table.numbers("offset_mm", may_be_empty=True)
     scan = LaserScan(
@@ -174,7 +175,7 @@ def _write_manifest(
 
 def _trough(given: _Trough, options: Options, path: Path) -> Panel:
     if options.panel or given.panel:
-        panel = options.panel or find_panel(str(given.panel), path.parent)
+        panel = options.panel or find_panel(str(given.panel), path)
     elif size := given.collector:
         parabola = Parabola(size.focal_mm, size.receiver_diameter_mm)
         x_mm, y_mm = ((-side / 2, side / 2) for side in (size.aperture_mm, size.length_mm))

@@ -6,12 +6,11 @@ from dataclasses import replace
 
 from ..model.crew import Crew
 from ..model.errors import InputError, printable
+from .cells import parse_number
 
 
 def typed_number(text: str, subject: str) -> float:
     """With a decimal point or a decimal comma."""
-    from .table import parse_number  # here, as NumPy would slow `--help`
-
     if re.fullmatch(r"[-+−]?[1-9]\d{0,2},\d{3}", word := text.strip()):
         remedy = f"Type {word.replace(',', '')} or {word.replace(',', '.')}"
         raise InputError(subject, f"the comma in {word!r} may part thousands or decimals", remedy)

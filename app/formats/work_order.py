@@ -11,7 +11,7 @@ from ..model.module import Facet
 from ..optics.module_analysis import ModuleAnalysis
 from ..optics.work_order import TURN_STEP, Job, jobs, shim_stack_mm
 from . import module_summary as summary
-from .named_table import csv_text
+from .csv_text import csv_text
 from .summary import angle_text
 from .templates import render, render_stamped
 

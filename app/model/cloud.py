@@ -6,7 +6,6 @@ from .arrays import Floats
 from .targets import Design
 
 CLOUD = "cloud"
-UNITS_MM = {"mm": 1.0, "cm": 10.0, "m": 1000.0, "in": 25.4}
 
 
 @dataclass(frozen=True, eq=False)

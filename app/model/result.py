@@ -10,6 +10,7 @@ from .limits import Limits
 from .panel import Panel
 from .station import Exhibit, Station
 from .surface import Surface
+from .table_hints import TableHints
 
 PANEL_ANGLES_DEG = (0.0, 35.0, 70.0)
 INTEGRATIONS = {"spline": "Spline", "rbf": "Radial basis functions"}
@@ -27,6 +28,7 @@ class Options:
     """A real scan is 1.6 GB, so hashing is skipped when nothing will be stored."""
     integration: str | None = None
     self_calibrate: bool | None = None
+    table: TableHints | None = None
 
     def __post_init__(self) -> None:
         if self.integration not in (None, *INTEGRATIONS):

@@ -9,6 +9,7 @@ from ..model.panel import Panel
 
 _IMPLAUSIBLE_SLOPE_RAD = 15e-3
 """Real panels are within 3 mrad RMS of their design; inner and outer differ by over 40."""
+_IMPLAUSIBLE_HEIGHT_MM = 3.0
 _CLEAR_LEAD = 1.5
 _OUTLINE_SLACK_MM = 60.0
 
@@ -29,19 +30,31 @@ def panel_by_slopes(
     panels: Iterable[Panel], x_mm: Floats, y_mm: Floats, slope_x: Floats
 ) -> Panel | None:
     """The design that holds the points and clearly fits their slopes best, if there is one."""
-    ranked = sorted(
-        (
-            (slope_misfit_rad(panel, x_mm, slope_x), panel)
-            for panel in panels
-            if panel.contains(x_mm, y_mm, _OUTLINE_SLACK_MM).mean() > 0.99
-        ),
-        key=lambda entry: entry[0],
-    )
-    if not ranked or ranked[0][0] > implausible_slope_rad(ranked[0][1]):
-        return None
-    if len(ranked) > 1 and ranked[1][0] < _CLEAR_LEAD * ranked[0][0]:
-        return None
-    return ranked[0][1]
+    holding = _holding(panels, x_mm, y_mm)
+    misfits_rad = [slope_misfit_rad(each, x_mm, slope_x) for each in holding]
+    best = _clear_best(holding, misfits_rad)
+    return best if best and min(misfits_rad) <= implausible_slope_rad(best) else None
+
+
+def panel_by_heights(
+    panels: Iterable[Panel], x_mm: Floats, y_mm: Floats, z_mm: Floats
+) -> Panel | None:
+    """The same by heights, whatever their datum."""
+    holding = _holding(panels, x_mm, y_mm)
+    misfits_mm = [
+        float(np.nan_to_num(z_mm - each.profile(x_mm)[0], nan=1e6).std()) for each in holding
+    ]
+    best = _clear_best(holding, misfits_mm)
+    return best if best and min(misfits_mm) <= _IMPLAUSIBLE_HEIGHT_MM else None
+
+
+def _holding(panels: Iterable[Panel], x_mm: Floats, y_mm: Floats) -> list[Panel]:
+    return [each for each in panels if each.contains(x_mm, y_mm, _OUTLINE_SLACK_MM).mean() > 0.99]
+
+
+def _clear_best(panels: list[Panel], misfits: list[float]) -> Panel | None:
+    least, second = sorted([*misfits, np.inf, np.inf])[:2]
+    return panels[misfits.index(least)] if panels and second >= _CLEAR_LEAD * least else None
 
 
 def panel_by_outline(panels: Iterable[Panel], x_mm: Floats, y_mm: Floats) -> Panel | None:

@@ -35,14 +35,14 @@ class ScatteredHeights:
         self._shape = (len(axes_mm[0]), len(axes_mm[1]))
         self._x_mm, self._y_mm = (places_mm - (axes_mm[0][0], axes_mm[1][0])).T
         nearest = [np.round(each / CELL_MM).astype(int) for each in (self._x_mm, self._y_mm)]
-        self._cell: Ints = np.ravel_multi_index(nearest, self._shape, mode="clip")
+        self.cell: Ints = np.ravel_multi_index(nearest, self._shape, mode="clip")
         self._values_mm = values_mm
         self.keep(np.ones(len(values_mm), bool) if chosen is None else chosen)
 
     def keep(self, chosen: Bools) -> None:
         """Let only these points count from now on."""
         x, y, z, cell = (
-            each[chosen] for each in (self._x_mm, self._y_mm, self._values_mm, self._cell)
+            each[chosen] for each in (self._x_mm, self._y_mm, self._values_mm, self.cell)
         )
         terms = (np.ones_like(x), x, y, z, x * x, x * y, y * y, x * z, y * z)
         self._sums = [
@@ -51,7 +51,7 @@ class ScatteredHeights:
 
     def counts(self, chosen: Bools) -> Ints:
         """Indexed [x, y]."""
-        return np.bincount(self._cell[chosen], None, np.prod(self._shape)).reshape(self._shape)
+        return np.bincount(self.cell[chosen], None, np.prod(self._shape)).reshape(self._shape)
 
     def planes(self, sigma_mm: float) -> Planes:
         """Points count by a Gaussian of this σ about the cell."""
@@ -79,7 +79,7 @@ class ScatteredHeights:
 
     def off_mm(self, planes: Planes) -> Floats:
         """Of every point, from its cell's plane."""
-        i, j = np.divmod(self._cell, self._shape[1])
-        slope_x, slope_y = planes.slopes[:, self._cell]
+        i, j = np.divmod(self.cell, self._shape[1])
+        slope_x, slope_y = planes.slopes[:, self.cell]
         rise_mm = slope_x * (self._x_mm - CELL_MM * i) + slope_y * (self._y_mm - CELL_MM * j)
-        return np.asarray(self._values_mm - planes.value_mm[self._cell] - rise_mm)
+        return np.asarray(self._values_mm - planes.value_mm[self.cell] - rise_mm)

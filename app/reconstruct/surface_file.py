@@ -8,26 +8,39 @@ import numpy as np
 from ..formats.files import describe_inputs
 from ..formats.manifest import is_simulated
 from ..formats.panel_file import presets
+from ..formats.surface_columns import ROUND_ROBIN_ORDER
 from ..formats.surface_table import SurfaceTable, read_surface_table
 from ..model.arrays import Floats
-from ..model.errors import InputError, printable
+from ..model.errors import InputError, listed, printable
 from ..model.panel import Panel
 from ..model.progress import Progress
 from ..model.result import Options, Result
 from ..model.surface import Surface
+from ..model.table_hints import NO_HINTS
 from ..optics.maps import PanelMaps
-from ..optics.recognition import panel_by_outline, panel_by_slopes
+from ..optics.recognition import panel_by_heights, panel_by_outline, panel_by_slopes
 from . import table_checks as checks
+from .differentiation import with_slopes
 from .holes import with_holes
 
 METHOD = "surface-file"
 _FARTHEST_OUTSIDE_MM = 300.0
-_NAME_THE_PANEL = "Name the panel with --panel: a preset ({}) or a panel's TOML file"
+_SLOPE_SOURCES = {
+    "slope_x": "the absolute column",
+    "dev_slope_x": "the ideal plus the deviation",
+    "z": "the heights",
+    "dev_z": "the heights",
+}
+_SAY_WHICH = "Say which they are, with --units rad or --units tan"
+_NAME_THE_PANEL = (
+    "Name the panel with --panel: a preset ({}) or a panel's TOML file. If the file's columns or "
+    "units are not the usual ones, give --columns or --units"
+)
 
 
 def measure(path: Path, options: Options, progress: Progress) -> Result:
     progress("Reading the table", 0.0)
-    table = read_surface_table(path)
+    table = read_surface_table(path, hints := options.table or NO_HINTS)
     panel = options.panel or _recognise(table, path)
     _check_outline(table, panel, path)
     if panel.parabola is None and "z" in table.columns:
@@ -36,11 +49,19 @@ def measure(path: Path, options: Options, progress: Progress) -> Result:
 
     progress("Checking the surface", 0.6)
     checks.check_points(surface, panel, path)
+    doubt = None if hints.slope_unit else _slope_unit_in_doubt(table, panel)
+    if doubt and not table.has_header:
+        raise InputError(path, f"has no header, and its {doubt}", _SAY_WHICH)
     maps = PanelMaps(surface, panel)
     warnings = [] if table.ends_with_newline else checks.unfinished_last_line(maps, path)
-    warnings += _own_deviations_differ(table, surface, panel) + checks.slopes_oppose_heights(maps)
-    if table.incomplete_rows:
-        warnings.append(f"{table.incomplete_rows} rows with empty cells were left out.")
+    differing = _own_deviations_differ(table, surface, panel)
+    if doubt:
+        differing[0] += f" Its {doubt}. {_SAY_WHICH}."
+    warnings += differing + checks.slopes_oppose_heights(maps)
+    warnings += _how_unsure(table)
+    if surface.slope_x is None:
+        surface, warning = with_slopes(surface, panel)
+        warnings.append(warning)
     result = Result(
         name=printable(path.name),
         method=METHOD,
@@ -65,6 +86,8 @@ def _recognise(table: SurfaceTable, path: Path) -> Panel:
     x_mm, y_mm, slope_x = table.columns["x"], table.columns["y"], table.tangents("slope_x")
     if slope_x is not None:
         panel = panel_by_slopes(presets().values(), x_mm, y_mm, slope_x)
+    elif "z" in table.columns:
+        panel = panel_by_heights(presets().values(), x_mm, y_mm, table.columns["z"])
     else:
         panel = panel_by_outline(presets().values(), x_mm, y_mm)
         # An inner panel whose end is missing has an outer panel's outline.
@@ -72,7 +95,8 @@ def _recognise(table: SurfaceTable, path: Path) -> Panel:
         if panel and said and not any(word in panel.name for word in said):
             panel = None
     if panel is None:
-        evidence = "outline does" if slope_x is None else "shape and outline do"
+        has_shape = table.columns.keys() & {"z", "slope_x"}
+        evidence = "shape and outline do" if has_shape else "outline does"
         raise InputError(
             path,
             f"its {evidence} not single out a known panel, so it may be cut off or of another type",
@@ -89,7 +113,7 @@ def _check_outline(table: SurfaceTable, panel: Panel, path: Path) -> None:
         raise InputError(
             path,
             f"the point at x = {x_mm[stray]:g}, y = {y_mm[stray]:g} mm is far outside {panel.name}",
-            "Give positions in the panel frame, or name the right panel with --panel",
+            "Give positions in the panel frame, their unit with --units, or the panel with --panel",
         )
 
 
@@ -97,14 +121,16 @@ def _surface(table: SurfaceTable, panel: Panel) -> Surface:
     columns = table.columns
     ideal_z_mm, ideal_slope = panel.profile(columns["x"])
     slope_x, slope_y = table.tangents("slope_x"), table.tangents("slope_y")
-    if slope_x is None:
+    if slope_x is None and "dev_slope_x" in columns:
         slope_x = _slope_by_deviation(table, "dev_slope_x", ideal_slope)
     if slope_y is None:
         slope_y = table.tangents("dev_slope_y")
+    if slope_x is None:  # both then come from the heights
+        slope_y = None
     z_mm = columns.get("z")
     if z_mm is None and "dev_z" in columns:
         z_mm = ideal_z_mm + columns["dev_z"]
-    measured = columns.get("measured", np.ones_like(slope_x)) != 0
+    measured = columns.get("measured", np.ones_like(ideal_slope)) != 0
     return Surface(columns["x"], columns["y"], z_mm, slope_x, slope_y, measured)
 
 
@@ -124,13 +150,42 @@ def _own_deviations_differ(table: SurfaceTable, surface: Surface, panel: Panel) 
     return warnings
 
 
+def _slope_unit_in_doubt(table: SurfaceTable, panel: Panel) -> str | None:
+    """Radians taken for tangents are up to 4 mrad off, and look like a mirror's own error."""
+    if not {"slope_x", "dev_slope_x"} <= table.columns.keys():
+        return None
+    ideal, misfits_rad = panel.profile(table.columns["x"])[1], []
+    for read in (table, replace(table, angles=table.angles ^ {"slope_x", "dev_slope_x"})):
+        ours, theirs = read.tangents("slope_x"), _slope_by_deviation(read, "dev_slope_x", ideal)
+        assert ours is not None
+        misfits_rad.append(checks.misfit_rad(ours, theirs))
+    return checks.slope_unit_in_doubt(misfits_rad[0], misfits_rad[1], "slope_x" in table.angles)
+
+
+def _how_unsure(table: SurfaceTable) -> list[str]:
+    warnings = []
+    if table.incomplete_rows:
+        warnings.append(f"{table.incomplete_rows} rows with empty cells were left out.")
+    if table.passed_over:
+        names = listed([printable(name[:30]) for name in table.passed_over])
+        warnings.append(f"These columns were passed over: {names}. --columns can name them.")
+    if not table.has_header and len(table.names) < len(ROUND_ROBIN_ORDER):
+        warnings.append(
+            f"The file has no header, and was read as {', '.join(table.names)}, with any slopes "
+            "as tangents. If that is wrong, give --columns or --units."
+        )
+    return warnings
+
+
 def _how_read(table: SurfaceTable, named: bool) -> tuple[tuple[str, str], ...]:
-    absolute = "slope_x" in table.columns
-    in_radians = ("slope_x" if absolute else "dev_slope_x") in table.angles
-    recognised = "recognised by its " + ("slopes and outline" if absolute else "outline")
-    return (
+    source = next(name for name in _SLOPE_SOURCES if name in table.columns)
+    has_shape = table.columns.keys() & {"z", "slope_x"}
+    recognised = "recognised by its " + ("shape and outline" if has_shape else "outline")
+    how = [
         ("Panel type", "named by the user" if named else recognised),
-        ("Columns", "from the header" if table.has_header else "in the round robin's order"),
-        ("Slopes given as", "angles" if in_radians else "tangents"),
-        ("x slope from", "the absolute column" if absolute else "the ideal plus the deviation"),
-    )
+        ("Columns", "as named" if table.has_header else "in the round robin's order"),
+        ("x slope from", _SLOPE_SOURCES[source]),
+    ]
+    if "slope" in source:
+        how.append(("Slopes given as", "angles" if source in table.angles else "tangents"))
+    return tuple(how)

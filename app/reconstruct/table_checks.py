@@ -13,6 +13,7 @@ from ..optics.deviation import deviation
 from ..optics.maps import PanelMaps
 
 _OWN_DEVIATION_LIMIT_RAD = 0.5e-3
+_CLEARLY_BETTER = 1.5
 _FARTHEST_HEIGHT_MM = 300.0
 _SURELY_CUT_SHARE = 0.9
 _SURELY_WHOLE_SHARE = 0.99
@@ -37,7 +38,8 @@ def check_points(surface: Surface, panel: Panel, path: Path) -> None:
             path,
             f"the point at x = {surface.x_mm[worst]:g}, y = {surface.y_mm[worst]:g} mm is "
             f"{abs(height_mm[worst]):.0f} mm off the design's height",
-            "Give z in mm in the panel frame, and leave a cell empty where there is no value",
+            "Give z in the panel frame, and leave a cell empty where there is no value. For "
+            "another unit, name it with --columns, as in 'x,y,z um'",
         )
 
 
@@ -53,18 +55,33 @@ def unfinished_last_line(maps: PanelMaps, path: Path) -> list[str]:
     return []
 
 
-def own_deviation_differs(axis: str, ours: Floats, theirs: Floats, has_header: bool) -> list[str]:
+def misfit_rad(ours: Floats, theirs: Floats) -> float:
     """`ours` and `theirs` are slopes: the absolute column, and the ideal plus the deviation."""
     difference_rad = (np.arctan(ours) - np.arctan(theirs))[np.isfinite(theirs)]
-    if not len(difference_rad) or rms(difference_rad) <= _OWN_DEVIATION_LIMIT_RAD:
+    return rms(difference_rad) if len(difference_rad) else 0.0
+
+
+def slope_unit_in_doubt(as_read_rad: float, other_rad: float, as_angles: bool) -> str | None:
+    """By `misfit_rad` as the slopes were read, and with angles and tangents exchanged."""
+    if as_read_rad <= max(_OWN_DEVIATION_LIMIT_RAD, _CLEARLY_BETTER * other_rad):
+        return None
+    read, other = ("radians", "tangents") if as_angles else ("tangents", "radians")
+    return (
+        f"x slopes agree with its own deviations as {other} ({other_rad * 1e3:.2f} mrad RMS), "
+        f"and not as the {read} that they are taken for ({as_read_rad * 1e3:.2f})"
+    )
+
+
+def own_deviation_differs(axis: str, ours: Floats, theirs: Floats, has_header: bool) -> list[str]:
+    if (off_rad := misfit_rad(ours, theirs)) <= _OWN_DEVIATION_LIMIT_RAD:
         return []
     advice = (
         "ask the laboratory which ideal shape it subtracted"
         if has_header
-        else "with no header they are read as tangents, so add one if they are radians"
+        else "with no header they are read as tangents, so give --units rad if they are not"
     )
     return [
-        f"The file's own {axis} slope deviation differs by {rms(difference_rad) * 1e3:.2f} mrad "
+        f"The file's own {axis} slope deviation differs by {off_rad * 1e3:.2f} mrad "
         f"RMS from its absolute slope minus the ideal. The figures use the absolute columns; "
         f"{advice}."
     ]

@@ -7,8 +7,8 @@ from pathlib import Path
 
 import numpy as np
 
+from ..formats.csv_text import csv_text
 from ..formats.files import check_new_folder, written_whole
-from ..formats.named_table import csv_text
 from ..formats.target_folder import write_target_folder
 from ..model.arrays import Floats, Image, normal_from_slopes, unit
 from ..model.camera import Lens

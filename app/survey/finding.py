@@ -25,9 +25,9 @@ _STRAYS = (
     *("#recycle", "#snapshot", "@eadir", "lost+found"),
 )
 _NEVER_INPUTS = (*LAYOUT_NAMES, MANIFEST_NAME, "errmatrix.dat")
-_TEXT_SUFFIXES = (".csv", ".tsv", ".txt")
+_TABLE_SUFFIXES = (".csv", ".tsv", ".txt", ".xlsx")
 _MAYBE_MEANT = (
-    *(".h5", ".hdf5", ".xlsx", ".zip", ".tar", ".tgz", ".gz", ".7z", ".rar"),
+    *(".h5", ".hdf5", ".xls", ".zip", ".tar", ".tgz", ".gz", ".7z", ".rar"),
     *(".mp4", ".mov", ".avi", ".mkv"),
 )
 
@@ -128,7 +128,7 @@ def _take_files(files: list[Path], found: Found) -> None:
             continue
         elif suffix in (".dat", *CLOUD_SUFFIXES, *OTHER_CLOUD_SUFFIXES):
             found.inputs.append(file)
-        elif suffix in _TEXT_SUFFIXES:
+        elif suffix in _TABLE_SUFFIXES:
             (found.ignored if _is_other(file) else found.inputs).append(file)
         elif suffix in _MAYBE_MEANT:
             found.ignored.append(file)

@@ -15,11 +15,19 @@ from ..inspection import can_inspect, inspect_path
 from ..model.progress import Progress
 from ..model.result import INTEGRATIONS, Options
 from ..model.site import Inspected
+from ..model.table_hints import TableHints
 from .path_list import build_list, entries, folder_text, typed_path
 from .widgets import FIELD, checkbox, dialog
 from .workspace import Workspace
 
-_SUFFIXES = (".dat", ".csv", ".tsv", ".txt", ".h5", ".sqlite", *CLOUD_SUFFIXES)
+_SUFFIXES = (".dat", ".csv", ".tsv", ".txt", ".xlsx", ".h5", ".sqlite", *CLOUD_SUFFIXES)
+
+_TABLE_FIELDS = {
+    "open_columns": ("Columns", "x, y, z, slope x, -"),
+    "open_units": ("Units", "m, mrad"),
+    "open_decimal": ("Decimal", "point or comma"),
+    "open_sheet": ("Sheet", "its name"),
+}
 
 
 class OpenDialog:
@@ -36,6 +44,7 @@ class OpenDialog:
                 "open_z_value": "",
                 "open_integration": None,
                 "open_self_calibrate": False,
+                **dict.fromkeys(_TABLE_FIELDS, ""),
             }
         )
         self._state.change("open_dialog", "open_path")(self._list)
@@ -83,6 +92,13 @@ class OpenDialog:
                     "Self-calibrate on a survey's photos",
                     style="grid-column: span 2",
                 )
+            with html.Details(classes="ts-more"):
+                html.Summary("If a table is unclear")
+                with html.Div(classes="ts-fields"):
+                    for key, (label, example) in _TABLE_FIELDS.items():
+                        vuetify.VTextField(
+                            v_model=(key,), label=label, placeholder=example, **optional
+                        )
 
     def _list(self, open_dialog: bool, open_path: str, **_: Any) -> None:
         if open_dialog:
@@ -100,6 +116,7 @@ class OpenDialog:
         path, panel = typed_path(state.open_path), state.open_panel
         integration, self_calibrate = state.open_integration, state.open_self_calibrate
         settings, z_value = state.open_settings.strip(), state.open_z_value.strip()
+        about_table = [state[key].strip() for key in _TABLE_FIELDS]
 
         def work(progress: Progress) -> Inspected:
             options = Options(
@@ -108,6 +125,7 @@ class OpenDialog:
                 z_value_mm=typed_number(z_value, "zValue") if z_value else None,
                 integration=integration,
                 self_calibrate=self_calibrate or None,
+                table=TableHints.typed(*about_table),
             )
             return inspect_path(path, options, progress)
 

@@ -4,7 +4,7 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
-from ..formats.named_table import csv_text
+from ..formats.csv_text import csv_text
 from ..formats.receiver_table import check_spacing
 from ..formats.typed import typed_number
 from ..model.errors import InputError

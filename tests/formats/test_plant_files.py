@@ -113,7 +113,7 @@ def test_a_layout_from_a_spreadsheet(tmp_path):
         (BLOCK.replace("= 2", "= 10000").replace("= 3", "= 99"), "a.toml", "over 200,000"),
         ("format_version = 2\n" + BLOCK, "a.toml", "Update Troughscope"),
         ("module,x_m,y_m\nM1,0,0\nm01,0,12\n", "a.csv", "shares its name"),
-        ("module,x_mm,y_mm\nM1,0,0\n", "a.csv", "no column x_m"),
+        ("module,x,y\nM1,0,0\n", "a.csv", "'x' has no unit"),
         (
             "module,x_m,y_m\n" + "".join(f"{n},0,{12000 * n}\n" for n in range(5)),
             "a.csv",

@@ -1,8 +1,8 @@
 import numpy as np
 import pytest
 
+from tests.support.samples import workbook
 from troughscope.formats.marker_folder import marker_tables
-from troughscope.formats.named_table import NamedTable
 from troughscope.formats.table import Table
 from troughscope.model.errors import InputError
 
@@ -15,24 +15,58 @@ def written(folder, text, name="table.csv"):
 def test_a_spreadsheets_error_is_no_comment(tmp_path):
     path = written(tmp_path, "y_mm,a,b\n#DIV/0!,2,3\n# A remark\n4,5,6\n")
     with pytest.raises(InputError, match="line 2 has '#DIV/0!'"):
-        NamedTable(path, "y_mm").numbers("y_mm")
-    with pytest.raises(InputError, match="line 3 has '#N/A'"):
-        Table(written(tmp_path, "1,2,3\n# A remark\n#N/A,5,6\n7,8,9\n")).rows()
+        Table.named(path, "y_mm").numbers("y_mm")
+    with pytest.raises(InputError, match="line 3 has '#REF!'"):
+        Table.of_numbers(written(tmp_path, "1,2,3\n# A remark\n#REF!,5,6\n7,8,9\n")).rows()
 
 
 def test_a_loggers_units_and_missing_values(tmp_path):
-    table = NamedTable(written(tmp_path, "y_mm,cell_1\n[mm],mV\n1,NAN\n2,7\n"), "y_mm")
+    table = Table.named(written(tmp_path, "y_mm,cell_1\n[mm],mV\n1,NAN\n2,7\n"), "y_mm")
     assert table.numbers("y_mm").tolist() == [1, 2]
     np.testing.assert_array_equal(table.numbers("cell_1", may_be_empty=True), [np.nan, 7])
-    with pytest.raises(InputError, match="'m' for y_mm"):
-        NamedTable(written(tmp_path, "y_mm,cell_1\nm,mV\n1,5\n"), "y_mm").numbers("y_mm")
+    with pytest.raises(InputError, match="has the unit m under it"):
+        Table.named(written(tmp_path, "y_mm,cell_1\nm,mV\n1,5\n"), "y_mm").numbers("y_mm")
 
 
-def test_marker_tables_keep_their_order(tmp_path):
-    written(tmp_path, "Marker ID,x,y,z,\n41,1,nan,2,\n", "alignment_points.csv")
+@pytest.mark.parametrize(
+    "content",
+    [
+        "image,x_mm,rx_rad\na 1.png,1250.5,0.002\nb.png,-20,0\n",
+        "List of image files\n\nRX (mrad);Image;X [m]\n2;a 1.png;1,2505\n0;b.png;-0,02\n",
+        '# image x_cm rx_rad\n"a 1.png" 125.05 2e-3\nb.png −2 0\n'.replace("x_cm", "x (cm)"),
+        'image,x,rx\n,mm,rad\na 1.png,"1,250.5",0.002\n,,\nb.png,-20,0',
+        workbook(
+            Notes=[["The image list is on the next sheet"]],
+            Frames=[["Image", "x (mm)", "rx (rad)"], ["a 1.png", 1250.5, 0.002], ["b.png", -20, 0]],
+        ),
+    ],
+    ids=range(5),
+)
+def test_named_columns_are_found_in_any_order_and_unit(tmp_path, content):
+    (tmp_path / "t").write_bytes(content if isinstance(content, bytes) else content.encode())
+    table = Table.named(tmp_path / "t", "image")
+    assert table.texts("image") == ["a 1.png", "b.png"]
+    assert table.numbers("x_mm") == pytest.approx([1250.5, -20])
+    assert table.numbers("rx_rad") == pytest.approx([0.002, 0])
+
+
+def test_a_length_without_a_unit_is_refused_and_not_overlooked(tmp_path):
+    table = Table.named(written(tmp_path, "support,dx\nA,0.004\n"), "support")
+    assert table.has("dx_mm")
+    with pytest.raises(InputError, match=r"'dx' has no unit.*Call it dx_mm"):
+        table.numbers("dx_mm")
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        "Marker ID,x,y,z,\n41,1,nan,2,\n",
+        "z (mm);Y (mm);x (cm);Marker ID\n2000;;100;41\n",
+        "41 1 nan 2\n",
+    ],
+)
+def test_marker_tables_follow_their_header(tmp_path, text):
+    written(tmp_path, text, "alignment_points.csv")
     (datum,) = marker_tables(tmp_path)[1]
+    assert datum.target == "41.0"
     np.testing.assert_array_equal(datum.position_mm, [1000, np.nan, 2000])
-    for header in ("x,y,z,Marker ID", "Marker ID,y,x,z"):
-        written(tmp_path, f"{header}\n0,1,2,41\n", "alignment_points.csv")
-        with pytest.raises(InputError, match="in this order"):
-            marker_tables(tmp_path)

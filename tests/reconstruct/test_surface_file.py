@@ -11,6 +11,7 @@ from troughscope.formats.summary_json import summary_json
 from troughscope.inspection import inspect_path
 from troughscope.model.errors import InputError
 from troughscope.model.result import Options
+from troughscope.model.table_hints import TableHints
 from troughscope.optics.figures import figures
 from troughscope.optics.maps import PanelMaps
 
@@ -68,9 +69,59 @@ def test_the_wrong_design_is_pointed_out(shared, tmp_path):
     )
 
 
-def test_radians_without_their_header_are_pointed_out(shared, tmp_path):
+def test_radians_without_their_header_are_refused_until_they_are_named(shared, tmp_path):
     headless = lines_of(shared, "DLR_inner#60.dat")[1:]
-    assert "own x slope deviation differs" in inspected(tmp_path, headless).warnings[0]
+    with pytest.raises(InputError, match=r"as radians .*--units rad"):
+        inspected(tmp_path, headless)
+    result = inspected(tmp_path, headless, table=TableHints(slope_unit="rad"))
+    assert figures_of(result)["slope_x_mrad"]["rms"] == pytest.approx(2.656, abs=0.001)
+
+
+def figures_of(result):
+    return summary_json(result, figures(result, PanelMaps(result.surface, result.panel)), None)
+
+
+def rows_of_dlr(shared):
+    """With slopes as tangents."""
+    rows = np.loadtxt(shared / "round-robin/DLR_inner#60.dat", skiprows=1)
+    rows[:, 3:5] = np.tan(rows[:, 3:5])
+    return rows
+
+
+def of_columns(shared, header, columns, noise_mm=0.0):
+    rows = rows_of_dlr(shared)
+    rows[:, 2] += np.random.default_rng(0).normal(0, noise_mm, len(rows))
+    return [header, *(" ".join(map(str, row)) + "\n" for row in rows[:, columns].tolist())]
+
+
+@pytest.mark.parametrize("header", ["x y slope_x slope_y\n", ""])
+def test_positions_and_slopes_are_enough(shared, tmp_path, header):
+    found = figures_of(inspected(tmp_path, of_columns(shared, header, [0, 1, 3, 4])))
+    assert found["height_mm"] is None
+    assert found["slope_x_mrad"]["rms"] == pytest.approx(2.656, abs=0.001)
+    assert bool(found["warnings"]) == (not header)
+
+
+@pytest.mark.parametrize("noise_mm", [0.0, 0.03])
+def test_positions_and_heights_are_enough(shared, tmp_path, noise_mm):
+    """Against the slopes that DLR measured, and made those heights of."""
+    result = inspected(tmp_path, of_columns(shared, "x y z\n", [0, 1, 2], noise_mm))
+    found, true = figures_of(result), rows_of_dlr(shared)
+    assert (found["panel"], len(found["warnings"])) == ("ls3-inner", 1)
+    assert found["height_mm"]["rms"] == pytest.approx(0.520, abs=0.002)
+    assert found["slope_x_mrad"]["rms"] == pytest.approx(2.656, rel=0.02 + 3 * noise_mm)
+    assert found["intercept"]["70"] == pytest.approx(0.9615, abs=0.002 + noise_mm / 3)
+    for ours, theirs in (
+        (result.surface.slope_x, true[:, 3]),
+        (result.surface.slope_y, true[:, 4]),
+    ):
+        assert np.sqrt(np.mean((ours - theirs) ** 2)) < 0.2e-3 + noise_mm / 75
+
+
+def test_rough_heights_give_no_slopes(shared, tmp_path):
+    found = figures_of(inspected(tmp_path, of_columns(shared, "x y z\n", [0, 1, 2], 0.5)))
+    assert (found["slope_x_mrad"], found["intercept"]) == (None, None)
+    assert "too noisy" in found["warnings"][0]
 
 
 def test_heights_from_another_datum_are_pointed_out(shared, tmp_path):

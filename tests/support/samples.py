@@ -1,5 +1,6 @@
 """Shapes, scans and files that several tests use."""
 
+import io
 import json
 import re
 import subprocess
@@ -82,6 +83,19 @@ def soltrace_table(shared):
         for sigma, *intercepts in rows
         for angle_deg, intercept in zip((0, 35, 60), intercepts, strict=True)
     }
+
+
+def workbook(**sheets):
+    """The bytes of an .xlsx file with these rows on each sheet."""
+    from openpyxl import Workbook
+
+    book, content = Workbook(write_only=True), io.BytesIO()
+    for name, rows in sheets.items():
+        sheet = book.create_sheet(name)
+        for row in rows:
+            sheet.append(row)
+    book.save(content)
+    return content.getvalue()
 
 
 def troughscope(*arguments, cwd=None):

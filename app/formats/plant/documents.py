@@ -15,8 +15,8 @@ from ...optics.plant.changes import changes
 from ...optics.plant.control_chart import batches, charts
 from ...optics.plant.repairs import RepairList, Round
 from ..colours import scale_gradient
-from ..files import inside
 from ..result_file import read_result
+from ..scan_paths import inside
 from ..sheet import Listing
 from ..summary import short_text
 from ..templates import render, render_stamped

@@ -11,10 +11,10 @@ import numpy as np
 from ...model.errors import InputError, printable
 from ...model.plant import Layout, Place, Stand
 from ...optics.plant.arrangement import loop_stands
-from ..named_table import NamedTable
+from ..table import Table
 from ..toml_file import checked, read_toml
 
-LAYOUT_NAMES = ("layout.toml", "layout.csv")
+LAYOUT_NAMES = ("layout.toml", "layout.csv", "layout.xlsx")
 LAYOUT_VERSION = 1
 _MOST_MODULES = 200_000
 _SPACING_M = (0.2, 200.0)
@@ -85,9 +85,7 @@ def _names(given: int | list[str | int], pattern: str, before: int = 0) -> list[
 
 
 def _of_lines(path: Path) -> Layout:
-    table = NamedTable(path, "module")
-    if table.has("azimuth"):
-        raise InputError(path, "its column azimuth has no unit", "Call it azimuth_deg")
+    table = Table.named(path, "module")
     count = len(table.texts("module"))
     _check_count(count, path)
     loops, collectors, modules, folders = (

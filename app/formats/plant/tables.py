@@ -11,7 +11,7 @@ from ...optics.plant.energy import Year
 from ...optics.plant.field import Field
 from ...optics.plant.repairs import RepairList, Round
 from ...optics.plant.sun_year import sun_shares
-from ..named_table import csv_text
+from ..csv_text import csv_text
 from ..summary_json import keyed_by_angle
 
 Record = dict[str, Any]

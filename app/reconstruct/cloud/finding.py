@@ -8,10 +8,11 @@ import numpy as np
 
 from ...formats.cloud_file import open3d
 from ...model.arrays import Floats, rms
-from ...model.cloud import UNITS_MM, CloudScan
+from ...model.cloud import CloudScan
 from ...model.errors import InputError
 from ...model.panel import Panel
 from ...model.rigid import Rigid, rotation_about
+from ...model.table_hints import MM_PER_UNIT
 from .registration import off_design_mm, onto_surface
 
 _SAMPLE, _DENSE_SAMPLE, _FEW = 30_000, 300_000, 2500
@@ -22,7 +23,7 @@ _CLEAR_LEAD = 1.25
 _MOST_MISFIT = 0.004
 """Of the design's width."""
 _BINS = 8
-_REMEDY = "Crop it to the mirror, and check the design and the unit, which a scan.toml can state"
+_REMEDY = "Crop it to the mirror, and check the design (--panel) and the unit (--units)"
 
 
 @dataclass(frozen=True, eq=False)
@@ -54,7 +55,7 @@ def _among(scan: CloudScan, bodies: Iterator[Floats], panels: list[Panel]) -> tu
         sizes.append(size)
         for panel, unit in ((panel, unit) for panel in panels for unit in units):
             design_mm = np.ptp([panel.extent_x_mm, panel.extent_y_mm], axis=1)
-            ratios = np.sort(size) * UNITS_MM[unit] / np.sort(design_mm)
+            ratios = np.sort(size) * MM_PER_UNIT[unit] / np.sort(design_mm)
             if (size_misfit := float(np.abs(np.log(ratios)).max())) < slack:
                 findings += _placings(panel, unit, body[:_FEW], cloud_from_box, size_misfit)
     if not findings:
@@ -117,9 +118,9 @@ def _placings(
     panel: Panel, unit: str, body: Floats, cloud_from_box: Rigid, size_misfit: float
 ) -> list[Finding]:
     """Either side up, and each of four ways round."""
-    body_mm, spans_mm = body * UNITS_MM[unit], np.array([panel.extent_x_mm, panel.extent_y_mm])
+    body_mm, spans_mm = body * MM_PER_UNIT[unit], np.array([panel.extent_x_mm, panel.extent_y_mm])
     box_from_cloud = Rigid(
-        cloud_from_box.rotation, cloud_from_box.translation_mm * UNITS_MM[unit]
+        cloud_from_box.rotation, cloud_from_box.translation_mm * MM_PER_UNIT[unit]
     ).inverse()
     mean_z_mm = panel.profile(np.linspace(*panel.extent_x_mm, 50))[0].mean()
     starts = [

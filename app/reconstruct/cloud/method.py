@@ -8,13 +8,14 @@ from ...formats.cloud_file import read_cloud
 from ...formats.files import read_from
 from ...formats.panel_file import presets
 from ...model.arrays import Floats, robust_sd
-from ...model.cloud import CLOUD, UNITS_MM, CloudScan
+from ...model.cloud import CLOUD, CloudScan
 from ...model.errors import InputError
 from ...model.module import Module
 from ...model.panel import Panel, Parabola
 from ...model.progress import Progress
 from ...model.result import Options, Result
 from ...model.rigid import Rigid
+from ...model.table_hints import MM_PER_UNIT
 from ...optics.target_fit import panes_of
 from ..holes import with_holes
 from ..seating import is_deep, is_seated, onto_supports
@@ -44,7 +45,7 @@ def reconstruct(scan: CloudScan, progress: Progress) -> Result:
     points = _each_once(scan.points - middle)
     panels = [_as_panel(scan)] if scan.design else list(presets().values())
     found, is_either_way = find_mirror(scan, points, panels)
-    panel, points_mm = found.panel, points * UNITS_MM[found.unit]
+    panel, points_mm = found.panel, points * MM_PER_UNIT[found.unit]
     progress("Registering it to the design", 0.5)
     pose, excess_mm = registered(panel, found.panel_from_cloud, points_mm, scan.origin)
     places_mm = pose.points(points_mm)

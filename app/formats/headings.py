@@ -1,0 +1,82 @@
+"""A column's heading as a name and a unit, however the two were written."""
+
+import re
+from collections.abc import Mapping
+from dataclasses import dataclass
+
+from ..model.table_hints import MM_PER_UNIT, RAD_PER_UNIT, TANGENT
+from .cells import is_number
+
+_SCALES: tuple[Mapping[str, float], ...] = (
+    MM_PER_UNIT | {"ft": 304.8},
+    RAD_PER_UNIT,
+    {"us": 1.0, "ms": 1e3, "s": 1e6},
+)
+_SPELLINGS = {
+    "m": "meter meters metre metres",
+    "mm": "millimeter millimeters millimetre millimetres",
+    "um": "µm μm micron microns",
+    "in": "inch inches",
+    "rad": "radian radians",
+    "mrad": "milliradian milliradians",
+    "deg": "° degree degrees",
+    "us": "µs μs",
+    TANGENT: "tan tangent tangents",
+}
+UNITS = {unit: unit for scale in _SCALES for unit in scale} | {
+    word: unit for unit, words in _SPELLINGS.items() for word in words.split()
+}
+_BRACKETED = re.compile(r"(.+?)[(\[]([^()\[\]]*)[)\]]\s*")
+
+
+@dataclass(frozen=True)
+class Heading:
+    text: str
+    name: str
+    """In lower case, with underscores between its words."""
+    unit: str | None = None
+    """One of `UNITS`, or whatever else stood in brackets."""
+
+    @classmethod
+    def of(cls, text: str) -> "Heading":
+        words = words_in(text)
+        if len(words) > 1 and words[-1] in UNITS:
+            stem = words[: -2 if len(words) > 2 and words[-2] == "in" else -1]
+            return cls(text, "_".join(stem), UNITS[words[-1]])
+        if match := _BRACKETED.fullmatch(text):
+            return cls(text, "_".join(words_in(match[1])), "_".join(words_in(match[2])) or None)
+        return cls(text, "_".join(words))
+
+    def answers(self, wanted: "Heading") -> bool:
+        """Also if its unit is missing or odd, so that the column is refused and not passed over."""
+        if wanted.unit is None:
+            return wanted.name in (self.name, f"{self.name}_{self.unit}")
+        is_other_quantity = self.unit in UNITS and self.factor_to(wanted.unit) is None
+        return self.name == wanted.name and not is_other_quantity
+
+    def factor_to(self, unit: str) -> float | None:
+        for scale in _SCALES:
+            if self.unit and self.unit in scale and unit in scale:
+                return scale[self.unit] / scale[unit]
+        return None
+
+
+def words_in(text: str) -> list[str]:
+    return re.findall(r"[^\W_]+|°", text.lower())
+
+
+def joined_to_units(words: list[str]) -> list[str]:
+    """The cells of a header that has blanks both between its names and before their units."""
+    cells: list[str] = []
+    for word in words:
+        if cells and (word[:1] in ("(", "[") or word.lower() in UNITS):
+            cells[-1] += f" {word}"
+        else:
+            cells.append(word)
+    return cells
+
+
+def are_units(cells: list[str]) -> bool:
+    """Whether the line under a header is a logger's line of units."""
+    bare = [cell.strip("[]() ").lower() for cell in cells]
+    return any(word in UNITS for word in bare) and not any(map(is_number, bare))

@@ -1,0 +1,148 @@
+"""Which quantity each column of a surface table holds, and in what unit."""
+
+import re
+from typing import NamedTuple
+
+from ..model.errors import InputError
+from ..model.table_hints import MM_PER_UNIT, RAD_PER_UNIT, TANGENT, TableHints
+from .headings import UNITS, words_in
+from .table import Table
+
+ROUND_ROBIN_ORDER = ("x", "y", "z", "slope_x", "slope_y", "dev_z", "dev_slope_x", "dev_slope_y")
+LENGTHS = ("x", "y", "z", "dev_z")
+OWN_EXTRA = "extra"
+"""What our own exports add. A table cannot say which cells err together, and FDx follows."""
+_WITHOUT_HEADER = {
+    3: ROUND_ROBIN_ORDER[:3],
+    4: ("x", "y", "slope_x", "slope_y"),
+    5: ROUND_ROBIN_ORDER[:5],
+    8: ROUND_ROBIN_ORDER,
+}
+NAME_THEM = "name them in order with --columns, as in --columns 'x,y,z,slope x,slope y,-'"
+
+_SLOPE = r"(?:slope|tan\ ?theta|tan|dz\ ?d|s)\ ?"
+_DEVIATION = r"(?:deviation|dev|delta|error|err)"
+# Some laboratories put blanks inside the names as well as between them, so a header may have to
+# be read as a stream of words.
+_NAME = rf"""
+    (?: (?P<flag> measured ) | (?P<focus> fdx )
+      | (?P<u> u\  )? (?P<dev> {_DEVIATION}\ ? )?
+        (?: (?P<slope> {_SLOPE} )? (?P<axis> [xyz] ) | (?P<height> height ) )
+    )
+    (?: \ (?: in\ )? (?P<unit> {"|".join(unit for unit in UNITS if unit != TANGENT)} ) )?
+"""
+_IN_STREAM = re.compile(rf"{_NAME} (?: \ | $ )", re.VERBOSE)
+_ALONE = re.compile(rf"{_NAME} (?: \ tan )?", re.VERBOSE)
+_REORDERED = (
+    (r"^([xy]) slope\b", r"slope \1"),
+    (rf"^(slope|slope ?[xy]|z|height) {_DEVIATION}\b", r"dev \1"),
+    (r"^(?:pos|position) ?([xyz])\b|^([xyz]) ?(?:pos|position|coordinate)\b", r"\1\2"),
+    (r"^dz\b(?! ?d)", "dev z"),
+)
+
+
+class Column(NamedTuple):
+    name: str | None
+    """One of `ROUND_ROBIN_ORDER`, "measured" or `OWN_EXTRA`; None for any other."""
+    unit: str | None = None
+    heading: str = ""
+
+
+def is_surface_header(line: str) -> bool:
+    words = words_in(line)
+    return {"x", "y"} <= set(words) and not any(re.fullmatch(r"\d{2,}", word) for word in words)
+
+
+def columns_of(table: Table, hints: TableHints) -> list[Column]:
+    """A unit in `hints.columns` comes first, then the hints' units, then the header's."""
+    if hints.columns:
+        columns = [_of_cell(text) for text in hints.columns]
+        if odd := [each.heading for each in columns if not each.name and each.heading != "-"]:
+            remedy = "Use the names of docs/formats.md, and - for a column to pass over"
+            raise InputError("--columns", f"{odd[0][:30]!r} is unknown", remedy)
+    else:
+        columns = _of_header(table) if table.header else _by_count(table)
+    columns = [_with_unit(column, hints, table) for column in columns]
+    names = [column.name for column in columns if column.name not in (None, OWN_EXTRA)]
+    if twice := [name for name in names if names.count(name) > 1]:
+        raise InputError(
+            table.path, f"has two columns for {twice[0]}", f"Delete one, or {NAME_THEM}"
+        )
+    return columns
+
+
+def _by_count(table: Table) -> list[Column]:
+    ways = ([cell for cell in table.cells_of(table.title) if cell], table.title.split())
+    if titles := next((cells for cells in ways if len(cells) == table.width), None):
+        cause = f"its header, which starts with {titles[0][:30]!r}, names no x and y"
+        raise InputError(table.path, cause, f"Rename its columns, or {NAME_THEM}")
+    if table.width not in _WITHOUT_HEADER:
+        cause = f"has {table.width} columns and no header"
+        raise InputError(table.path, cause, f"Add one, or {NAME_THEM}")
+    return [Column(name) for name in _WITHOUT_HEADER[table.width]]
+
+
+def _of_header(table: Table) -> list[Column]:
+    columns = [
+        _of_cell(each.text)._replace(unit=each.unit) if table.units else _of_cell(each.text)
+        for each in table.headings
+    ]
+    while len(columns) > table.width and not columns[-1].heading:
+        columns.pop()
+    if len(columns) != table.width:
+        streamed = _of_stream(table.header or "")
+        if len(streamed) == table.width or len(columns) < table.width <= len(streamed):
+            units = [UNITS.get(unit.lower()) for unit in table.units] + [None] * len(streamed)
+            return [c._replace(unit=c.unit or u) for c, u in zip(streamed, units, strict=False)]
+    return columns
+
+
+def _of_cell(text: str) -> Column:
+    words = " ".join(words_in(text))
+    for pattern, usual in _REORDERED:
+        words = re.sub(pattern, usual, words)
+    if match := _ALONE.fullmatch(words):
+        return _column(match, text)
+    known = _IN_STREAM.match(words)
+    if known and (odd := re.search(r"[(\[]([^)\]]*)[)\]]\s*$", text)) and not known["unit"]:
+        is_all = words_in(odd[1]) == words[known.end() :].split()
+        if is_all:  # a name of ours with a unit that is not, which must not pass for another column
+            return _column(known, text)._replace(unit=odd[1].strip())
+    return Column(None, None, text)
+
+
+def _of_stream(header: str) -> list[Column]:
+    words, columns, at = " ".join(words_in(header)), [], 0
+    while at < len(words):
+        if match := _IN_STREAM.match(words, at):
+            columns.append(_column(match, match[0].strip()))
+            at = match.end()
+        else:
+            columns.append(Column(None, None, words[at:].split()[0]))
+            at += len(columns[-1].heading) + 1
+    return columns
+
+
+def _column(match: re.Match[str], heading: str) -> Column:
+    if match["flag"] or match["focus"] or match["u"]:
+        return Column("measured" if match["flag"] else OWN_EXTRA, None, heading)
+    name = "dev_" * bool(match["dev"]) + "slope_" * bool(match["slope"]) + (match["axis"] or "z")
+    unit = UNITS.get(match["unit"])
+    if (match["slope"] or "").startswith(("tan", "dz")):
+        unit = TANGENT if unit is None else f"tangent in {unit}"
+    return Column(name if name in ROUND_ROBIN_ORDER else None, unit, heading)
+
+
+def _with_unit(column: Column, hints: TableHints, table: Table) -> Column:
+    if column.name not in ROUND_ROBIN_ORDER:
+        return column._replace(unit=None)
+    is_length = column.name in LENGTHS
+    unit = hints.length_unit if is_length else hints.slope_unit
+    own = None if column.unit in ("", "-", "1") else column.unit
+    unit = (own or unit) if hints.columns else (unit or own)
+    allowed = list(MM_PER_UNIT) if is_length else [TANGENT, *RAD_PER_UNIT]
+    if unit not in (None, *allowed):
+        cause = f"its column {column.heading[:30]!r} cannot be in {str(unit)[:30]}"
+        remedy = f"In the header or with --units, give one of {', '.join(allowed)}"
+        raise InputError(table.path, cause, remedy)
+    return column._replace(unit=unit or allowed[0])

@@ -1,0 +1,51 @@
+"""An Excel workbook's sheets as text, so that they are read as any other table is."""
+
+import warnings
+import zipfile
+from pathlib import Path
+from typing import Any
+
+from openpyxl import load_workbook
+
+from ..model.ceilings import TABLE_COLUMNS, check_bytes, check_count
+from ..model.errors import InputError, printable
+
+_EXCEL_ROWS = 2**20
+
+
+def sheet_texts(path: Path, most_bytes: int) -> dict[str, str]:
+    """The visible sheets. A formula gives the value that was saved with it."""
+    try:
+        with path.open("rb") as file, warnings.catch_warnings(action="ignore"):
+            with zipfile.ZipFile(file) as archive:
+                check_bytes(path, sum(part.file_size for part in archive.infolist()), most_bytes)
+            book = load_workbook(file, read_only=True, data_only=True, keep_links=False)
+            return {
+                printable(sheet.title): _text(sheet, path, most_bytes)
+                for sheet in book.worksheets
+                if sheet.sheet_state == "visible"
+            }
+    except InputError:
+        raise
+    except Exception:  # openpyxl passes on whatever zip, XML and its own checks raise
+        cause = "is damaged, or an archive that is no .xlsx workbook"
+        raise InputError(path, cause, "Save it again as .xlsx or CSV, or unpack it") from None
+
+
+def _text(sheet: Any, path: Path, most_bytes: int) -> str:
+    sheet.reset_dimensions()  # some programs state a wrong size, and rows would be lost
+    rows, width = [], 0
+    for number, row in enumerate(sheet.iter_rows(values_only=True), start=1):
+        check_count(path, number, _EXCEL_ROWS, "rows")
+        check_count(path, len(row), TABLE_COLUMNS, "columns")
+        rows.append("\t".join(map(_cell, row)).rstrip("\t"))
+        width = max(width, rows[-1].count("\t"))
+        check_bytes(path, number * width, most_bytes)
+    return "".join(row + "\t" * (width - row.count("\t")) + "\n" for row in rows)
+
+
+def _cell(value: object) -> str:
+    if isinstance(value, str):
+        text = " ".join(value.split())
+        return '"' + text.replace('"', '""') + '"' if '"' in text else text
+    return "" if value is None else str(value)
