@@ -116,7 +116,7 @@ def picture(suffix):
 
 
 def cases(shared):
-    """By name: the file to damage, its reader, and all the files as contents or as a folder."""
+    """For each: the file to damage, its reader, and all the files as contents or as a folder."""
     frame = csv(20 + np.arange(900).reshape(30, 30) / 400)
     heat = example("thermal.md", "method")
     frames = dict.fromkeys(re.findall(r'image = "(.+?)"', heat), frame)
@@ -126,7 +126,8 @@ def cases(shared):
     log = csv([header, *([y, *[1.5] * (cells + 1)] for y in range(-1500, 1500, 100))])
     logged = {"scan.toml": flux, re.search(r'log = "(.+?)"', flux)[1]: log}
     laser = {
-        "scan.toml": 'method = "laser"\ntable = "a.csv"\ntarget = "level"\npanel = "micro-trough"\n',
+        "scan.toml": 'method = "laser"\ntable = "a.csv"\ntarget = "level"\n'
+        'panel = "micro-trough"\n',
         "a.csv": "x_mm,y_mm,offset_mm\n10,0,0.5\n20,0,\n",
     }
     targets = {"scan.toml": example("photogrammetry.md", "method"), "photos/1.png": picture(".png")}
@@ -150,18 +151,22 @@ def cases(shared):
         "cloud.xyz": (lambda path: read_cloud(path, Options()), "x y z\n" + points),
         "cloud.ply": (lambda path: read_cloud(path, Options()), ply + points),
     } | {f"a{s}": (read_picture, picture(s)) for s in (".png", ".bmp", ".jpg", ".tiff", ".pgm")}
-    return {name: (name, read, {name: content}) for name, (read, content) in alone.items()} | {
-        "rail": ("frames.csv", in_folder(read_field_folder), shared / "field-scans/ls3-half-module"),
-        "drone": ("scan.toml", in_folder(read_field_folder), shared / "field-scans/ls3-drone"),
-        "fringe": ("scan.toml", in_folder(read_fringe_folder, Options()), shared / "fringe-scans/orthogonal"),
-        "stripes": ("scan.toml", in_folder(read_stripe_folder, Options()), shared / "stripe-scans/micro-trough"),
-        "laser": ("scan.toml", in_folder(read_laser_folder, Options()), laser),
-        "targets": ("scan.toml", in_folder(read_target_folder, Options()), targets),
-        "thermal": ("scan.toml", thermal, {"scan.toml": heat} | frames),
-        "infrared": (next(iter(frames)), thermal, {"scan.toml": heat} | frames),
-        "flux": ("scan.toml", in_folder(read_flux_folder), logged),
-        "flux log": (list(logged)[1], in_folder(read_flux_folder), logged),
-    }  # fmt: skip
+    scans = {
+        "drone": (in_folder(read_field_folder), shared / "field-scans/ls3-drone"),
+        "fringe": (in_folder(read_fringe_folder, Options()), shared / "fringe-scans/orthogonal"),
+        "stripes": (in_folder(read_stripe_folder, Options()), shared / "stripe-scans/micro-trough"),
+        "laser": (in_folder(read_laser_folder, Options()), laser),
+        "targets": (in_folder(read_target_folder, Options()), targets),
+        "thermal": (thermal, {"scan.toml": heat} | frames),
+        "flux": (in_folder(read_flux_folder), logged),
+    }
+    return [
+        *((name, read, {name: content}) for name, (read, content) in alone.items()),
+        *(("scan.toml", *scan) for scan in scans.values()),
+        ("frames.csv", in_folder(read_field_folder), shared / "field-scans/ls3-half-module"),
+        (next(iter(frames)), *scans["thermal"]),
+        (list(logged)[1], *scans["flux"]),
+    ]
 
 
 @pytest.fixture(scope="module")
@@ -172,7 +177,7 @@ def all_cases(shared):
 @pytest.mark.parametrize("at", range(30))
 def test_only_our_own_error_comes_out(all_cases, tmp_path, at):
     assert len(all_cases) == 30
-    name, read, files = list(all_cases.values())[at]
+    name, read, files = all_cases[at]
     if isinstance(files, dict):
         for each, content in files.items():
             (tmp_path / each).parent.mkdir(exist_ok=True)
