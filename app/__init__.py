@@ -1,8 +1,21 @@
 """Troughscope measures parabolic-trough mirrors and shows them in 3D.
 
-The stable interface is the command line, its JSON and its files. Every subpackage and module
-below this one is private and may change in any release.
+The names in `__all__` are the library, which docs/library.md describes. Every subpackage and
+module below this one is private and may change in any release.
 """
 
-__version__ = "0.1.0"
-__all__ = ["__version__"]
+from ._library import Correction, Facet, Result, Spread, Surface, compare, inspect
+from ._version import __version__
+from .model.errors import InputError
+
+__all__ = [
+    "Correction",
+    "Facet",
+    "InputError",
+    "Result",
+    "Spread",
+    "Surface",
+    "__version__",
+    "compare",
+    "inspect",
+]

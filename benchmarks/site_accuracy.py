@@ -18,7 +18,7 @@ from troughscope.model.progress import silent
 from troughscope.model.result import Options
 from troughscope.model.thermal import CANNOT_TELL, Tube, Weather
 from troughscope.optics import heat_balance
-from troughscope.optics.comparison import compare
+from troughscope.optics.target_comparison import compare_at_targets
 from troughscope.reconstruct.cloud import method as cloud
 from troughscope.reconstruct.flux import method as flux
 from troughscope.reconstruct.thermal import method as thermal
@@ -68,7 +68,7 @@ def rendered_targets():
             f"{off_text(site.off_after_rigid_fit_mm(targets.position_mm, true_mm))}; "
             f"stated {site.rms_and_worst_mm(targets.uncertainty_mm)[0]:.3f} mm"
         )
-    push_mm = compare(surveys["pushed panel"], surveys["panel"]).height_mm.max()
+    push_mm = compare_at_targets(surveys["pushed panel"], surveys["panel"]).height_mm.max()
     print(f"a push of 0.75 mm is found as {push_mm:.3f} mm")
 
 

@@ -5,35 +5,44 @@ from typing import Annotated
 
 import typer
 
+from ..model.table_hints import TableHints
+from . import table_options as table
 from .options import JsonOption, OutOption, PanelOption, reading_options
 
 
 def compare(
-    first: Annotated[Path, typer.Argument(metavar="A", help="A scan, a surface file or a result.")],
-    second: Annotated[Path, typer.Argument(metavar="B", help="Another, of the same design.")],
+    paths: Annotated[
+        list[Path],
+        typer.Argument(metavar="A B…", help="Scans, surface files or results, of one design."),
+    ],
+    uncertainties: Annotated[
+        Path | None,
+        typer.Option(
+            metavar="FILE", help="Also divide by the stated uncertainties, as in ErrMatrix.dat."
+        ),
+    ] = None,
     panel: PanelOption = None,
     out: OutOption = None,
+    columns: table.ColumnsOption = None,
+    units: table.UnitsOption = None,
+    decimal: table.DecimalOption = None,
+    sheet: table.SheetOption = None,
     as_json: JsonOption = False,
 ) -> None:
-    """Give A − B where both are measured: for panels' surfaces, or for surveys of targets."""
-    from dataclasses import replace
-
+    """Compare measurements of one mirror: A − B, each pair, and each less the mean."""
+    from ..comparison import compare_inputs
+    from ..formats.comparison_sheet import DIFFERENCES_NAME, FIGURES_NAME, SECTIONS_NAME
     from ..formats.outputs import check_output_folder
-    from ..formats.result_file import RESULT_NAME, is_result
-    from ..inspection import inspect_path
-    from ..model.progress import part
-    from ..optics import comparison
+    from ..formats.result_file import RESULT_NAME
     from .inspect_site import report_site
     from .progress import progress_bar
 
-    options, results = reading_options(panel, None, None, out is not None), []
+    hints = TableHints.typed(columns, units, decimal, sheet)
+    options = reading_options(panel, None, None, out is not None, table=hints)
+    if out:
+        names = (RESULT_NAME, DIFFERENCES_NAME, FIGURES_NAME, SECTIONS_NAME)
+        for path in (*paths, *(path / RESULT_NAME for path in paths), uncertainties):
+            check_output_folder(out, path, names)
     with progress_bar() as progress:
-        for at, path in enumerate((first, second)):
-            is_stored = path.exists() and is_result(path)
-            if out:
-                check_output_folder(
-                    out, path / RESULT_NAME if is_stored and path.is_dir() else path
-                )
-            own = replace(options, panel=None) if is_stored else options
-            results.append(inspect_path(path, own, part(progress, at / 2, (at + 1) / 2)))
-    report_site(comparison.compare(*results), out, as_json)
+        found = compare_inputs(paths, options, uncertainties, progress)
+    report_site(found, out, as_json)

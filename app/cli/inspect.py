@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
-from ..formats.typed import comma_separated, typed_number
+from ..formats.typed import ANGLES, checked_angles_deg, comma_separated, typed_number
 from ..model.errors import InputError
 from ..model.table_hints import TableHints
 from . import module_options as more
@@ -89,7 +89,8 @@ def inspect(
     from ..model.site import SiteResult
     from .progress import progress_bar
 
-    angles_deg = None if angles is None else _angles_deg(angles)
+    typed_deg = [] if angles is None else comma_separated(angles, "--angles", ANGLES)
+    angles_deg = checked_angles_deg(typed_deg, "--angles")
     hints = TableHints.typed(columns, units, decimal, sheet)
     options = reading_options(
         panel, settings, z_value_mm, out is not None, integration, self_calibrate, hints
@@ -159,11 +160,3 @@ def _limits(
     remedy = "Give shares with decimal points, as in 0.99,0.98,0.9"
     least = [] if intercept is None else comma_separated(intercept, "--min-intercept", remedy)
     return Limits(x_mrad, y_mrad, height_mm, own_shape=own_shape), least
-
-
-def _angles_deg(text: str) -> tuple[float, ...]:
-    remedy = "Give degrees between -90 and 90, as in 0,35,70"
-    angles_deg = comma_separated(text, "--angles", remedy)
-    if max(map(abs, angles_deg)) >= 90:
-        raise InputError("--angles", f"{text!r} puts the sun at or behind the aperture", remedy)
-    return tuple(dict.fromkeys(angles_deg))

@@ -4,7 +4,8 @@ import sys
 from pathlib import Path
 
 from ..formats import outputs
-from ..formats.files import written_whole
+from ..formats.files import write_text_whole
+from ..formats.round_robin import round_robin_text
 from ..formats.summary_json import summary_json
 from ..model.result import Result
 from ..optics.figures import figures
@@ -24,8 +25,7 @@ def report_panel(
             progress("Writing the report", 1.0)
             outputs.write_outputs(result, maps, out)
     if round_robin:
-        with written_whole(round_robin) as draft:
-            outputs.write_output(outputs.ROUND_ROBIN_NAME, result, maps, draft)
+        write_text_whole(round_robin, round_robin_text(maps.surface, result.panel))
         if result.distrust:
             print(f"Warning: {round_robin} cannot say that {result.distrust}.", file=sys.stderr)
     judged = verdict(result)

@@ -8,10 +8,11 @@ from typing import Annotated
 
 import typer
 
-from .. import __version__
+from .._version import __version__
 from ..model.errors import InputError
 from .calibrate import calibrate
 from .compare import compare
+from .export import export
 from .flux import flux
 from .inspect import inspect
 from .patterns import patterns
@@ -30,6 +31,7 @@ commands = typer.Typer(add_completion=False, pretty_exceptions_enable=False)
 commands.command()(inspect)
 commands.command()(view)
 commands.command()(compare)
+commands.command()(export)
 commands.command()(survey)
 commands.command()(receiver)
 commands.command()(trace)

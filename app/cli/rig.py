@@ -7,8 +7,9 @@ from typing import TYPE_CHECKING, Annotated
 
 import typer
 
+from ..model.listening import Listening
 from .interrupts import stoppable
-from .options import JsonOption, NoBrowserOption, PortOption, print_json
+from .options import HostOption, JsonOption, NoBrowserOption, PortOption, TokenOption, print_json
 from .rig_options import (
     ExposureOption,
     ModuleOption,
@@ -107,12 +108,15 @@ def view(
     virtual: VirtualOption = False,
     port: PortOption = 0,
     no_browser: NoBrowserOption = False,
+    host: HostOption = None,
+    token: TokenOption = None,
 ) -> None:
     """Open the app on its Instrument page. With --rig or --virtual, it connects at once."""
+    listening = Listening.asked(port, host, token)
     described = rig_and_wishes(rig_file, virtual)[0] if rig_file or virtual else None
     from ..views.server import serve
 
-    serve([], port, open_browser=not no_browser, page_name="instrument", rig=described)
+    serve([], listening, open_browser=not no_browser, page_name="instrument", rig=described)
 
 
 @contextmanager

@@ -27,7 +27,7 @@ def sheets(
     dictionary: Annotated[str, typer.Option(help="Of the ArUco markers.")] = "DICT_4X4_1000",
 ) -> None:
     """Write targets to print, to scale."""
-    from ..formats.target_sheets import TargetSheets
+    from ..formats.printed_targets import TargetSheets
 
     print(TargetSheets(kind, size, first, count, paper, bits, dictionary).write(out))
 

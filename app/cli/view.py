@@ -5,15 +5,18 @@ from typing import Annotated
 
 import typer
 
+from ..model.listening import Listening
 from ..model.table_hints import TableHints
 from . import table_options as table
 from .options import (
+    HostOption,
     IntegrationOption,
     NoBrowserOption,
     PanelOption,
     PortOption,
     SelfCalibrateOption,
     SettingsOption,
+    TokenOption,
     ZValueOption,
     reading_options,
 )
@@ -28,6 +31,8 @@ def view(
     ] = None,
     port: PortOption = 0,
     no_browser: NoBrowserOption = False,
+    host: HostOption = None,
+    token: TokenOption = None,
     panel: PanelOption = None,
     settings: SettingsOption = None,
     z_value_mm: ZValueOption = None,
@@ -47,6 +52,7 @@ def view(
     from ..model.progress import part
     from .progress import progress_bar
 
+    listening = Listening.asked(port, host, token)
     hints = TableHints.typed(columns, units, decimal, sheet)
     options = reading_options(panel, settings, z_value_mm, True, integration, self_calibrate, hints)
     surveys = [path for path in paths or () if is_survey(path)]
@@ -64,19 +70,22 @@ def view(
         progress("Starting the app", 1.0)
         from ..views.server import serve
 
-    serve(results, port, open_browser=not no_browser, survey=survey)
+    serve(results, listening, open_browser=not no_browser, survey=survey)
 
 
 def learn(
     step: Annotated[int, typer.Option(metavar="N", help="The step to start at.")] = 1,
     port: PortOption = 0,
     no_browser: NoBrowserOption = False,
+    host: HostOption = None,
+    token: TokenOption = None,
 ) -> None:
     """Open the lessons on ray reversibility in the browser. They need no data."""
     from ..formats.course_file import course
     from ..model.errors import check_range
 
+    listening = Listening.asked(port, host, token)
     check_range("--step", step, (1, len(course().steps)))
     from ..views.server import serve
 
-    serve([], port, open_browser=not no_browser, page_name="lessons", lesson=step - 1)
+    serve([], listening, open_browser=not no_browser, page_name="lessons", lesson=step - 1)

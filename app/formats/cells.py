@@ -55,7 +55,7 @@ def separator_of(row: str) -> Separator:
 def is_comment(line: str) -> bool:
     """A row that starts with a spreadsheet's #DIV/0! is none, and must not vanish unseen."""
     start = line.lstrip(' \t"')
-    return start.startswith(("#", "//", "%")) and not _SPREADSHEET_ERROR.match(start)
+    return start.startswith(("#", "//", "%", "```")) and not _SPREADSHEET_ERROR.match(start)
 
 
 def is_missing(cell: str) -> bool:

@@ -2,18 +2,20 @@
 
 import csv
 import io
+import math
 import re
 from collections.abc import Iterable, Sequence
 
 
 def csv_text(header: Sequence[str], rows: Iterable[Sequence[str | float]]) -> str:
-    """A text that a spreadsheet would run as a formula gets an apostrophe in front."""
+    """What a spreadsheet would run as a formula gets an apostrophe in front. NaN is empty."""
     text = io.StringIO()
-    csv.writer(text, lineterminator="\n").writerows(
-        [
-            f"'{cell}" if isinstance(cell, str) and re.match(r"\s*[-+=@]", cell) else cell
-            for cell in row
-        ]
-        for row in (header, *rows)
-    )
+    csv.writer(text, lineterminator="\n").writerows(map(_cell, row) for row in (header, *rows))
     return text.getvalue()
+
+
+def _cell(cell: str | float) -> str | float:
+    if isinstance(cell, str):
+        # A spreadsheet that parts at semicolons starts a cell after each.
+        return re.sub(r"(^|[;\t])(?=\s*[-+=@])", r"\1'", cell)
+    return "" if isinstance(cell, float) and math.isnan(cell) else cell

@@ -7,7 +7,9 @@ import numpy as np
 from matplotlib.cm import ScalarMappable
 from matplotlib.colors import Normalize
 
+from ..model.arrays import Bools, Floats, Image
 from ..model.maps import COVERAGE, MapKind
+from ..model.panel import Panel
 from ..model.surface import CELL_MM
 from ..optics.maps import PanelMaps
 from .colours import cell_colours, colour_scale
@@ -32,23 +34,9 @@ def map_png(
     axes = new_axes()
     values = maps.values(kind, math.radians(sun_angle_deg))
     colours = cell_colours(kind, values, maps.state, limits)
-    colours = np.dstack([colours, np.where(maps.drawn, 255, 0)]).astype(np.uint8)
-    half_mm = CELL_MM / 2
-    x_mm, y_mm = maps.x_mm, maps.y_mm
-    extent = (x_mm[0] - half_mm, x_mm[-1] + half_mm, y_mm[0] - half_mm, y_mm[-1] + half_mm)
-    axes.imshow(colours.transpose(1, 0, 2), origin="lower", extent=extent, interpolation="nearest")
-    if len(y_mm) > _SLENDER * len(x_mm):
-        axes.set_aspect("auto")
-    for number, (x, y) in enumerate(
-        maps.panel.supports_mm if supports and maps.panel.has_supports else (), start=1
-    ):
-        ring = {
-            "boxstyle": "circle,pad=0.2",
-            "facecolor": "white",
-            "edgecolor": PAPER_INK,
-            "lw": 0.6,
-        }
-        axes.text(x, y, str(number), ha="center", va="center", size=6.5, color=PAPER_INK, bbox=ring)
+    draw_cells(axes, maps.x_mm, maps.y_mm, colours, maps.drawn)
+    if supports:
+        number_supports(axes, maps.panel)
     away = ", away from the vertex →" if maps.panel.parabola and maps.panel.has_supports else ""
     axes.set_xlabel(f"x (mm){away}")
     axes.set_ylabel("y (mm)")
@@ -56,6 +44,21 @@ def map_png(
     if kind is not COVERAGE:
         add_colour_bar(axes, kind, limits, (1.04, 0.0, 0.045, 1.0))
     return plot_png(axes, ink)
+
+
+def draw_cells(axes: "Axes", x_mm: Floats, y_mm: Floats, colours: Image, drawn: Bools) -> None:
+    colours = np.dstack([colours, np.where(drawn, 255, 0)]).astype(np.uint8)
+    half_mm = CELL_MM / 2
+    extent = (x_mm[0] - half_mm, x_mm[-1] + half_mm, y_mm[0] - half_mm, y_mm[-1] + half_mm)
+    axes.imshow(colours.transpose(1, 0, 2), origin="lower", extent=extent, interpolation="nearest")
+    if len(y_mm) > _SLENDER * len(x_mm):
+        axes.set_aspect("auto")
+
+
+def number_supports(axes: "Axes", panel: Panel) -> None:
+    ring = {"boxstyle": "circle,pad=0.2", "facecolor": "white", "edgecolor": PAPER_INK, "lw": 0.6}
+    for number, (x, y) in enumerate(panel.supports_mm if panel.has_supports else (), start=1):
+        axes.text(x, y, str(number), ha="center", va="center", size=6.5, color=PAPER_INK, bbox=ring)
 
 
 def add_colour_bar(

@@ -22,6 +22,7 @@ def module_json(analysis: ModuleAnalysis) -> dict[str, Any]:
         "slope_x_mrad": spread and vars(spread),
         "slope_y_mrad": None,
         "height_mm": None,
+        "fdx_mm": analysis.focus_mm and vars(analysis.focus_mm),
         "intercept": keyed_by_angle(analysis.intercept),
         "intercept_after": keyed_by_angle(analysis.intercept_after),
         "common_causes": [each.kind for each in cause.causes] if cause else [],

@@ -72,10 +72,11 @@ def module_rows(analysis: ModuleAnalysis) -> list[list[str]]:
 
 def slope_text(analysis: ModuleAnalysis) -> str:
     measured = f"{analysis.coverage:.0%} of the glass is measured."
-    if (spread := analysis.slope_x_mrad) is None:
+    if (spread := analysis.slope_x_mrad) is None or analysis.focus_mm is None:
         return measured
     rms, sd, mean = (number_text(value, 2) for value in vars(spread).values())
-    return f"Slope deviation in x: RMS {rms}, SD {sd}, mean {mean} mrad. {measured}"
+    focus = f"FDx: RMS {number_text(analysis.focus_mm.rms, 1)} mm."
+    return f"Slope deviation in x: RMS {rms}, SD {sd}, mean {mean} mrad. {focus} {measured}"
 
 
 def threshold_text(analysis: ModuleAnalysis) -> str:

@@ -10,12 +10,10 @@ from ..optics.maps import PanelMaps
 from .files import written_whole
 from .fitted_summary import SECTIONS_NAME, sections_csv
 from .result_file import RESULT_NAME, write_result
-from .round_robin import round_robin_text
 from .surface_csv import surface_csv
 
 SURFACE_NAME = "surface.csv"
 REPORT_NAME = "report.html"
-ROUND_ROBIN_NAME = "round-robin.dat"
 OUTPUT_NAMES = (RESULT_NAME, SURFACE_NAME, REPORT_NAME)
 
 
@@ -52,13 +50,11 @@ def write_together(folder: Path, names: Sequence[str], write: Callable[[str, Pat
 
 
 def write_output(name: str, result: Result, maps: PanelMaps, path: Path) -> None:
-    """Write the one of `output_names` that is called `name`, or the round robin's table."""
+    """Write the one of `output_names` that is called `name`."""
     if name == RESULT_NAME:
         write_result(result, path)
     elif name == SURFACE_NAME:
         path.write_text(surface_csv(maps.surface, result.panel), encoding="utf-8")
-    elif name == ROUND_ROBIN_NAME:
-        path.write_text(round_robin_text(maps.surface, result.panel), encoding="utf-8")
     elif name == SECTIONS_NAME and result.fitted and result.fitted.sections:
         path.write_text(sections_csv(result.fitted.sections), encoding="utf-8")
     else:

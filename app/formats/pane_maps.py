@@ -22,20 +22,13 @@ _REACHES = tuple(digit * 10.0**power for power in range(-2, 3) for digit in (1, 
 
 
 class PaneMaps:
-    """Between targets the map is a thin plate's. Cells stand for themselves."""
+    """Between the targets the map is a thin plate's."""
 
     def __init__(
-        self,
-        kind: MapKind,
-        design: Design | None,
-        places_mm: Floats,
-        values: Floats,
-        are_targets: bool,
+        self, kind: MapKind, design: Design | None, places_mm: Floats, values: Floats
     ) -> None:
-        self.kind, self.design, self.are_targets = kind, design, are_targets
-        self.places_mm, self.values = places_mm, values
-        most = float(np.quantile(np.abs(values), 1.0 if are_targets else 0.98))
-        reach = next((reach for reach in _REACHES if reach >= most), _REACHES[-1])
+        self.kind, self.design, self.places_mm, self.values = kind, design, places_mm, values
+        reach = next((each for each in _REACHES if each >= np.abs(values).max()), _REACHES[-1])
         self.limits = (-reach, reach)
 
     @property
@@ -60,8 +53,7 @@ class PaneMaps:
         axes, across, up = new_axes(0.16, 0.65), int(is_long), int(not is_long)
         for _, grid_mm, colours in self.panes():
             axes.pcolormesh(grid_mm[..., across], grid_mm[..., up], colours, shading="nearest")
-        if self.are_targets:
-            self._dots(axes, across, up)
+        self._dots(axes, across, up)
         axes.set(aspect="equal", xlabel=f"{'xy'[across]} (mm)", ylabel=f"{'xy'[up]} (mm)")
         add_colour_bar(axes, self.kind, self.limits, (1.04, 0.0, 0.045, 1.0))
         return Exhibit(title, note, plot_png(axes, ink))
@@ -76,19 +68,12 @@ class PaneMaps:
         from scipy.spatial import KDTree
 
         x_mm, y_mm = (
-            np.linspace(
-                *span,
-                int(
-                    np.clip(np.ptp(span) / CELL_MM, 8, 60 if self.are_targets else 400).clip(
-                        8, most
-                    )
-                ),
-            )
+            np.linspace(*span, int(np.clip(np.ptp(span) / CELL_MM, 8, 60).clip(8, most)))
             for span in (pane.x_mm, pane.y_mm)
         )
         grid_mm, known_mm = pane.points_mm(x_mm[:, None], y_mm), self.places_mm[own, :2]
         cells_mm, values = grid_mm[..., :2].reshape(-1, 2), np.full(grid_mm.size // 3, np.nan)
-        if self.are_targets and len(known_mm) <= _MOST_INTERPOLATED:
+        if len(known_mm) <= _MOST_INTERPOLATED:
             if len(known_mm) >= 3 and np.linalg.eigvalsh(np.cov(known_mm.T))[0] > CELL_MM**2:
                 values = RBFInterpolator(known_mm, self.values[own], smoothing=1.0)(cells_mm)
         elif len(known_mm):

@@ -18,15 +18,29 @@ def new_axes(
     return Figure(figsize=size_in, dpi=170).add_axes((left, below, width, 1 - below - above))
 
 
+def new_row(count: int, in_row: int, height_in: float, width_in: float = 9.4) -> list["Axes"]:
+    """Several in one picture, which goes on in further rows. All have the same y axis."""
+    from matplotlib.figure import Figure
+
+    rows = -(-count // in_row)
+    figure = Figure(figsize=(width_in, rows * height_in), dpi=150)
+    edges = {"left": 0.6 / width_in, "right": 1 - (0.8 if in_row == 3 else 0.1) / width_in}
+    edges |= {"bottom": 0.45 / (rows * height_in), "top": 1 - 0.28 / (rows * height_in)}
+    grid = figure.add_gridspec(rows, in_row, wspace=0.2, hspace=0.75 / (height_in - 0.73), **edges)
+    first = figure.add_subplot(grid[0])
+    return [first, *(figure.add_subplot(grid[at], sharey=first) for at in range(1, count))]
+
+
 def plot_png(axes: "Axes", ink: str) -> bytes:
-    for part in (axes, *axes.child_axes):
+    """Of the whole picture that `axes` is in."""
+    picture, figure = io.BytesIO(), axes.get_figure(root=True)
+    assert figure
+    for part in (each for own in figure.axes for each in (own, *own.child_axes)):
         part.tick_params(labelsize=8, colors=ink, length=2.5, width=0.6)
         for label in (part.xaxis.label, part.yaxis.label):
             label.set(size=9, color=ink)
         for spine in part.spines.values():
             spine.set(color=ink, linewidth=0.6)
-    picture, figure = io.BytesIO(), axes.get_figure(root=True)
-    assert figure
     figure.savefig(
         picture,
         format="png",

@@ -7,7 +7,7 @@ from typing import Any
 
 import numpy as np
 
-from .. import __version__
+from .._version import __version__
 from ..model.errors import InputError
 from ..model.field import METHOD, ModuleResult
 from ..model.lab import LabRecord, Spots

@@ -28,6 +28,8 @@ class Sheet:
     json: dict[str, Any]
     plots: Callable[[str], list[Exhibit]]
     """In a given ink. Drawn on demand, as Matplotlib is slow to import."""
-    files: Mapping[str, str] = field(default_factory=dict)
-    """Texts by their names, beside the result and the report."""
+    wide_plots: Callable[[str], list[Exhibit]] = lambda _: []
+    """Those that take a page's whole width."""
+    files: Mapping[str, str | Callable[[], str]] = field(default_factory=dict)
+    """Texts by their names, beside the result and the report. A long one is made on demand."""
     note: str = ""

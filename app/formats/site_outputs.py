@@ -4,7 +4,7 @@ from collections.abc import Callable
 from pathlib import Path
 from typing import Any
 
-from ..model.comparison import Comparison
+from ..model.comparison import Comparison, TargetComparison
 from ..model.flux import FluxSurvey
 from ..model.site import SiteResult
 from ..model.targets import TargetSurvey
@@ -14,7 +14,8 @@ from .flux_sheet import flux_sheet
 from .outputs import REPORT_NAME
 from .result_file import RESULT_NAME, write_result
 from .sheet import Sheet
-from .survey_sheet import survey_sheet
+from .target_comparison_sheet import target_comparison_sheet
+from .target_survey_sheet import survey_sheet
 from .templates import render_stamped
 from .thermal_sheet import thermal_sheet
 
@@ -23,6 +24,7 @@ _SHEETS: dict[type[SiteResult], Callable[[Any], Sheet]] = {
     ThermalSurvey: thermal_sheet,
     FluxSurvey: flux_sheet,
     Comparison: comparison_sheet,
+    TargetComparison: target_comparison_sheet,
 }
 
 
@@ -44,7 +46,8 @@ class SiteOutputs:
         if name == RESULT_NAME:
             write_result(self.result, path)
         else:
-            path.write_text(self.sheet.files.get(name) or self._report(), encoding="utf-8")
+            text = self.sheet.files.get(name, self._report)
+            path.write_text(text if isinstance(text, str) else text(), encoding="utf-8")
 
     def _report(self) -> str:
         from .plots import PAPER_INK  # Matplotlib is slow to import
@@ -58,5 +61,6 @@ class SiteOutputs:
             inputs=result.inputs,
             sheet=self.sheet,
             plots=exhibit_cards(self.sheet.plots(PAPER_INK)),
+            wide_plots=exhibit_cards(self.sheet.wide_plots(PAPER_INK)),
             exhibits=exhibit_cards(result.exhibits),
         )

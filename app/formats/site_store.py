@@ -7,14 +7,17 @@ from typing import Any
 import msgspec
 import numpy as np
 
-from ..model.comparison import Comparison
+from ..model.comparison import Comparison, TargetComparison
 from ..model.flux import FluxSurvey
 from ..model.site import SiteResult
 from ..model.targets import TargetSurvey
 from ..model.thermal import ThermalSurvey
 from .hdf5 import write_arrays
 
-_KINDS = {kind.method: kind for kind in (TargetSurvey, ThermalSurvey, FluxSurvey, Comparison)}
+_KINDS = {
+    kind.method: kind
+    for kind in (TargetSurvey, ThermalSurvey, FluxSurvey, Comparison, TargetComparison)
+}
 _STORED_ELSEWHERE = ("name", "warnings", "inputs", "settings", "simulated")
 
 

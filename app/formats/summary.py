@@ -4,7 +4,7 @@ import math
 from typing import Any
 
 from ..model.limits import Limits
-from ..model.maps import INTERCEPT, MapKind
+from ..model.maps import FOCUS, INTERCEPT, MapKind
 from ..optics.figures import Figures, Spread
 from ..optics.verdict import Verdict
 
@@ -47,7 +47,7 @@ def spread_rows(figures: Figures) -> list[dict[str, Any]]:
         return number_text(spread.rms, kind.decimals) if spread else "–"
 
     parts, uncertainties = figures.parts, figures.uncertainties
-    return [
+    rows = [
         {
             "label": kind.label,
             "unit": kind.unit,
@@ -60,6 +60,20 @@ def spread_rows(figures: Figures) -> list[dict[str, Any]]:
         }
         for kind, spread in figures.whole.by_kind.items()
     ]
+    if figures.focus_mm:
+        rows.append(
+            {
+                "label": FOCUS.label,
+                "unit": FOCUS.unit,
+                "cells": [
+                    number_text(each, FOCUS.decimals) for each in vars(figures.focus_mm).values()
+                ],
+                "shape": parts and rms_text(parts.shape_focus_mm, FOCUS),
+                "mounting": parts and "–",
+                "uncertainty": uncertainties and "–",
+            }
+        )
+    return rows
 
 
 def intercept_rows(figures: Figures) -> list[dict[str, Any]]:

@@ -22,6 +22,7 @@ def summary_json(result: Result, figures: Figures, verdict: Verdict | None) -> d
         "filled_points": figures.filled_points,
         "coverage": figures.coverage,
         **_spreads(figures.whole),
+        "fdx_mm": figures.focus_mm and vars(figures.focus_mm),
         "intercept": keyed_by_angle(figures.intercept),
         **fitted_json(result.fitted),
         "uncertainty": uncertainties
@@ -31,7 +32,11 @@ def summary_json(result: Result, figures: Figures, verdict: Verdict | None) -> d
             "includes_calibration": uncertainties.has_calibration,
         },
         "shape": parts
-        and {**_spreads(parts.shape), "intercept": keyed_by_angle(parts.shape_intercept)},
+        and {
+            **_spreads(parts.shape),
+            "fdx_mm": parts.shape_focus_mm and vars(parts.shape_focus_mm),
+            "intercept": keyed_by_angle(parts.shape_intercept),
+        },
         "mounting": parts and {**_spreads(parts.mounting), "moves_mm": parts.moves_mm},
         "verdict": verdict and verdict.outcome,
         "checks": [

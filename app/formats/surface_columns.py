@@ -83,18 +83,21 @@ def _by_count(table: Table) -> list[Column]:
 
 
 def _of_header(table: Table) -> list[Column]:
-    columns = [
-        _of_cell(each.text)._replace(unit=each.unit) if table.units else _of_cell(each.text)
-        for each in table.headings
-    ]
+    columns = _with_units_row([_of_cell(each.text) for each in table.headings], table)
     while len(columns) > table.width and not columns[-1].heading:
         columns.pop()
     if len(columns) != table.width:
         streamed = _of_stream(table.header or "")
         if len(streamed) == table.width or len(columns) < table.width <= len(streamed):
-            units = [UNITS.get(unit.lower()) for unit in table.units] + [None] * len(streamed)
-            return [c._replace(unit=c.unit or u) for c, u in zip(streamed, units, strict=False)]
+            return _with_units_row(streamed, table)
     return columns
+
+
+def _with_units_row(columns: list[Column], table: Table) -> list[Column]:
+    units = [UNITS.get(unit.lower()) for unit in table.units] + [None] * len(columns)
+    return [
+        each._replace(unit=each.unit or unit) for each, unit in zip(columns, units, strict=False)
+    ]
 
 
 def _of_cell(text: str) -> Column:

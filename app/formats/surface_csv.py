@@ -7,6 +7,7 @@ from ..model.maps import HEIGHT, SLOPE_X, SLOPE_Y
 from ..model.panel import Panel
 from ..model.surface import Surface
 from ..optics.deviation import deviation
+from ..optics.focus_deviation import of_panel_mm
 
 _Column = tuple[str, Floats | None, int]
 
@@ -26,6 +27,7 @@ def surface_csv(surface: Surface, panel: Panel) -> str:
         ("dev_slope_x_mrad", off.get(SLOPE_X), 4),
         ("dev_slope_y_mrad", off.get(SLOPE_Y), 4),
         *uncertainties,
+        ("fdx_mm", of_panel_mm(surface, panel), 3),
     )
 
 

@@ -63,7 +63,7 @@ class Table:
             top = enumerate(lines[:_MOST_TITLE_LINES])
             for at, (_, line) in sorted(top, key=lambda entry: cells.is_comment(entry[1][1])):
                 for separator in cells.SEPARATORS:
-                    if _is_header_with(Heading.of(key), line, separator):
+                    if _is_header_with(Heading.of(key), line, separator, lines[at + 1 : at + 2]):
                         return cls(path, line, lines[at + 1 :], separator)
             return None
 
@@ -135,9 +135,13 @@ class Table:
         at = self._column(name)
         return [row[at] if at < len(row) else "" for row in self._named_rows]
 
-    def numbers(self, name: str, may_be_empty: bool = False) -> Floats:
-        """In the unit that ends `name`, if one does. NaN for an empty cell, where allowed."""
-        heading, unit = self.headings[self._column(name)], Heading.of(name).unit
+    def numbers(self, name: str, may_be_empty: bool = False, unit_is_usual: bool = False) -> Floats:
+        """In the unit that ends `name`, if one does. NaN for an empty cell, where allowed.
+
+        The heading must give its unit, unless the format has a usual one.
+        """
+        heading = self.headings[self._column(name)]
+        unit = None if unit_is_usual and not heading.unit else Heading.of(name).unit
         if (factor := heading.factor_to(unit) if unit else 1.0) is None:
             cause = f"its column {heading.text[:30]!r} has no unit, or an unknown one"
             raise InputError(self.path, cause, f"Call it {name}, if that is its unit")
@@ -264,11 +268,14 @@ def _header_cells(header: str, separator: Separator) -> list[str]:
     return found if separator or '"' in header else joined_to_units(found)
 
 
-def _is_header_with(key: Heading, line: str, separator: Separator) -> bool:
+def _is_header_with(key: Heading, line: str, separator: Separator, below: list[Line]) -> bool:
     if len(line) > _LONGEST_HEADER or key.name not in line.lower():
         return False
     headings = [Heading.of(text) for text in _header_cells(line.lstrip("#%/ "), separator)]
-    is_sentence = separator is None and not any(each.unit in UNITS for each in headings)
+    heads_numbers = any(
+        cells.is_row_of_numbers(row, 1) and len(row.split()) == len(headings) for _, row in below
+    )
+    is_sentence = not (separator or heads_numbers or any(each.unit in UNITS for each in headings))
     return len(headings) > 1 and any(each.answers(key) for each in headings) and not is_sentence
 
 

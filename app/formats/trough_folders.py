@@ -152,8 +152,7 @@ def write_stripe_folder(scan: StripeScan, folder: Path) -> None:
 def write_laser_folder(scan: LaserScan, folder: Path) -> None:
     folder.mkdir()
     rows = np.column_stack([scan.x_mm, scan.y_mm, scan.offset_mm]).round(4).tolist()
-    cells = [["" if np.isnan(value) else value for value in row] for row in rows]
-    text = csv_text(("x_mm", "y_mm", "offset_mm"), cells)
+    text = csv_text(("x_mm", "y_mm", "offset_mm"), rows)
     (folder / _TABLE_NAME).write_text(text, encoding="utf-8")
     _write_manifest(folder, LASER, scan, {"table": _TABLE_NAME, "target": scan.target})
 

@@ -2,11 +2,14 @@
 
 import math
 import re
+from collections.abc import Iterable
 from dataclasses import replace
 
 from ..model.crew import Crew
 from ..model.errors import InputError, printable
 from .cells import parse_number
+
+ANGLES = "Give degrees between -90 and 90, as in 0,35,70"
 
 
 def typed_number(text: str, subject: str) -> float:
@@ -28,6 +31,13 @@ def comma_separated(text: str, subject: str, remedy: str) -> list[float]:
     if not all(map(math.isfinite, numbers)):
         raise InputError(subject, f"{text!r} is not a list of numbers", remedy)
     return numbers
+
+
+def checked_angles_deg(angles_deg: Iterable[float], subject: str) -> tuple[float, ...]:
+    angles = tuple(dict.fromkeys(map(float, angles_deg)))
+    if odd := [angle for angle in angles if not abs(angle) < 90]:
+        raise InputError(subject, f"{odd[0]:g}° puts the sun at or behind the aperture", ANGLES)
+    return angles
 
 
 def corner_counts(text: str, subject: str) -> tuple[int, int]:

@@ -34,6 +34,7 @@ class MapKind:
 SLOPE_X = MapKind("slope_x", "Slope x", "Slope deviation in x", "mrad", 2, (-5.0, 5.0))
 SLOPE_Y = MapKind("slope_y", "Slope y", "Slope deviation in y", "mrad", 2, (-5.0, 5.0))
 HEIGHT = MapKind("height", "Height", "Height deviation", "mm", 3, (-2.0, 2.0))
+FOCUS = MapKind("fdx", "FDx", "Focus deviation in x", "mm", 2, (-20.0, 20.0))
 INTERCEPT = MapKind("intercept", "Intercept", "Intercept factor", decimals=4)
 COVERAGE = MapKind("coverage", "Coverage", "Coverage")
 FLUX = MapKind("flux", "Flux", "Flux on the tube", "suns", 1)

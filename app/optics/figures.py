@@ -9,6 +9,7 @@ from ..model.panel import Panel
 from ..model.result import Result
 from ..model.surface import Surface
 from .deviation import Deviation, deviation
+from .focus_deviation import of_panel_mm
 from .intercept import mean_intercept
 from .interval import allowing_for_holes, intercept_interval
 from .maps import PanelMaps
@@ -52,6 +53,7 @@ class Parts:
 
     shape: Spreads
     shape_intercept: dict[float, float]
+    shape_focus_mm: Spread | None
     mounting: Spreads
     moves_mm: tuple[float, ...] | None
     """None where the measurement is in doubt, so that nobody turns a bolt on it."""
@@ -72,6 +74,8 @@ class Figures:
     filled_points: int
     coverage: float
     whole: Spreads
+    focus_mm: Spread | None
+    """FDx."""
     intercept: dict[float, float]
     """By sun angle in degrees; empty for a flat mirror."""
     parts: Parts | None
@@ -85,10 +89,16 @@ def figures(result: Result, maps: PanelMaps) -> Figures:
         filled_points=len(result.surface.x_mm) - len(measured.x_mm),
         coverage=maps.coverage,
         whole=Spreads.of_surface(measured, panel),
+        focus_mm=_focus_mm(measured, panel),
         intercept=_intercepts(measured, result),
         parts=_parts(measured, result),
         uncertainties=_uncertainties(measured, result),
     )
+
+
+def _focus_mm(measured: Surface, panel: Panel) -> Spread | None:
+    off_mm = of_panel_mm(measured, panel)
+    return None if off_mm is None else Spread.of(off_mm)
 
 
 def _intercepts(measured: Surface, result: Result) -> dict[float, float]:
@@ -105,6 +115,7 @@ def _parts(measured: Surface, result: Result) -> Parts | None:
     return Parts(
         shape=Spreads.of_surface(split.shape, result.panel),
         shape_intercept=_intercepts(split.shape, result),
+        shape_focus_mm=_focus_mm(split.shape, result.panel),
         mounting=Spreads.of(split.mounting),
         moves_mm=None if result.distrust else tuple(split.moves_mm.tolist()),
     )

@@ -48,7 +48,7 @@ class PanelMaps:
         """A map that `has` confirms; NaN in cells without data."""
         if kind is INTERCEPT and self.panel.parabola is not None:
             reflection = reflect_sun(self.surface, self.panel.parabola, sun_angle_rad)
-            return self._spread_out(reflection.intercept)
+            return self.spread_out(reflection.intercept)
         return self._fixed[kind] if kind in self._fixed else self._other_aspects[kind]
 
     def fitting_reach(self, kind: MapKind) -> float:
@@ -107,11 +107,10 @@ class PanelMaps:
 
     def _deviation_maps(self, off: Deviation, aspect: str) -> dict[MapKind, Floats]:
         return {
-            in_aspect(kind, aspect): self._spread_out(values)
-            for kind, values in off.by_kind.items()
+            in_aspect(kind, aspect): self.spread_out(values) for kind, values in off.by_kind.items()
         }
 
-    def _spread_out(self, at_points: Floats) -> Floats:
+    def spread_out(self, at_points: Floats) -> Floats:
         values = np.full(self.state.shape, np.nan)
         values[self._cells] = at_points
         return values
@@ -119,6 +118,10 @@ class PanelMaps:
 
 def round_reach(value: float) -> float:
     return next((reach for reach in ROUND_REACHES if reach >= value), ROUND_REACHES[-1])
+
+
+def wide_reach(value: float) -> float:
+    return next((reach for reach in ROUND_REACHES + _WIDE_REACHES if reach >= value), value)
 
 
 def _axis_mm(extent_mm: tuple[float, float], points_mm: Floats) -> Floats:

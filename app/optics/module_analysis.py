@@ -13,6 +13,7 @@ from .common_causes import CommonCause, common_cause
 from .facet_fit import FacetFit, design_intercept
 from .facet_moves import turn_per_move_rad
 from .figures import Spread
+from .focus_deviation import of_facet_mm
 
 FINE_MOVE_MM = 1.0
 FINE_TILT_RAD = 1e-3
@@ -104,6 +105,12 @@ class ModuleAnalysis:
     def slope_x_mrad(self) -> Spread | None:
         parts = [each.fit.slope_deviation_rad()[each.fit.measured] for each, _ in self.corrected]
         return Spread.of(1e3 * np.concatenate(parts)) if parts else None
+
+    @cached_property
+    def focus_mm(self) -> Spread | None:
+        """FDx."""
+        parts = [of_facet_mm(each.fit)[each.fit.measured] for each, _ in self.corrected]
+        return Spread.of(np.concatenate(parts)) if parts else None
 
     @cached_property
     def common_cause(self) -> CommonCause | None:

@@ -67,10 +67,9 @@ def painted_panes(maps: PaneMaps) -> dict[str, Part]:
         meshes[-1].point_data["colour"] = colours.reshape(-1, 3)
     if meshes:
         parts["glass"] = Part(merged(meshes), Look(None, ambient=0.75))
-    if maps.are_targets:
-        radius_mm = 0.006 * float(np.ptp(maps.places_mm, axis=0).max()) + 1
-        radius_mm *= 0.7 if len(maps.values) > 200 else 1
-        parts["measured"] = Part(
-            balls(maps.places_mm, radius_mm, maps.colours), Look(None, ambient=0.35)
-        )
+    radius_mm = 0.006 * float(np.ptp(maps.places_mm, axis=0).max()) + 1
+    radius_mm *= 0.7 if len(maps.values) > 200 else 1
+    parts["measured"] = Part(
+        balls(maps.places_mm, radius_mm, maps.colours), Look(None, ambient=0.35)
+    )
     return parts

@@ -8,7 +8,7 @@ import numpy as np
 
 from ..formats.site_outputs import SiteOutputs
 from ..model.arrays import Floats
-from ..model.comparison import Comparison
+from ..model.comparison import TargetComparison
 from ..model.flux import FluxSurvey
 from ..model.site import SiteResult
 from ..model.targets import TargetSurvey
@@ -18,7 +18,7 @@ from .module_parts import CHOSEN_COLOUR
 from .shapes import segments
 from .site_drawing import Outlook, SiteDrawing, Spot
 from .stage import Part, Stage, stroke
-from .survey_drawing import comparison_drawing, survey_drawing
+from .target_drawing import comparison_drawing, survey_drawing
 from .thermal_drawing import thermal_drawing
 from .viewpoints import Picture, Viewpoint, framing
 
@@ -26,7 +26,7 @@ _DRAWINGS: dict[type[SiteResult], Callable[[Any], SiteDrawing]] = {
     TargetSurvey: survey_drawing,
     ThermalSurvey: thermal_drawing,
     FluxSurvey: flux_drawing,
-    Comparison: comparison_drawing,
+    TargetComparison: comparison_drawing,
 }
 _PICK_RAD = 0.012
 

@@ -24,7 +24,7 @@ class Picture:
 class Window:
     """The part of the browser's window beside the side panel."""
 
-    width_px: float = 1128.0
+    width_px: float = 1060.0
     height_px: float = 900.0
 
     def picture(self, card: bool, strip_share: float) -> Picture:

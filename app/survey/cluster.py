@@ -10,7 +10,7 @@ from typing import Any
 
 import cv2
 
-from .. import __version__
+from .._version import __version__
 from ..model.errors import InputError
 from ..model.threads import cores, keep_to_one_core
 from .task import Done, Task, attempt

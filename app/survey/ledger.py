@@ -8,7 +8,7 @@ from dataclasses import dataclass, replace
 from datetime import date
 from pathlib import Path
 
-from .. import __version__
+from .._version import __version__
 from ..formats.files import file_sha256
 from ..formats.manifest import stated_method
 from ..formats.plant.database import Database

@@ -6,7 +6,7 @@ from contextlib import suppress
 from dataclasses import dataclass, replace
 from pathlib import Path
 
-from .. import __version__
+from .._version import __version__
 from ..formats.files import written_whole
 from ..formats.result_file import read_result, write_result
 from ..inspection import inspect_path

@@ -27,8 +27,6 @@ class CalibrationPage:
             with html.Aside(classes="ts-side"):
                 with html.Section():
                     shell.brand()
-                    with html.Div(classes="ts-choices"):
-                        html.Button("Back to the result", click="calibrating = false")
                 with html.Div(classes="ts-scroll"):
                     self._build_start()
                     self._build_step_list()

@@ -8,40 +8,33 @@ from pathlib import Path
 
 from aiohttp import web
 
+from ..exporting import export
+from ..formats.any_outputs import outputs_of
 from ..formats.calibration_report import calibration_report_html
-from ..formats.module_outputs import MODULE_OUTPUT_NAMES, write_module_output
-from ..formats.outputs import ROUND_ROBIN_NAME, output_names, write_output
 from ..formats.plant.documents import round_html
 from ..formats.plant.outputs import ORDERS_NAME, SURVEY_OUTPUT_NAMES, survey_output_text
 from ..formats.trace_outputs import TRACE_OUTPUT_NAMES, trace_output_text
 from ..model.progress import Progress
-from ..scene.module_scene import ModuleScene
-from ..scene.site_scene import SiteScene
-from .calibration_run import CalibrationRun
+from ..model.result import Result
+from ..model.site import Inspected
 from .calibration_steps import STEPS
-from .plant_view import PlantView
-from .tracer_view import TracerView
+from .export_menu import downloads_of
+from .page import Page
 from .widgets import LARGEST_SUN_ANGLE_DEG
-from .workspace import Scene, Workspace
 
 SETTINGS_NAME = "calibrated.txt"
 
 
 class Downloads:
-    def __init__(
-        self,
-        workspace: Workspace,
-        calibration: CalibrationRun,
-        tracer: TracerView,
-        plant: PlantView,
-    ) -> None:
-        self._workspace, self._calibration, self._tracer = workspace, calibration, tracer
-        self._plant = plant
+    def __init__(self, page: Page) -> None:
+        self._workspace, self._calibration = page.workspace, page.calibration.run
+        self._tracer, self._plant, self._compare = page.tracer, page.plant, page.compare
 
     def routes(self) -> list[web.RouteDef]:
         return [
             web.get(r"/_download/{index:\d{1,6}}/{name}", self._send),
             web.get("/_plant/{name}", self._send_plant),
+            web.get("/_comparison/{name}", self._send_comparison),
             web.get("/_trace/{name}", self._send_trace),
             web.get(f"/_calibration/{SETTINGS_NAME}", self._send_settings),
             web.get(r"/_calibration/{index:\d}/report.html", self._send_calibration_report),
@@ -62,6 +55,12 @@ class Downloads:
         if not written:  # the page says why
             raise web.HTTPNoContent
         return _attachment(written[0].encode(), name)
+
+    async def _send_comparison(self, request: web.Request) -> web.Response:
+        name, found = request.match_info["name"], self._compare.shown
+        if found is None or name not in downloads_of(found):
+            raise web.HTTPNotFound
+        return await self._send_file(found, name, f"comparison-{name}")
 
     async def _send_trace(self, request: web.Request) -> web.Response:
         name, trace = request.match_info["name"], self._tracer.trace
@@ -88,19 +87,30 @@ class Downloads:
             angle_deg = float(request.query.get("angle", 0))
         except (IndexError, ValueError):
             raise web.HTTPNotFound from None
-        names: tuple[str, ...] = MODULE_OUTPUT_NAMES
-        if isinstance(scene, SiteScene):
-            names = scene.outputs.names
-        elif not isinstance(scene, ModuleScene):
-            names = (*output_names(scene.result), ROUND_ROBIN_NAME)
-        if name not in names or not abs(angle_deg) <= LARGEST_SUN_ANGLE_DEG:
+        if name not in downloads_of(scene.result) or not abs(angle_deg) <= LARGEST_SUN_ANGLE_DEG:
             raise web.HTTPNotFound
         stem = (
             re.sub(r"[^A-Za-z0-9]+", "-", Path(scene.result.name.replace("/", "-")).stem).strip("-")
             or "panel"
         )
-        content = await asyncio.to_thread(_content, scene, name, angle_deg)
-        return _attachment(content, f"{stem}-{name}")
+        result = scene.result
+        if isinstance(result, Result):  # the sun angle on the slider is reported beside the usual
+            result = replace(result, angles_deg=tuple(sorted({*result.angles_deg, angle_deg})))
+        return await self._send_file(result, name, f"{stem}-{name}")
+
+    async def _send_file(self, result: Inspected, name: str, saved_as: str) -> web.Response:
+        written: list[tuple[bytes, list[str]]] = []
+
+        def write(progress: Progress) -> tuple[bytes, list[str]]:
+            progress(f"Writing {name}", 0.5)
+            return _content(result, name)
+
+        await self._workspace.attend(write, written.append, quiet_s=0.5)
+        if not written:  # the page says why
+            raise web.HTTPNoContent
+        content, notes = written[0]
+        self._workspace.tell(" ".join([f"{saved_as}:", *notes]) if notes else None)
+        return _attachment(content, saved_as)
 
 
 def _attachment(content: bytes, name: str) -> web.Response:
@@ -111,14 +121,13 @@ def _attachment(content: bytes, name: str) -> web.Response:
     )
 
 
-def _content(scene: Scene, name: str, angle_deg: float) -> bytes:
+def _content(result: Inspected, name: str) -> tuple[bytes, list[str]]:
+    """And what the file cannot say."""
+    notes, outputs = [], outputs_of(result)
     with tempfile.TemporaryDirectory() as folder:
         path = Path(folder, name)
-        if isinstance(scene, ModuleScene):
-            write_module_output(scene.analysis, name, path)
-        elif isinstance(scene, SiteScene):
-            scene.outputs.write(name, path)
-        else:  # the sun angle on the slider is reported beside the usual ones
-            angles_deg = tuple(sorted({*scene.result.angles_deg, angle_deg}))
-            write_output(name, replace(scene.result, angles_deg=angles_deg), scene.maps, path)
-        return path.read_bytes()
+        if name in outputs.names:
+            outputs.write(name, path)
+        else:
+            notes = export(result, path)
+        return path.read_bytes(), notes

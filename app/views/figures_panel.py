@@ -87,7 +87,6 @@ class FiguresPanel:
             "intercepts": intercept_rows(found),
             "fitted": fitted_rows(result.fitted),
             "fitted_note": fitted_note(result.fitted),
-            "has_sections": bool(result.fitted and result.fitted.sections),
             "moves": move_texts(found),
             "uncertainty_note": uncertainty_note(found),
             "verdict": verdict_texts(verdict(result), result.limits),

@@ -91,6 +91,15 @@ def site_legend(view: Outlook) -> dict[str, Any]:
     return {**scale, "swatches": view.swatches, "lines": view.lines, "note": view.note}
 
 
+def comparison_legend(kind: MapKind, limits: tuple[float, float], pair: str) -> dict[str, Any]:
+    return {
+        **_scale(kind, limits),
+        "swatches": [("Outside the common area", swatches(kind)[Cell.NO_DATA])],
+        "note": pair,
+        "lines": [("The sections below", relief.SECTION_COLOUR)],
+    }
+
+
 def plant_legend(
     shown: Colouring, scene: plant_scene.PlantScene, has_round: bool
 ) -> dict[str, Any]:

@@ -4,13 +4,13 @@ from typing import Any
 
 from trame.widgets import html
 
-from ..formats.module_outputs import CELLS_NAME, ORDER_CSV_NAME, ORDER_NAME
+from ..formats.module_outputs import ORDER_NAME
 from ..formats.outputs import REPORT_NAME
-from ..formats.result_file import RESULT_NAME
 from ..model.arrays import Floats
 from ..scene.module_scene import ModuleScene
 from . import shell
 from .crew_dialog import CrewDialog
+from .export_menu import build_export_menu
 from .facet_card import FacetCard
 from .legend import build_legend, module_legend
 from .module_controls import MODULE_KEYS, ModuleControls
@@ -48,12 +48,10 @@ class ModuleView:
     def build_foot(self) -> None:
         with html.Section(classes="ts-row flex-wrap"):
             shell.result_download("Work order", ORDER_NAME, lead=True)
-            shell.result_download("CSV", ORDER_CSV_NAME)
             shell.small_button("For the crew…", click="crew_dialog = true")
             html.Div(classes="w-100 mt-n2")
             shell.result_download("Report", REPORT_NAME)
-            for name in (CELLS_NAME, RESULT_NAME):
-                shell.result_download(name, name)
+            build_export_menu()
 
     def build_over_scene(self) -> None:
         with shell.view_buttons(simulated="module_figures.simulated"):

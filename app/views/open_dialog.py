@@ -133,4 +133,4 @@ class OpenDialog:
         if is_survey(path):
             self._open_survey(path)
         else:
-            self._workspace.measure(work, show=True)
+            self._workspace.measure(work, show=state.page != "compare")

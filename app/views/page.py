@@ -7,6 +7,7 @@ from trame.widgets import html
 from trame.widgets import vuetify3 as vuetify
 
 from ..model.arrays import Floats
+from ..model.comparison import Comparison
 from ..scene.module_scene import ModuleScene
 from ..scene.panel_scene import PanelScene
 from ..scene.site_scene import SiteScene
@@ -15,7 +16,8 @@ from . import shell
 from .browse_dialog import BrowseDialog
 from .calibration_page import CalibrationPage
 from .card_strip import CardStrip
-from .compare_dialog import CompareDialog
+from .compare_view import CompareView
+from .export_menu import menu_entries
 from .instrument_view import InstrumentView
 from .lesson_view import LessonView
 from .module_view import ModuleView
@@ -31,7 +33,7 @@ from .targets_dialog import TargetsDialog
 from .tracer_view import TracerView
 from .viewport import Viewport, viewpoint_of
 from .widgets import FIELD, marked
-from .workspace import Workspace
+from .workspace import Scene, Workspace
 
 _SUBJECTS = {PanelScene: "panel", ModuleScene: "module", SiteScene: "site"}
 
@@ -56,7 +58,8 @@ class Subject(Protocol):
 class Page:
     def __init__(self, server: Any, page_name: str, lesson: int) -> None:
         self._state = server.state
-        self._state.update({"subject": None, "page": page_name})
+        self._state.update({"subject": None, "page": page_name, "exports": []})
+        self._listed: Scene | None = None
         self.workspace = Workspace(server)
         self._viewport = Viewport(server, self._refresh)
         self._browse = BrowseDialog(server)
@@ -65,11 +68,13 @@ class Page:
         self.tracer = TracerView(server, self.workspace, self._viewport)
         self.instrument = InstrumentView(server, self.workspace, self._viewport, self._browse)
         self.plant = PlantView(server, self.workspace, self._viewport, self._browse)
+        self.compare = CompareView(server, self.workspace, self._viewport, self._browse)
         self._subjects: dict[str, Subject] = {
             "panel": PanelView(server, self.workspace, self._viewport, player, self._cards),
             "site": SiteView(server, self.workspace, self._viewport, self._cards),
             "module": ModuleView(server, self.workspace, self._viewport, player),
             "receiver": ReceiverView(server, self.workspace, self._viewport, self._browse),
+            "compare": self.compare,
             "plant": self.plant,
             "tracer": self.tracer,
             "lessons": LessonView(server, self._viewport, lesson),
@@ -89,6 +94,7 @@ class Page:
                     getattr(subject, f"build_{part}")()
 
         with VAppLayout(server, vuetify_config=shell.VUETIFY_CONFIG), html.Div(classes="ts-page"):
+            shell.rail()
             with html.Aside(classes="ts-side"):
                 shell.masthead()
                 with html.Div(classes="ts-scroll"):
@@ -100,8 +106,6 @@ class Page:
                             **FIELD,
                             **marked("current"),
                         )
-                        with html.Div(v_if="opened.length > 1", classes="ts-choices"):
-                            html.Button("Compare…", click="compare_dialog = true")
                     shell.nothing_open()
                     of_subject("side")
                 of_subject("foot")
@@ -119,7 +123,7 @@ class Page:
                 subject.build_dialogs()
             OpenDialog(server, self.workspace, self.plant.open).build()
             SimulateDialog(server, self.workspace).build()
-            for each in (PatternsDialog, TargetsDialog, CompareDialog):
+            for each in (PatternsDialog, TargetsDialog):
                 each(server, self.workspace).build()
         shell.load_assets(server)
 
@@ -142,9 +146,16 @@ class Page:
         name = state.page
         if name == "result":
             name = scene and _SUBJECTS[type(scene)]
+            name = "compare" if scene and isinstance(scene.result, Comparison) else name
         if state.subject not in (None, name):
             self._subjects[state.subject].leave()
             state.playing = False
+        if (
+            scene
+            and name in _SUBJECTS.values()
+            and (name != state.subject or scene is not self._listed)
+        ):
+            self._listed, state.exports = scene, menu_entries(scene.result)
         state.subject = name
         if name:
             self._subjects[name].refresh()

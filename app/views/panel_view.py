@@ -4,10 +4,8 @@ from typing import Any
 
 from trame.widgets import html
 
-from ..formats.fitted_summary import SECTIONS_NAME
-from ..formats.outputs import REPORT_NAME, ROUND_ROBIN_NAME, SURFACE_NAME
+from ..formats.outputs import REPORT_NAME
 from ..formats.plots import SCREEN_INK
-from ..formats.result_file import RESULT_NAME
 from ..formats.station_cards import exhibit_cards, section_cards
 from ..model.arrays import Floats
 from ..scene.panel_scene import PanelScene
@@ -16,6 +14,7 @@ from . import shell
 from .card_strip import CardStrip
 from .cart_strip import CartStrip
 from .controls import DISPLAY_KEYS, Controls
+from .export_menu import build_export_menu
 from .figures_panel import FiguresPanel
 from .legend import build_legend, panel_legend
 from .limits_dialog import LimitsDialog
@@ -55,12 +54,9 @@ class PanelView:
         self._controls.build()
 
     def build_foot(self) -> None:
-        with html.Section(classes="ts-row flex-wrap"):
-            shell.result_download("Report", REPORT_NAME, lead=True, block=True)
-            for name in (SURFACE_NAME, RESULT_NAME):
-                shell.result_download(name, name)
-            shell.result_download("round robin", ROUND_ROBIN_NAME)
-            shell.result_download(SECTIONS_NAME, SECTIONS_NAME, v_if="summary?.has_sections")
+        with html.Section(classes="ts-row"):
+            shell.result_download("Report", REPORT_NAME, lead=True)
+            build_export_menu()
 
     def build_over_scene(self) -> None:
         def button(name: str, label: str, **more: str) -> None:

@@ -2,6 +2,8 @@
 
 import errno
 import os
+import socket
+import sys
 import threading
 import webbrowser
 from collections.abc import Sequence
@@ -10,19 +12,20 @@ from typing import Any
 from trame.app import get_server
 
 from ..model.errors import InputError
+from ..model.listening import LOOPBACK, Listening
 from ..model.site import Inspected
 from ..operation.rig import Rig
 from ..optics.plant.repairs import RepairList
 from .downloads import Downloads
-from .guard import own_pages_only
+from .guard import guard
 from .page import Page
 
-_LOOPBACK = "127.0.0.1"
+_EVERYWHERE = ("0.0.0.0", "::")
 
 
 def serve(
     results: Sequence[Inspected],
-    port: int,
+    listening: Listening,
     open_browser: bool,
     page_name: str = "result",
     lesson: int = 0,
@@ -36,13 +39,11 @@ def serve(
     page = Page(server, page_name, lesson)
 
     def on_bind(web_server: Any) -> None:
-        web_server.app.middlewares.insert(0, own_pages_only)
-        web_server.app.add_routes(
-            Downloads(page.workspace, page.calibration.run, page.tracer, page.plant).routes()
-        )
+        web_server.app.middlewares.insert(0, guard(listening.token))
+        web_server.app.add_routes(Downloads(page).routes())
 
     def on_ready(**_: Any) -> None:
-        address = f"http://{_LOOPBACK}:{server.port}/"
+        address = _address(listening, server.port)
         if rig:
             page.instrument.connect(rig)
         if survey:
@@ -53,6 +54,12 @@ def serve(
         else:
             page.redraw()
         print(f"Troughscope is at {address} (Ctrl-C stops it)", flush=True)
+        if listening.host != LOOPBACK:
+            print(
+                "Warning: whoever has this address can read and write your files and move the "
+                "rail. The connection is not encrypted, so use it only in a network that you trust.",
+                file=sys.stderr,
+            )
         if open_browser:
             threading.Thread(target=webbrowser.open, args=[address], daemon=True).start()
 
@@ -60,17 +67,29 @@ def serve(
     server.controller.on_server_ready.add(on_ready)
     try:
         server.start(
-            host=_LOOPBACK,
-            port=port,
+            host=listening.host,
+            port=listening.port,
             backend="aiohttp",
             timeout=0,
             open_browser=False,
             show_connection_info=False,
         )
     except OSError as error:
+        if error.errno == errno.EADDRNOTAVAIL or isinstance(error, socket.gaierror):
+            remedy = "Give one of its own, or leave it out"
+            cause = f"{listening.host} is no address of this computer"
+            raise InputError("--host", cause, remedy) from None
         cause = "is in use" if error.errno == errno.EADDRINUSE else f"cannot be opened ({error})"
-        raise InputError(f"Port {port}", cause, "Give another --port, or leave it out") from None
+        raise InputError(
+            f"Port {listening.port}", cause, "Give another --port, or leave it out"
+        ) from None
     finally:
         page.plant.surveys.stop()
         page.instrument.close()
         page.workspace.close()
+
+
+def _address(listening: Listening, port: int) -> str:
+    host = socket.gethostname() if listening.host in _EVERYWHERE else listening.host
+    query = f"?token={listening.token}" if listening.token else ""
+    return f"http://{f'[{host}]' if ':' in host else host}:{port}/{query}"

@@ -14,12 +14,15 @@ _COLOURS = {"primary": "#f0b429", "on-primary": "#1d1603", "surface": "#1b232f"}
 VUETIFY_CONFIG = {
     "theme": {"defaultTheme": "dark", "themes": {"dark": {"dark": True, "colors": _COLOURS}}}
 }
-_TABS = {
-    "result": "Results",
-    "plant": "Plant",
-    "tracer": "Ray tracer",
-    "lessons": "Lessons",
-    "instrument": "Instrument",
+_PAGES = {
+    "result": ("Results", "mdi-cube-scan"),
+    "compare": ("Compare", "mdi-compare-horizontal"),
+    "receiver": ("Receiver", "mdi-crosshairs"),
+    "plant": ("Plant", "mdi-view-grid-outline"),
+    "tracer": ("Ray tracer", "mdi-white-balance-sunny"),
+    "lessons": ("Lessons", "mdi-school-outline"),
+    "instrument": ("Instrument", "mdi-camera-outline"),
+    "calibrate": ("Calibrate", "mdi-checkerboard"),
 }
 _ICON = "_web/icon.svg"
 
@@ -37,10 +40,23 @@ def load_assets(server: Any) -> None:
     server.state.update({"trame__title": "Troughscope", "trame__favicon": _ICON})
 
 
+def rail() -> None:
+    """Calibration needs no scene, so it lies over whichever page is open."""
+    with html.Nav(classes="ts-rail"):
+        html.Img(src=_ICON, width=30, height=30, alt="Troughscope")
+        for page, (label, icon) in _PAGES.items():
+            click = f"calibrating = false; page = '{page}'"
+            shown = f"""(calibrating ? 'calibrate' : page) === '{page}'"""
+            with html.Button(
+                click="calibrating = true" if page == "calibrate" else click,
+                raw_attrs=[f':aria-current="{shown}"'],
+            ):
+                vuetify.VIcon(icon, size=21)
+                html.Span(label)
+
+
 def brand() -> None:
-    with html.Div(classes="ts-row ts-brand"):
-        html.Img(src=_ICON, width=26, height=26, alt="")
-        html.Span("Troughscope")
+    html.Div("Troughscope", classes="ts-brand")
 
 
 def masthead() -> None:
@@ -50,26 +66,19 @@ def masthead() -> None:
             with html.Div(v_if="page === 'result'", classes="ts-choices ts-aside"):
                 html.Button("Patterns…", click="patterns_dialog = true")
                 html.Button("Targets…", click="targets_dialog = true")
-        with html.Nav(classes="ts-tabs"):
-            for page, label in _TABS.items():
-                shown = f""":aria-current="(page === 'receiver' ? 'result' : page) === '{page}'" """
-                html.Button(label, click=f"page = '{page}'", raw_attrs=[shown])
-        with html.Div(v_if="page === 'receiver'", classes="ts-choices mt-2"):
-            html.Button("Back to the result", click="page = 'result'")
         with html.Div(v_if="page === 'plant'", classes="ts-choices mt-2"):
             html.Button("Open…", click="open_dialog = true")
             html.Button("Survey…", click="survey_dialog = true", disabled=("!!survey_work",))
             html.Button("Simulate…", click="plant_dialog = true", disabled=("!!survey_work",))
-        with html.Div(v_if="page === 'result'", classes="ts-choices mt-2"):
+        with html.Div(v_if="page === 'result' || page === 'compare'", classes="ts-choices mt-2"):
             html.Button("Open…", click="open_dialog = true")
             html.Button("Simulate…", click="simulate_dialog = true")
             html.Button(
                 "Limits…",
+                v_if="page === 'result'",
                 click="subject === 'module' ? (crew_dialog = true) : (limits_dialog = true)",
-                disabled=("!subject || subject === 'site'",),
+                disabled=("subject !== 'panel' && subject !== 'module'",),
             )
-            html.Button("Calibrate", click="calibrating = true")
-            html.Button("Receiver", click="page = 'receiver'")
 
 
 def nothing_open() -> None:
@@ -124,3 +133,8 @@ def notices() -> None:
     with html.Div(v_if="problem", classes="ts-notice ts-card ts-error ts-row", **marked("problem")):
         html.Span("{{ problem }}", classes="flex-grow-1")
         icon_button("mdi-close", "Dismiss", "problem = null")
+    with html.Div(
+        v_if="note && !work && !problem", classes="ts-notice ts-card ts-row", **marked("note")
+    ):
+        html.Span("{{ note }}", classes="flex-grow-1")
+        icon_button("mdi-close", "Dismiss", "note = null")

@@ -11,6 +11,7 @@ from ..model.arrays import Floats
 from ..scene.site_scene import SiteScene
 from . import shell
 from .card_strip import CardStrip
+from .export_menu import build_export_menu
 from .legend import build_legend, site_legend
 from .viewport import Viewport
 from .widgets import facts_table, icon_button, marked
@@ -50,11 +51,9 @@ class SiteView:
                     html.Span("{{ text }}")
 
     def build_foot(self) -> None:
-        with html.Section(classes="ts-row flex-wrap"):
-            shell.result_download("Report", REPORT_NAME, lead=True, block=True)
-            shell.download_button(
-                "{{ name }}", "'_download/' + current + '/' + name", v_for="name in site.files"
-            )
+        with html.Section(classes="ts-row"):
+            shell.result_download("Report", REPORT_NAME, lead=True)
+            build_export_menu()
 
     def build_over_scene(self) -> None:
         with shell.view_buttons(simulated="site.simulated"):
@@ -131,7 +130,6 @@ def _texts(scene: SiteScene) -> dict[str, Any]:
             for each in sheet.listings
             if each.brief
         ],
-        "files": [name for name in scene.outputs.names if name != REPORT_NAME],
         "views": [view.label for view in scene.drawing.views],
         "hint": scene.drawing.hint,
     }

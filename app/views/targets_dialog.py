@@ -68,7 +68,7 @@ class TargetsDialog:
         size, *counts = ((self._state[key], label) for key, (label, _) in _OF_SHEETS.items())
 
         def work(progress: Progress) -> str:
-            from ..formats.target_sheets import TargetSheets  # here, or the app would start later
+            from ..formats.printed_targets import TargetSheets  # here, or the app would start later
 
             progress("Drawing the targets", 0.3)
             try:

@@ -38,7 +38,7 @@ class Workspace:
     def __init__(self, server: Any) -> None:
         self._state = server.state
         self._state.update(
-            {"opened": [], "current": None, "work": None, "problem": None},
+            {"opened": [], "current": None, "work": None, "problem": None, "note": None},
         )
         self.scenes: list[Scene] = []
         self.limits = Limits()
@@ -84,9 +84,14 @@ class Workspace:
 
         self.run(work, finish)
 
-    def run(self, work: Callable[[Progress], _Outcome], finish: Callable[[_Outcome], None]) -> None:
+    def run(
+        self,
+        work: Callable[[Progress], _Outcome],
+        finish: Callable[[_Outcome], None],
+        quiet_s: float = 0.0,
+    ) -> None:
         """Do `work` beside the page, with its progress shown, and hand its outcome to `finish`."""
-        asynchronous.create_task(self.attend(work, finish))
+        asynchronous.create_task(self.attend(work, finish, quiet_s))
 
     async def attend(
         self,
@@ -119,6 +124,10 @@ class Workspace:
                 problem = own_fault(error)
             with self._state:
                 self._state.update({"work": None, "problem": problem})
+
+    def tell(self, note: str | None) -> None:
+        with self._state:
+            self._state.note = note
 
     def close(self) -> None:
         self._closed = True

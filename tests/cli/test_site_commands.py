@@ -8,12 +8,12 @@ import shutil
 import pytest
 
 from tests.support.samples import assert_refused, inspect_json, json_of, troughscope
+from troughscope.comparison import compare
 from troughscope.formats.result_file import read_result
 from troughscope.formats.site_outputs import SiteOutputs
 from troughscope.inspection import inspect_path
 from troughscope.model.errors import InputError
 from troughscope.model.result import Options
-from troughscope.optics.comparison import compare
 
 
 def simulated(folder, method, *options):

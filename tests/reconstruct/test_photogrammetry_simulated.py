@@ -20,7 +20,7 @@ from troughscope.formats.site_outputs import SiteOutputs
 from troughscope.model.arrays import rms
 from troughscope.model.errors import InputError
 from troughscope.model.targets import Marks
-from troughscope.optics.comparison import compare
+from troughscope.optics.target_comparison import compare_at_targets
 from troughscope.optics.target_fit import DesignFit
 from troughscope.simulate.module_shape import ModuleFaults
 from troughscope.simulate.shape import Mirror
@@ -57,16 +57,16 @@ def test_the_heights_are_those_of_the_panel_on_its_supports(survey, inner):
 
 def test_compare_recovers_a_forced_displacement(survey, inner):
     pushed = surveyed(photographed(inner, push_mm=0.75, seed=1, **SMALL))
-    found = compare(pushed, survey)
+    found = compare_at_targets(pushed, survey)
     assert found.height_mm.max() == pytest.approx(0.75, abs=0.05)
     assert abs(np.median(found.height_mm)) < 0.02
     assert "have not moved" in found.frame
-    assert compare(survey, pushed).height_mm.min() == pytest.approx(-0.75, abs=0.05)
+    assert compare_at_targets(survey, pushed).height_mm.min() == pytest.approx(-0.75, abs=0.05)
 
 
 def test_compare_takes_another_scale_for_no_move(survey):
     larger = replace(survey.targets, position_mm=1.001 * survey.targets.position_mm)
-    found = compare(replace(survey, targets=larger), survey)
+    found = compare_at_targets(replace(survey, targets=larger), survey)
     assert np.abs(found.height_mm).max() < 0.005
     assert "0.100% larger" in found.warnings[0]
 

@@ -111,6 +111,14 @@ class AppPage:
             (within or self.page).get_by_role("link", name=link, exact=True).click()
         return started.value.path().read_text(encoding="utf-8")
 
+    def export(self, name):
+        """The path of a file from the Export menu."""
+        self.page.get_by_role("button", name="Export…").click()
+        with self.page.expect_download() as started:
+            self.page.get_by_role("link", name=name, exact=True).click()
+        self.page.wait_for_selector(".v-overlay--active", state="detached")
+        return started.value.path()
+
     def seconds_to_follow(self, slider, key="PageUp"):
         """From a key on a slider until the new picture is painted, starting at rest."""
         self.page.wait_for_timeout(700)

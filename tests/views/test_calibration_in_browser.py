@@ -47,7 +47,7 @@ def test_limits_give_a_verdict_that_reaches_the_report(app):
     report = app.download("Report")
     assert 'class="verdict fail"' in report
     assert "≥ 0.97" in report
-    table = app.download("round robin")
+    table = app.export("mirror.dat").read_text()
     assert table.split("\n")[0].count("\t") == 7
 
 
@@ -56,7 +56,7 @@ def test_a_step_of_the_calibration_asks_for_its_photos(app):
     app.part("cal_go").click()
     assert "Folder of photos: no folder is named" in app.text("problem")
     click(app, "Dismiss")
-    click(app, "Back to the result")
+    click(app, "Results")
 
 
 @pytest.mark.thorough
@@ -97,7 +97,7 @@ def test_the_guided_calibration_ends_in_settings_that_measure(app, full_scan_fol
     app.part("cal_go").click()
     page.get_by_text("Calibrate on water before").wait_for()
 
-    click(app, "Back to the result")
+    click(app, "Results")
     click(app, "Open…")
     app.page.get_by_label("Path").fill(str(full_scan_folder))
     app.part("open_dialog_go").click()

@@ -37,7 +37,7 @@ def test_receivers_are_coloured_by_state_and_listed_by_loss(app):
         assert (abs(hues * max(colour) - colour).max(axis=1) < 20).sum() > 300
     app.press("Temperature")
     assert "Glass temperature" in app.text("legend")
-    assert app.download("receivers.csv").startswith("name,state,loss_w_m")
+    assert app.export("receivers.csv").read_text().startswith("name,state,loss_w_m")
 
 
 def test_a_flux_log_is_simulated_and_fitted(app):
@@ -62,8 +62,14 @@ def test_a_push_is_found_by_comparing_two_surveys(app):
     simulate(app, "Panel's targets", "Simulated photogrammetry")
     assert "located from 16 photos" in app.text("figures")
     simulate(app, "Panel's targets", "Simulated photogrammetry (2)", **{"Middle pushed": "0.75"})
-    app.page.get_by_role("button", name="Compare…").click()
-    app.part("compare_dialog_go").click()
+    app.page.get_by_role("button", name="Compare").click()
+    ticks = app.part("compared").get_by_role("checkbox")
+    ticks.first.wait_for()
+    for tick in ticks.all():
+        tick.uncheck()
+    for name in ("Simulated photogrammetry (2)", "Simulated photogrammetry"):
+        app.part("compared").get_by_label(name, exact=True).check()
+    app.page.get_by_role("button", name="Show A − B at the targets").click()
     app.part("figures").get_by_text("Largest in height").wait_for()
     assert "Largest in height +0.7" in app.text("figures")
 

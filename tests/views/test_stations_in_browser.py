@@ -27,7 +27,7 @@ def test_a_trough_shows_its_station_its_sections_and_its_stripes(app):
     app.part("exhibits").get_by_role("button", name="Tilted plane").click()
     assert "Beside the marker" in app.text("enlarged")
     app.page.get_by_role("button", name="Close", exact=True).click()
-    assert app.download("sections.csv").startswith("y_mm,vertex_x_mm,")
+    assert app.export("sections.csv").read_text().startswith("y_mm,vertex_x_mm,")
 
 
 def test_patterns_are_written_from_the_page(app, tmp_path):

@@ -16,9 +16,7 @@ def height_maps(survey: TargetSurvey, fit: DesignFit | None) -> PaneMaps | None:
     if not (fit and fit.on_mirror.any()):
         return None
     places_mm = survey.targets.position_mm[fit.on_mirror]
-    return PaneMaps(
-        HEIGHT, survey.design, places_mm, fit.height_mm[fit.on_mirror], are_targets=True
-    )
+    return PaneMaps(HEIGHT, survey.design, places_mm, fit.height_mm[fit.on_mirror])
 
 
 def bars_mm(survey: TargetSurvey) -> np.ndarray:

@@ -1,16 +1,15 @@
-"""A − B, for two surfaces, two surveys of targets, or one of each."""
+"""A − B, for two surveys of targets, or for one and a surface."""
 
 from dataclasses import replace
 
 import numpy as np
 
 from ..model.arrays import Bools, Floats, Ints, rms
-from ..model.comparison import Comparison
+from ..model.comparison import TargetComparison
 from ..model.errors import InputError
-from ..model.maps import DEVIATION_MAPS, HEIGHT, Cell, MapKind
+from ..model.maps import HEIGHT, Cell, MapKind
 from ..model.result import Result
 from ..model.rigid import Rigid, best_rigid
-from ..model.site import Inspected
 from ..model.surface import CELL_MM
 from ..model.targets import TargetSurvey
 from .maps import PanelMaps
@@ -21,40 +20,20 @@ _MOVED_SIGMAS = 5.0
 _RELAID_MM = 5.0
 
 
-def compare(first: Inspected, second: Inspected) -> Comparison:
-    for each in (first, second):
-        if not isinstance(each, Result | TargetSurvey):
-            remedy = "Give panels' surfaces, or surveys of targets"
-            raise InputError(each.name, "has neither a surface nor targets to compare", remedy)
-    assert isinstance(first, Result | TargetSurvey)
-    assert isinstance(second, Result | TargetSurvey)
-    name = f"{first.name} − {second.name}"
-    if _design_key(first) != _design_key(second):
-        raise InputError(name, "the two are not of one design", "Name the same one for both")
+def compare_at_targets(
+    first: Result | TargetSurvey, second: Result | TargetSurvey
+) -> TargetComparison:
     if isinstance(first, Result):
-        found = (
-            _of_surfaces(first, second) if isinstance(second, Result) else _mixed(second, first, -1)
-        )
+        assert isinstance(second, TargetSurvey)
+        found = _mixed(second, first, -1)
     else:
         found = (
             _mixed(first, second, 1) if isinstance(second, Result) else _of_targets(first, second)
         )
     if not len(found.places_mm):
-        raise InputError(name, "the two have no measured place in common", "Check what each covers")
-    theirs = [f"{each.name}: {text}" for each in (first, second) for text in each.warnings]
-    return replace(
-        found,
-        name=name,
-        warnings=(*found.warnings, *theirs),
-        inputs=first.inputs + second.inputs,
-        simulated=first.simulated or second.simulated,
-    )
-
-
-def _design_key(result: Result | TargetSurvey) -> object:
-    if result.panel:
-        return result.panel.parabola, result.panel.support_x_mm, result.panel.support_y_mm
-    return result.module if isinstance(result, TargetSurvey) else None
+        cause = f"has no measured place in common with {second.name}"
+        raise InputError(first.name, cause, "Check what each covers")
+    return found
 
 
 def _looked_up(maps: PanelMaps, kind: MapKind, places_mm: Floats) -> Floats:
@@ -65,33 +44,7 @@ def _looked_up(maps: PanelMaps, kind: MapKind, places_mm: Floats) -> Floats:
     return np.where(inside, values[tuple((cells * inside[:, None]).T)], np.nan)
 
 
-def _of_surfaces(first: Result, second: Result) -> Comparison:
-    """Both are taken against the first's design, so that a fitted one drops out."""
-    maps, others = (PanelMaps(each.surface, first.panel) for each in (first, second))
-    own = maps.surface.select(maps.surface.measured)
-    places_mm = np.column_stack([own.x_mm, own.y_mm, first.panel.ideal(own.x_mm, own.y_mm)[0]])
-    places_mm = places_mm[np.isfinite(_looked_up(others, others.first_kind, places_mm))]
-    slope_x, slope_y, height = (
-        _looked_up(maps, kind, places_mm) - _looked_up(others, kind, places_mm)
-        if maps.has(kind) and others.has(kind)
-        else None
-        for kind in DEVIATION_MAPS
-    )
-    if slope_x is None and height is None:
-        raise InputError(
-            first.name, f"gives nothing that {second.name} gives", "Compare like with like"
-        )
-    return Comparison(
-        places_mm=places_mm,
-        height_mm=height,
-        slope_x_mrad=slope_x,
-        slope_y_mrad=slope_y,
-        frame="the panel frame of each",
-        panel=first.panel,
-    )
-
-
-def _mixed(survey: TargetSurvey, result: Result, sign: int) -> Comparison:
+def _mixed(survey: TargetSurvey, result: Result, sign: int) -> TargetComparison:
     maps, places_mm = PanelMaps(result.surface, result.panel), survey.targets.position_mm
     if not maps.has(HEIGHT):
         raise InputError(
@@ -101,7 +54,7 @@ def _mixed(survey: TargetSurvey, result: Result, sign: int) -> Comparison:
     return _at_targets(survey, height_mm, "the panel frame of each")
 
 
-def _of_targets(first: TargetSurvey, second: TargetSurvey) -> Comparison:
+def _of_targets(first: TargetSurvey, second: TargetSurvey) -> TargetComparison:
     """Targets beside the mirror hold the two together, as a best fit would hide part of a move."""
     ours, theirs, design = first.targets, second.targets, first.design
     on_mirror = DesignFit(first).on_mirror if design else np.zeros(len(ours.names), bool)
@@ -169,9 +122,9 @@ def _held(from_mm: Floats, to_mm: Floats, noise_mm: float) -> tuple[Rigid, Bools
     return None
 
 
-def _at_targets(survey: TargetSurvey, height_mm: Floats, frame: str) -> Comparison:
+def _at_targets(survey: TargetSurvey, height_mm: Floats, frame: str) -> TargetComparison:
     both = np.isfinite(height_mm)
-    return Comparison(
+    return TargetComparison(
         places_mm=survey.targets.position_mm[both],
         height_mm=height_mm[both],
         targets=tuple(np.array(survey.targets.names)[both].tolist()),

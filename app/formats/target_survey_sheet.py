@@ -47,7 +47,7 @@ def survey_sheet(survey: TargetSurvey) -> Sheet:
         ]
 
     def plots(ink: str) -> list[Exhibit]:
-        from .survey_plots import survey_plots
+        from .target_survey_plots import survey_plots
 
         return survey_plots(survey, fit, ink)
 

@@ -7,7 +7,7 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from troughscope.formats.target_sheets import TargetSheets
+from troughscope.formats.printed_targets import TargetSheets
 from troughscope.model.errors import InputError
 from troughscope.model.ring_code import ring_codes, ring_number, ring_segments
 from troughscope.optics.target_plan import LEAST_PX, SAFE_PX, TargetPlan

@@ -4,10 +4,16 @@ from dataclasses import replace
 
 import numpy as np
 
-from ..formats.comparison_sheet import difference_maps
 from ..formats.summary import number_text, uncertainty_text, value_text
-from ..formats.survey_plots import BAR_COLOUR, CAMERA_COLOUR, TARGET_COLOUR, bars_mm, height_maps
-from ..model.comparison import Comparison
+from ..formats.target_comparison_sheet import difference_map
+from ..formats.target_survey_plots import (
+    BAR_COLOUR,
+    CAMERA_COLOUR,
+    TARGET_COLOUR,
+    bars_mm,
+    height_maps,
+)
+from ..model.comparison import TargetComparison
 from ..model.maps import HEIGHT
 from ..model.targets import TargetSurvey
 from ..optics.target_fit import DesignFit
@@ -74,27 +80,20 @@ def survey_drawing(survey: TargetSurvey) -> SiteDrawing:
     )
 
 
-def comparison_drawing(found: Comparison) -> SiteDrawing:
-    all_maps = difference_maps(found)
-    views = [
-        Outlook(
-            maps.kind.label,
-            painted_panes(maps),
-            **(_OF_MODULE if found.module else _OF_PANEL),  # type: ignore[arg-type]
-            scale=(maps.kind, maps.limits),
-            note=_BETWEEN if maps.are_targets and maps.design else None,
-        )
-        for maps in all_maps
-    ]
+def comparison_drawing(found: TargetComparison) -> SiteDrawing:
+    maps = difference_map(found)
+    view = Outlook(
+        maps.kind.label,
+        painted_panes(maps),
+        **(_OF_MODULE if found.module else _OF_PANEL),  # type: ignore[arg-type]
+        scale=(maps.kind, maps.limits),
+        note=_BETWEEN if maps.design else None,
+    )
     spots = [
-        Spot(
-            found.places_mm[at],
-            f"Target {name}",
-            [(m.kind.title, value_text(m.kind, m.values[at])) for m in all_maps],
-        )
-        for at, name in enumerate(found.targets)
+        Spot(place_mm, f"Target {name}", [(maps.kind.title, value_text(maps.kind, value))])
+        for name, place_mm, value in zip(found.targets, found.places_mm, maps.values, strict=True)
     ]
-    return SiteDrawing(views, spots, "Click a target to read it" if spots else "")
+    return SiteDrawing([view], spots, "Click a target to read it")
 
 
 def _squares_mm(survey: TargetSurvey) -> np.ndarray:

@@ -1,0 +1,115 @@
+"""Write a measurement in a format that another program opens."""
+
+from dataclasses import replace
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+from .formats import soltrace
+from .formats.export_kinds import EXPORTS, MESHES, OF_MODULE, ORDER, ORDERS
+from .formats.files import written_whole
+from .formats.module_outputs import CELLS_NAME, write_module_output
+from .formats.round_robin import round_robin_text
+from .formats.surface_csv import surface_csv
+from .model.errors import InputError, check_range
+from .model.field import ModuleResult
+from .model.maps import DEVIATION_MAPS
+from .model.result import Result
+from .model.site import Inspected
+from .model.surface import Surface
+from .optics.maps import PanelMaps
+from .optics.module_analysis import ModuleAnalysis
+from .optics.polynomial import fitted_polynomial
+from .reconstruct.reintegration import heights_from_slopes_mm
+
+if TYPE_CHECKING:
+    from pyvista import PolyData
+
+
+def check_export(path: Path, order: int) -> None:
+    check_range("--order", order, ORDERS)
+    if path.suffix.lower() not in EXPORTS:
+        remedy = f"End its name in one of {', '.join(EXPORTS)}"
+        raise InputError(path, "has no suffix of a format that can be written", remedy)
+
+
+def suffixes_for(result: Inspected) -> tuple[str, ...]:
+    if isinstance(result, Result):
+        has_slopes = result.surface.slope_x is not None and result.surface.slope_y is not None
+        return tuple(each for each in EXPORTS if has_slopes or each not in (".sht", ".mon"))
+    return OF_MODULE if isinstance(result, ModuleResult) else ()
+
+
+def check_suits(result: Inspected, path: Path) -> None:
+    if not (possible := suffixes_for(result)):
+        remedy = "'inspect --out' writes its tables as CSV"
+        raise InputError(result.name, "holds no mirror's surface to export", remedy)
+    if path.suffix.lower() not in possible:
+        cause = f"needs a panel with both slopes, which {result.name} is not"
+        raise InputError(path, cause, f"Export it as {', '.join(possible)}")
+
+
+def export(result: Inspected, path: Path, order: int = ORDER) -> list[str]:
+    """Returns what the file itself cannot say."""
+    check_export(path, order)
+    check_suits(result, path)
+    with written_whole(path) as draft:
+        if isinstance(result, ModuleResult):
+            return _of_module(result, path.suffix.lower(), draft)
+        assert isinstance(result, Result)
+        notes = _of_panel(result, path.suffix.lower(), draft, order)
+        return notes + [f"It cannot say that {result.distrust}."] * bool(result.distrust)
+
+
+def _of_module(result: ModuleResult, suffix: str, path: Path) -> list[str]:
+    analysis = ModuleAnalysis(result)
+    if suffix not in MESHES:
+        write_module_output(analysis, CELLS_NAME, path)
+        return []
+    from .scene import export_mesh  # PyVista is slow to import
+
+    _save(export_mesh.module_mesh(analysis), result.name, suffix, path)
+    return ["The mesh has the design's shape, as a field scan gives no heights."]
+
+
+def _of_panel(result: Result, suffix: str, path: Path, order: int) -> list[str]:
+    panel, maps = result.panel, PanelMaps(result.surface, result.panel)
+    if suffix in (".csv", ".dat"):
+        text_of = surface_csv if suffix == ".csv" else round_robin_text
+        path.write_text(text_of(maps.surface, panel), encoding="utf-8")
+        return []
+    surface, notes = _with_heights(maps)
+    if suffix in MESHES:
+        from .scene import export_mesh
+
+        kinds = list(filter(maps.has, DEVIATION_MAPS))
+        _save(export_mesh.panel_mesh(PanelMaps(surface, panel), kinds), result.name, suffix, path)
+        return notes
+    polynomial = fitted_polynomial(surface, panel, order)
+    if suffix == ".sht":
+        text = soltrace.sht_text(polynomial, surface, f"{result.name}, {panel.title}, in metres")
+    else:
+        text = soltrace.mon_text(polynomial)
+        notes.append(
+            f"The polynomial of order {order} leaves out {polynomial.misfit_rad * 1e3:.2f} mrad "
+            "RMS of each slope. Add that to the element's slope error, or export as .sht."
+        )
+    path.write_text(text, encoding="ascii")
+    return [*notes, soltrace.placing_text(polynomial, panel)]
+
+
+def _with_heights(maps: PanelMaps) -> tuple[Surface, list[str]]:
+    surface, panel = maps.surface, maps.panel
+    if surface.z_mm is not None:
+        return surface, []
+    if (height_mm := heights_from_slopes_mm(surface, panel)) is None:
+        return surface, ["The mesh has the design's shape, as the measurement gives no heights."]
+    z_mm = panel.ideal(surface.x_mm, surface.y_mm)[0] + height_mm
+    return replace(surface, z_mm=z_mm), ["The heights are integrated from the slopes."]
+
+
+def _save(mesh: "PolyData", name: str, suffix: str, path: Path) -> None:
+    from .scene.export_mesh import save_mesh
+
+    if not mesh.n_cells:
+        raise InputError(name, "has no measured area to make a mesh of", "Export it as .csv")
+    save_mesh(mesh, suffix, path)

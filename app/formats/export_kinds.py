@@ -1,0 +1,15 @@
+"""The formats that `export` writes, by their suffix."""
+
+EXPORTS = {
+    ".vtp": "VTK for ParaView, with every map",
+    ".vtk": "the same in the legacy format of VTK",
+    ".ply": "a mesh, coloured by slope x",
+    ".stl": "a mesh for CAD",
+    ".csv": "a row for each cell",
+    ".dat": "the eight columns of the round robin",
+    ".sht": "SolTrace: the measured slopes",
+    ".mon": "SolTrace: a polynomial",
+}
+MESHES = (".vtp", ".vtk", ".ply", ".stl")
+OF_MODULE = (*MESHES, ".csv")
+ORDER, ORDERS = 8, (2, 14)

@@ -1,0 +1,71 @@
+"""A measurement as a mesh at true scale, in mm, for other programs."""
+
+import shutil
+import tempfile
+from collections.abc import Mapping
+from pathlib import Path
+
+import numpy as np
+import pyvista as pv
+
+from ..formats.colours import scale_colours
+from ..model.arrays import Bools, Floats
+from ..model.maps import DEVIATION_MAPS, INTERCEPT, SLOPE_X, Cell, MapKind
+from ..optics.focus_deviation import of_facet_mm, of_panel_mm
+from ..optics.maps import PanelMaps
+from ..optics.module_analysis import ModuleAnalysis
+from .shapes import merged, sheet
+
+_COLOURS = "RGB"
+
+
+def panel_mesh(maps: PanelMaps, kinds: list[MapKind]) -> pv.PolyData:
+    """Over the cells with data. `kinds` are the deviations that were measured."""
+    x_mm, y_mm = np.meshgrid(maps.x_mm, maps.y_mm, indexing="ij")
+    z_mm = maps.panel.ideal(x_mm, y_mm)[0]
+    if maps.has(DEVIATION_MAPS[2]):
+        z_mm += maps.values(DEVIATION_MAPS[2])
+    arrays = {f"dev_{kind.key}_{kind.unit}": maps.values(kind) for kind in kinds}
+    if (focus_mm := of_panel_mm(maps.surface, maps.panel)) is not None:
+        arrays |= {"fdx_mm": maps.spread_out(focus_mm), "intercept_0": maps.values(INTERCEPT)}
+    arrays["measured"] = (maps.state == Cell.MEASURED).astype(float)
+    return _mesh(np.dstack([x_mm, y_mm, z_mm]), maps.state != Cell.NO_DATA, arrays, kinds[0])
+
+
+def module_mesh(analysis: ModuleAnalysis) -> pv.PolyData:
+    """The measured cells, where the design has them: a field scan gives no heights."""
+    meshes = []
+    for number, finding in enumerate(analysis.findings, start=1):
+        fit = finding.fit
+        if finding.correction:
+            arrays = {
+                "dev_slope_x_mrad": 1e3 * fit.slope_deviation_rad(),
+                "fdx_mm": of_facet_mm(fit),
+                "intercept_0": fit.intercept(0),
+                "facet": np.full(fit.measured.shape, float(number)),
+            }
+            meshes.append(_mesh(finding.facet.cells_mm, fit.measured, arrays, SLOPE_X))
+    return merged(meshes) if meshes else pv.PolyData()
+
+
+def save_mesh(mesh: pv.PolyData, suffix: str, path: Path) -> None:
+    with tempfile.TemporaryDirectory() as folder:  # VTK goes by the suffix, which a draft lacks
+        own = Path(folder, f"mesh{suffix}")
+        mesh.save(own, texture=_COLOURS if suffix == ".ply" else None)
+        shutil.copyfile(own, path)
+
+
+def _mesh(
+    grid_mm: Floats, present: Bools, arrays: Mapping[str, Floats], coloured: MapKind
+) -> pv.PolyData:
+    """The first array is the one that is shown, and is of the kind `coloured`."""
+    mesh = sheet(np.nan_to_num(grid_mm), present)
+    if not mesh.n_cells:
+        return mesh
+    for name, values in arrays.items():
+        mesh.point_data[name] = values.ravel().astype(np.float32)
+    first = next(iter(arrays))
+    mesh.point_data[_COLOURS] = scale_colours(coloured, arrays[first].ravel(), coloured.limits)
+    mesh.set_active_scalars(first)
+    triangles: pv.PolyData = mesh.triangulate().clean(point_merging=False).remove_unused_points()
+    return triangles
