@@ -82,7 +82,7 @@ def compare(
     stated = describe_inputs([uncertainties], Path(), True) if uncertainties else ()
     return replace(
         found,
-        name=(" − " if len(given) == 2 else ", ").join(each.name for each in given),
+        name=found.name or " − ".join(each.name for each in given),
         warnings=(*found.warnings, *theirs),
         inputs=(*(file for each in given for file in each.inputs), *stated),
         simulated=any(each.simulated for each in given),
@@ -113,6 +113,7 @@ def _of_surfaces(results: list[Result], stated_in: Path | None, progress: Progre
         i, j = np.round((rows[:, :2] - (x_mm[0], y_mm[0])) / CELL_MM).astype(int).T
         own[:, i, j] = rows[:, 2:].T
     found = Comparison(
+        name=", ".join(labels) if len(labels) > 2 else "",
         panel=panel,
         labels=labels,
         x_mm=x_mm,

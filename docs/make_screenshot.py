@@ -63,6 +63,24 @@ with (
         app.page.wait_for_timeout(1000)
         app.page.screenshot(path=Path(__file__).with_name(picture))
 
+    for sag in ("0.3", "0.45"):
+        for label in ("Simulate…", "A panel, in the lab", "Orthogonal fringes"):
+            app.page.get_by_role("button", name=label).click()
+        app.page.get_by_role("textbox", name="Sag").fill(sag)
+        with app.redrawn():
+            app.part("simulate_dialog_go").click()
+    app.page.get_by_role("button", name="Compare").click()
+    ticks = app.part("compared").get_by_role("checkbox")
+    ticks.first.wait_for()
+    for tick in ticks.all():
+        tick.uncheck()
+    for tick in app.part("compared").get_by_label("Simulated fringe scan").all():
+        tick.check()
+    app.part("pairs").get_by_text("Mean").wait_for()
+    app.page.mouse.move(0, 0)
+    app.page.wait_for_timeout(3000)
+    app.page.screenshot(path=Path(__file__).with_name("compare.png"))
+
     app.press("Plant")
     app.page.get_by_role("button", name="Simulate…").click()
     for label, count in (("Loops", "3"), ("Collectors in", "2"), ("Modules in", "4")):

@@ -20,7 +20,7 @@ if TYPE_CHECKING:
 
 # Paul Tol's, which stay apart with any colour blindness. A second round of them is dashed.
 _COLOURS = ("#33a1e0", "#ee7733", "#22a884", "#ee3377", "#aa77dd", "#b8a820")
-_MAPS_IN_ROW = 3
+_MAPS_IN_ROW = 5
 
 
 def line_colour(at: int) -> str:
@@ -32,11 +32,11 @@ def scale_of(
 ) -> tuple[MapKind, tuple[float, float]]:
     """The same for every pair, so that their maps can be set side by side."""
     title = f"Difference in {kind.label.lower()}"
+    found = list(filter(None, (differences.between(*pair, kind) for pair in differences.pairs)))
+    sizes = [np.abs(each.common) / ((normalised and each.uncertainty) or 1) for each in found]
+    reach = wide_reach(max(float(np.quantile(np.hstack(sizes), 0.9)), normalised * 1.5 * AGREEMENT))
     if normalised:
-        reach, kind = 3 * AGREEMENT, replace(kind, unit="standard uncertainties", decimals=1)
-    else:
-        found = filter(None, (differences.between(*pair, kind) for pair in differences.pairs))
-        reach = wide_reach(float(np.quantile(np.abs(np.hstack([d.common for d in found])), 0.9)))
+        kind = replace(kind, unit="standard uncertainties", decimals=1)
     return replace(kind, title=title, limits=(-reach, reach)), (-reach, reach)
 
 
@@ -45,33 +45,54 @@ def difference_colours(difference: Difference, kind: MapKind, limits: tuple[floa
     return cell_colours(kind, difference.values, state, limits)
 
 
-def map_rows(differences: Differences, kind: MapKind, ink: str) -> list[Exhibit]:
+def map_pictures(differences: Differences, kind: MapKind, ink: str) -> list[Exhibit]:
     """Of two measurements their difference; of more, each against the mean."""
-    found, givers = differences.comparison, differences.givers(kind)
-    pairs = [(givers[0], givers[1])] if len(givers) == 2 else [(at, MEAN) for at in givers]
-    rows = []
-    for normalised in (False, True)[: 1 + (found.uncertainties is not None)]:
-        shown, limits = scale_of(differences, kind, normalised)
-        is_alone = len(found.labels) == 2
-        all_axes = [new_axes()] if is_alone else new_row(len(pairs), _MAPS_IN_ROW, 2.9)
-        for axes, pair in zip(all_axes, pairs, strict=True):
-            difference = differences.between(*pair, kind)
-            if difference := difference and (difference.normalised if normalised else difference):
-                colours = difference_colours(difference, shown, limits)
-                drawn = found.panel.contains(found.x_mm[:, None], found.y_mm)
-                draw_cells(
-                    axes, found.x_mm, found.y_mm, colours, drawn | np.isfinite(difference.values)
-                )
-                number_supports(axes, found.panel)
-            note = f"RMS {number_text(difference.spread.rms, shown.decimals)}" if difference else ""
-            if not is_alone:
-                names = " − ".join(differences.label(at)[:24] for at in pair)
-                axes.set_title(f"{names}: {note}", size=9, color=ink, parse_math=False)
-            axes.set(xlabel="x (mm)", ylabel="y (mm)" if axes.get_subplotspec() is None else "")
-        add_colour_bar(all_axes[-1], shown, limits, (1.04, 0.0, 0.045, 1.0))
-        note = f"{note} {shown.unit}" if is_alone else shown.unit
-        rows.append(Exhibit(shown.title, note, plot_png(all_axes[0], ink)))
-    return rows
+    found = differences.comparison
+    draw = _pair_map if len(found.labels) == 2 else _maps_against_mean
+    ways = (False, True)[: 1 + (found.uncertainties is not None)]
+    return [draw(differences, kind, normalised, ink) for normalised in ways]
+
+
+def _pair_map(differences: Differences, kind: MapKind, normalised: bool, ink: str) -> Exhibit:
+    axes, (shown, limits) = new_axes(), scale_of(differences, kind, normalised)
+    note = _draw_map(axes, differences, differences.between(0, 1, kind), shown, normalised)
+    axes.set(xlabel="x (mm)", ylabel="y (mm)")
+    add_colour_bar(axes, shown, limits, (1.04, 0.0, 0.045, 1.0))
+    return Exhibit(shown.title, f"{note} {'u' if normalised else shown.unit}", plot_png(axes, ink))
+
+
+def _maps_against_mean(
+    differences: Differences, kind: MapKind, normalised: bool, ink: str
+) -> Exhibit:
+    givers, (shown, limits) = differences.givers(kind), scale_of(differences, kind, normalised)
+    in_row = int(np.clip(len(differences.comparison.labels), 3, _MAPS_IN_ROW))
+    all_axes = new_row(len(givers), in_row, 0.73 + 7.7 / in_row, right_in=0.8, gap=0.06)
+    for axes, at in zip(all_axes, givers, strict=True):
+        note = _draw_map(axes, differences, differences.between(at, MEAN, kind), shown, normalised)
+        axes.set_title(f"{differences.label(at)[:16]}: {note}", size=9, color=ink, parse_math=False)
+        axes.set_xlabel("x (mm)")
+        axes.tick_params(labelleft=axes in all_axes[::in_row])
+    all_axes[0].set_ylabel("y (mm)")
+    add_colour_bar(all_axes[-1], shown, limits, (1.06, 0.0, 0.06, 1.0))
+    return Exhibit(shown.title, f"each less the mean, in {shown.unit}", plot_png(all_axes[0], ink))
+
+
+def _draw_map(
+    axes: "Axes",
+    differences: Differences,
+    difference: Difference | None,
+    shown: MapKind,
+    normalised: bool,
+) -> str:
+    """Returns its RMS in words."""
+    found = differences.comparison
+    if not (difference := difference and (difference.normalised if normalised else difference)):
+        return "no common area"
+    drawn = found.panel.contains(found.x_mm[:, None], found.y_mm) | np.isfinite(difference.values)
+    colours = difference_colours(difference, shown, shown.limits)
+    draw_cells(axes, found.x_mm, found.y_mm, colours, drawn)
+    number_supports(axes, found.panel)
+    return f"RMS {number_text(difference.spread.rms, shown.decimals)}"
 
 
 def section_plots(differences: Differences, kind: MapKind, ink: str, in_row: int) -> Exhibit:

@@ -51,7 +51,10 @@ def comparison_sheet(found: Comparison) -> Sheet:
             "against_mean": [_figures(differences, *pair) for pair in against_mean],
         },
         plots=lambda ink: _maps(differences, ink) if count == 2 else [],
-        wide_plots=lambda ink: _maps(differences, ink) * (count > 2) + _sections(differences, ink),
+        wide_plots=lambda ink: [
+            *(_maps(differences, ink) if count > 2 else []),
+            *_sections(differences, ink),
+        ],
         files={
             FIGURES_NAME: lambda: _figures_csv(differences, differences.pairs + against_mean),
             DIFFERENCES_NAME: lambda: _differences_csv(differences),
@@ -189,9 +192,9 @@ def _sections_csv(differences: Differences) -> str:
 
 
 def _maps(differences: Differences, ink: str) -> list[Exhibit]:
-    from .comparison_pictures import map_rows  # Matplotlib is slow to import
+    from .comparison_pictures import map_pictures  # Matplotlib is slow to import
 
-    return [row for kind in differences.kinds for row in map_rows(differences, kind, ink)]
+    return [each for kind in differences.kinds for each in map_pictures(differences, kind, ink)]
 
 
 def _sections(differences: Differences, ink: str) -> list[Exhibit]:

@@ -18,15 +18,22 @@ def new_axes(
     return Figure(figsize=size_in, dpi=170).add_axes((left, below, width, 1 - below - above))
 
 
-def new_row(count: int, in_row: int, height_in: float, width_in: float = 9.4) -> list["Axes"]:
+def new_row(
+    count: int,
+    in_row: int,
+    height_in: float,
+    width_in: float = 9.4,
+    right_in: float = 0.1,
+    gap: float = 0.2,
+) -> list["Axes"]:
     """Several in one picture, which goes on in further rows. All have the same y axis."""
     from matplotlib.figure import Figure
 
     rows = -(-count // in_row)
     figure = Figure(figsize=(width_in, rows * height_in), dpi=150)
-    edges = {"left": 0.6 / width_in, "right": 1 - (0.8 if in_row == 3 else 0.1) / width_in}
+    edges = {"left": 0.6 / width_in, "right": 1 - right_in / width_in}
     edges |= {"bottom": 0.45 / (rows * height_in), "top": 1 - 0.28 / (rows * height_in)}
-    grid = figure.add_gridspec(rows, in_row, wspace=0.2, hspace=0.75 / (height_in - 0.73), **edges)
+    grid = figure.add_gridspec(rows, in_row, wspace=gap, hspace=0.75 / (height_in - 0.73), **edges)
     first = figure.add_subplot(grid[0])
     return [first, *(figure.add_subplot(grid[at], sharey=first) for at in range(1, count))]
 

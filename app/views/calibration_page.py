@@ -8,8 +8,7 @@ from trame.widgets import vuetify3 as vuetify
 from . import shell
 from .browse_dialog import BrowseDialog
 from .calibration_run import CalibrationRun
-from .calibration_steps import STEPS, GuidedStep
-from .downloads import SETTINGS_NAME
+from .calibration_steps import SETTINGS_NAME, STEPS, GuidedStep
 from .widgets import FIELD, marked, path_field
 from .workspace import Workspace
 

@@ -52,6 +52,7 @@ def _water(folder: Path, typed: Typed, settings: LabSettings | None, progress: P
     return water_step(folder, settings, z_value_mm, offset_mm, survey_mm, progress)
 
 
+SETTINGS_NAME = "calibrated.txt"
 STEPS = (
     *(
         GuidedStep(

@@ -17,12 +17,10 @@ from ..formats.trace_outputs import TRACE_OUTPUT_NAMES, trace_output_text
 from ..model.progress import Progress
 from ..model.result import Result
 from ..model.site import Inspected
-from .calibration_steps import STEPS
+from .calibration_steps import SETTINGS_NAME, STEPS
 from .export_menu import downloads_of
 from .page import Page
 from .widgets import LARGEST_SUN_ANGLE_DEG
-
-SETTINGS_NAME = "calibrated.txt"
 
 
 class Downloads:

@@ -24,6 +24,7 @@ from .viewport import Viewport
 from .workspace import Workspace
 
 _VIEWS = ("overview", "panel", "top", "front", "side")
+_STRIP_SHARE = 0.22  # about that of the cart's strip, or the pictures'
 
 
 class PanelView:
@@ -117,7 +118,7 @@ class PanelView:
             self._cards.show(
                 section_cards(scene.result, SCREEN_INK) + exhibit_cards(scene.result.exhibits)
             )
-            self._picture = Picture(self._picture.aspect)
+            self._picture = self._viewport.picture(False, _STRIP_SHARE * scene.has_instrument)
             self._prepare_view("overview" if scene.has_instrument else "panel")
         display = self._controls.display(scene)
         stage = self._viewport.stage

@@ -57,7 +57,7 @@ def serve(
         if listening.host != LOOPBACK:
             print(
                 "Warning: whoever has this address can read and write your files and move the "
-                "rail. The connection is not encrypted, so use it only in a network that you trust.",
+                "rail. The connection is not encrypted, so use it only in a trusted network.",
                 file=sys.stderr,
             )
         if open_browser:

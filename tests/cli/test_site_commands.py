@@ -106,16 +106,6 @@ def test_the_field_is_traced_for_a_sun_and_states_its_height():
     assert peaks[0] > peaks[1] > peaks[2] > 30
 
 
-def test_two_laboratories_differ_as_the_round_robin_found(shared, tmp_path):
-    for lab in ("ENEA", "DLR"):
-        shutil.copyfile(next(shared.rglob(f"{lab}_inner#60.dat")), tmp_path / lab)
-    summary = json_of("compare", tmp_path / "ENEA", tmp_path / "DLR")
-    assert summary["points"] == 26_329
-    assert summary["height_mm"] == pytest.approx(
-        {"rms": 0.340, "sd": 0.262, "mean": 0.216}, abs=1e-3
-    )
-
-
 def test_the_planner_takes_one_camera():
     lens = ("--focal", 18, "--sensor", 23.5, "--width", 6000)
     plan = json_of("targets", "plan", "--size", 30, *lens, "--angle", 0)

@@ -6,6 +6,8 @@ from urllib.parse import urlsplit
 import pytest
 
 from tests.support.browser import running_app
+from troughscope.model.errors import InputError
+from troughscope.model.listening import Listening
 
 UPGRADE = {
     "Connection": "Upgrade",
@@ -65,3 +67,33 @@ def test_it_listens_on_loopback_alone(port):
     rows = [line.split() for table in tables for line in table.splitlines()[1:]]
     listening = [row[1] for row in rows if row[3] == "0A" and row[1].endswith(f":{port:04X}")]
     assert listening == [f"0100007F:{port:04X}"]
+
+
+def test_with_a_token_nobody_else_is_answered():
+    token = "a-token-of-some-length"
+    with running_app("--token", token, command="learn") as address:
+        port = urlsplit(address).port
+        assert address.endswith(f"/?token={token}")
+        for path in ("/", "/index.html", "/ws", "/_web/app.js", "/?token=%C3%A9"):
+            assert status(port, path) == 403
+        connection = http.client.HTTPConnection("127.0.0.1", port, timeout=60)
+        connection.request("GET", f"/?token={token}")
+        welcome = connection.getresponse()
+        connection.close()
+        assert (welcome.status, welcome.getheader("Location")) == (303, "/index.html")
+        assert "HttpOnly" in welcome.getheader("Set-Cookie")
+        cookie = welcome.getheader("Set-Cookie").split(";")[0]
+        own = {"Host": "lab.example:80", "Origin": "http://lab.example:80", "Cookie": cookie}
+        assert status(port, "/ws", **own) == 101
+        assert status(port, "/ws", **own | {"Origin": "http://elsewhere.example"}) == 403
+        assert status(port, "/ws", **own | {"Cookie": cookie + "x"}) == 403
+
+
+def test_any_other_address_gets_a_token_of_its_own():
+    assert Listening.asked(0, None, None) == Listening(0, "127.0.0.1", None)
+    first, second = (Listening.asked(0, host, None).token for host in ("0.0.0.0", "::"))
+    assert first != second
+    assert min(len(first), len(second)) >= 32
+    for host, token in (("0.0.0.0", "short"), ("0.0.0.0", ""), ("", None)):
+        with pytest.raises(InputError):
+            Listening.asked(0, host, token)
