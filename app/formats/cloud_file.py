@@ -22,7 +22,7 @@ from .headings import Heading
 from .manifest import MANIFEST_NAME, MANIFEST_VERSION
 from .scan_paths import inside
 from .surface_columns import is_surface_header
-from .table import Table
+from .table_finding import number_table
 from .text import read_text
 from .toml_file import checked, read_toml, write_toml
 
@@ -111,7 +111,7 @@ def _of_text(path: Path, hints: TableHints | None) -> Floats:
     if not (hints and (hints.columns or hints.decimal)):
         with suppress(ValueError):  # the quick way, for plain numbers
             return np.loadtxt(io.StringIO(f"0 0 0\n{text}"), usecols=(0, 1, 2), ndmin=2)[1:]
-    table = Table.of_numbers(path, is_surface_header, remedy=remedy, hints=hints)
+    table = number_table(path, is_surface_header, remedy=remedy, hints=hints)
     names = [Heading.of(name).name for name in hints.columns] if hints else []
     names = names or [heading.name for heading in table.headings]
     if table.width < 3:

@@ -5,7 +5,6 @@ from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 from typing import Annotated, Any
 
-import cv2
 import msgspec
 import numpy as np
 
@@ -18,12 +17,13 @@ from ..model.receiver import shifted_receiver
 from ..model.rigid import Rigid
 from .camera_table import LensTable
 from .csv_text import csv_text
-from .frame_files import read_picture
+from .frame_files import read_picture, write_encoded
 from .manifest import MANIFEST_NAME, MANIFEST_VERSION
 from .module_file import module_in, module_table
 from .photos import check_size
 from .scan_paths import all_inside, inside
 from .table import Table
+from .table_finding import named_table
 from .toml_file import Coordinate, Length, checked, read_toml, write_toml
 
 POSE_COLUMNS = ("x_mm", "y_mm", "z_mm", "rx_rad", "ry_rad", "rz_rad")
@@ -88,7 +88,7 @@ def read_field_folder(
     if (given.frames is None) == (given.images is None):
         remedy = 'Give either frames = "frames.csv" or a list of images'
         raise InputError(path, "does not say which the frames are", remedy)
-    table = Table.named(inside(folder, given.frames, path), "image") if given.frames else None
+    table = named_table(inside(folder, given.frames, path), "image") if given.frames else None
     images = table.texts("image") if table else given.images or []
     source = table.path if table else path
     paths = all_inside(folder, images, source)
@@ -159,10 +159,7 @@ def write_field_folder(scan: FieldScan, folder: Path, progress: Progress) -> Non
     def write_frame(frame: int) -> None:
         path = folder / scan.images[frame]
         path.parent.mkdir(exist_ok=True)
-        settings = [cv2.IMWRITE_JPEG_QUALITY, _JPEG_QUALITY] if path.suffix == ".jpg" else []
-        path.write_bytes(
-            cv2.imencode(path.suffix, np.asarray(scan.read(frame)), settings)[1].tobytes()
-        )
+        write_encoded(path, scan.read(frame), _JPEG_QUALITY)
 
     with ThreadPoolExecutor(max_workers=2) as pool:
         for done, _ in enumerate(pool.map(write_frame, range(len(scan.images))), start=1):

@@ -12,6 +12,7 @@ from .csv_text import csv_text
 from .manifest import MANIFEST_NAME, MANIFEST_VERSION
 from .scan_paths import inside
 from .table import Table
+from .table_finding import named_table
 from .toml_file import Coordinate, Length, checked, read_toml, write_toml
 
 _LOG_NAME = "log.csv"
@@ -77,7 +78,7 @@ def read_flux_folder(folder: Path) -> tuple[FluxLog, list[Path]]:
     bar, field, sun = given.bar, read_field(path), _sunlight(given.sun, path)
     if not 1 <= bar.thermogage_cell <= bar.cells:
         raise InputError(path, f"has no cell {bar.thermogage_cell}", f"Give 1 to {bar.cells}")
-    table = Table.named(inside(folder, given.log, path), "y_mm")
+    table = named_table(inside(folder, given.log, path), "y_mm")
     y_mm = table.numbers("y_mm") + bar.zero_y_mm
     if table.has(f"cell_{bar.cells + 1}"):
         raise InputError(table.path, f"has more than {bar.cells} cells", "Set cells under [bar]")

@@ -8,6 +8,7 @@ from typing import Any
 
 import cv2
 import numpy as np
+from numpy.typing import NDArray
 
 from ..model.arrays import Image
 from ..model.ceilings import FRAMES, PICTURE_BYTES, PICTURE_PIXELS, check_bytes, check_count
@@ -112,6 +113,12 @@ def write_picture(path: Path, picture: Image) -> str:
     with written_whole(path) as draft:
         draft.write_bytes(content)
     return hashlib.sha256(content).hexdigest()
+
+
+def write_encoded(path: Path, picture: NDArray[Any], jpeg_quality: int = 95) -> None:
+    """In the format of the path's suffix, as a simulated camera stores it."""
+    settings = [cv2.IMWRITE_JPEG_QUALITY, jpeg_quality] * (path.suffix == ".jpg")
+    path.write_bytes(cv2.imencode(path.suffix, np.asarray(picture), settings)[1].tobytes())
 
 
 def _numbered_pictures(folder: Path) -> dict[int, Path]:

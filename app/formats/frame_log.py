@@ -9,7 +9,7 @@ from pathlib import Path
 from ..model.errors import InputError
 from .csv_text import csv_text
 from .files import write_text_whole
-from .table import Table
+from .table_finding import named_table
 
 LOG_NAME = "frames.csv"
 _FARTHEST_MM = 1e5
@@ -28,7 +28,7 @@ class LoggedFrame:
 
 def read_log(path: Path) -> list[LoggedFrame]:
     """Only `image` and `cart_mm` must be there."""
-    table = Table.named(path, "image")
+    table = named_table(path, "image")
     images = [image.replace("\\", "/") for image in table.texts("image")]
     image, count = Counter(images).most_common(1)[0]
     if count > 1:

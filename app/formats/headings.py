@@ -5,7 +5,7 @@ from collections.abc import Mapping
 from dataclasses import dataclass
 
 from ..model.table_hints import MM_PER_UNIT, RAD_PER_UNIT, TANGENT
-from .cells import is_number
+from .cells import Separator, is_number, split
 
 _SCALES: tuple[Mapping[str, float], ...] = (
     MM_PER_UNIT | {"ft": 304.8},
@@ -65,8 +65,11 @@ def words_in(text: str) -> list[str]:
     return re.findall(r"[^\W_]+|°", text.lower())
 
 
-def joined_to_units(words: list[str]) -> list[str]:
-    """The cells of a header that has blanks both between its names and before their units."""
+def header_cells(header: str, separator: Separator) -> list[str]:
+    """Blanks may stand both between a header's names and before their units."""
+    words = split(header, separator)
+    if separator or '"' in header:
+        return words
     cells: list[str] = []
     for word in words:
         if cells and (word[:1] in ("(", "[") or word.lower() in UNITS):

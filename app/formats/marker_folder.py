@@ -10,7 +10,7 @@ from ..model.errors import InputError
 from ..model.targets import Datum, ScaleBar
 from .headings import words_in
 from .manifest import MANIFEST_NAME
-from .table import Table
+from .table_finding import number_table
 from .text import first_words
 
 DISTANCES_NAME = "point_pair_distances.csv"
@@ -45,7 +45,7 @@ def _rows(path: Path, words: str, lengths: tuple[str, ...]) -> Floats:
     columns = 4 if len(lengths) == 3 else 3
     if not path.is_file() or not re.search(r"\d", first_words(path)):
         return np.zeros((0, columns))
-    table = Table.of_numbers(path, _is_header, fewest=2, remedy=f"Give {words} in each row")
+    table = number_table(path, _is_header, fewest=2, remedy=f"Give {words} in each row")
     headings = [each for each in table.headings if each.name]
     names = [each.name.removeprefix("rough_") for each in headings]
     order, factors_mm = list(range(columns)), np.ones(columns)

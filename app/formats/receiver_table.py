@@ -10,6 +10,7 @@ from ..model.errors import InputError, printable
 from ..model.receiver import Receiver, Support
 from ..optics.receiver_alignment import from_coordinates, from_sightings
 from .table import Table
+from .table_finding import named_table
 
 _PARTS = ("receiver", "torque tube", "rim")
 _NEAREST_SUPPORTS_MM = 200.0
@@ -19,7 +20,7 @@ _WORST_TORQUE_TUBE_MM = 5.0
 
 
 def read_receiver(path: Path) -> Receiver:
-    table = Table.named(path, "support")
+    table = named_table(path, "support")
     if table.has("part"):
         receiver = _coordinates(table)
     elif table.has("dx_mm"):

@@ -11,7 +11,7 @@ from ..model.ceilings import TABLE_BYTES
 from ..model.errors import InputError
 from ..model.table_hints import MM_PER_UNIT, NO_HINTS, RAD_PER_UNIT, TANGENT, TableHints
 from .surface_columns import NAME_THEM, OWN_EXTRA, columns_of, is_surface_header
-from .table import Table
+from .table_finding import number_table
 from .text import first_words, read_sheets
 
 _AXIS = re.compile(r"(?<![a-z_])[xy](?![a-z])")
@@ -43,7 +43,7 @@ class SurfaceTable:
 
 
 def read_surface_table(path: Path, hints: TableHints = NO_HINTS) -> SurfaceTable:
-    table = Table.of_numbers(path, is_surface_header, hints=hints)
+    table = number_table(path, is_surface_header, hints=hints)
     named = columns_of(table, hints)
     if len(named) < table.width or (hints.columns and len(named) > table.width):
         cause = f"has {table.width} columns, and {len(named)} are named"

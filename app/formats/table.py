@@ -1,8 +1,7 @@
-"""The one reader of tables: text with any separator and decimal mark, or a workbook."""
+"""A table's texts and numbers, for every method. `table_finding` makes one of a file."""
 
 import math
-import re
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 from functools import cached_property
 from itertools import zip_longest
 from pathlib import Path
@@ -10,16 +9,13 @@ from pathlib import Path
 import numpy as np
 
 from ..model.arrays import Floats
-from ..model.ceilings import TABLE_BYTES, TABLE_COLUMNS, TABLE_ROWS, check_count
+from ..model.ceilings import TABLE_COLUMNS, check_count
 from ..model.errors import InputError, listed
 from ..model.table_hints import TableHints
 from . import cells
 from .cells import Line, Separator
-from .headings import UNITS, Heading, are_units, joined_to_units
-from .text import GIVE_ANY_INPUT, read_sheets
+from .headings import UNITS, Heading, are_units, header_cells
 
-_MOST_TITLE_LINES = 1000
-_LONGEST_HEADER = 100_000
 _SAMPLE_ROWS = 100
 _LARGEST = 1e30
 """Any check refuses this as it would a greater number, and its square is still finite."""
@@ -54,59 +50,6 @@ class Table:
             raise InputError(path, "has no rows under its header", "Add them")
         check_count(path, self._lines[0][1].count(separator or " "), TABLE_COLUMNS, "columns")
 
-    @classmethod
-    def named(cls, path: Path, key: str) -> "Table":
-        """The header is the first line with a column called `key`."""
-
-        def found(text: str) -> Table | None:
-            lines = cells.lines_of(text)
-            top = enumerate(lines[:_MOST_TITLE_LINES])
-            for at, (_, line) in sorted(top, key=lambda entry: cells.is_comment(entry[1][1])):
-                for separator in cells.SEPARATORS:
-                    if _is_header_with(Heading.of(key), line, separator, lines[at + 1 : at + 2]):
-                        return cls(path, line, lines[at + 1 :], separator)
-            return None
-
-        cause = f"has no header with a column {key}"
-        return _only_sheet(path, found, None, cause, "Add one, as the manual shows")
-
-    @classmethod
-    def of_numbers(
-        cls,
-        path: Path,
-        is_header: Callable[[str], bool] = lambda _: False,
-        fewest: int = 3,
-        remedy: str = GIVE_ANY_INPUT,
-        hints: TableHints | None = None,
-        label: str = "",
-    ) -> "Table":
-        """The rows start under the header, or else at the first line with `fewest` numbers.
-
-        The pattern `label` is passed over once.
-        """
-
-        def found(text: str) -> Table | None:
-            lines = cells.lines_of(re.sub(label, "", text, count=1))
-            top = [line[:_LONGEST_HEADER] for _, line in lines[:_MOST_TITLE_LINES]]
-            is_row = (cells.is_row_of_numbers(line, fewest) for line in top)
-            first = next((at for at, holds in enumerate(is_row) if holds), len(top))
-            # A title may be all numbers, as a date is, so the header may come later.
-            headers = [at for at, line in enumerate(top[: first + 5]) if is_header(line)]
-            plain = [at for at in headers if not cells.is_comment(top[at])]
-            above = [at for at in plain if at < first] or plain[:1] or headers
-            if above:
-                header, below = top[above[-1]], lines[above[-1] + 1 :]
-                table = cls(path, header, below, _separator_under(header, below), hints)
-            elif first < len(top):
-                table = cls(path, None, lines[first:], cells.separator_of(top[first]), hints)
-                table.title = top[first - 1] if first else ""
-            else:
-                return None
-            table.ends_with_newline = text.endswith("\n")
-            return table
-
-        return _only_sheet(path, found, hints, "holds no rows of numbers", remedy)
-
     @cached_property
     def headings(self) -> list[Heading]:
         headings = []
@@ -126,7 +69,7 @@ class Table:
         return min(last + 1, len(rows[0]))
 
     def cells_of(self, header: str) -> list[str]:
-        return _header_cells(header, self._separator)
+        return header_cells(header, self._separator)
 
     def has(self, name: str) -> bool:
         return any(heading.answers(Heading.of(name)) for heading in self.headings)
@@ -234,56 +177,3 @@ class Table:
             remedy = "Copy or export it again; or delete that line, if it is no row of the table"
             return InputError(self.path, f"looks cut off: {problem}", remedy)
         return InputError(self.path, problem, "Correct or delete that line")
-
-
-def _only_sheet(
-    path: Path,
-    found_in: Callable[[str], Table | None],
-    hints: TableHints | None,
-    lack: str,
-    remedy: str,
-) -> Table:
-    sheets = read_sheets(path, TABLE_BYTES, remedy)
-    if hints and hints.sheet:
-        chosen = {
-            name: text for name, text in sheets.items() if name.lower() == hints.sheet.lower()
-        }
-        if not chosen:
-            remedy = "Leave out --sheet" if "" in sheets else f"Give one of {listed(list(sheets))}"
-            raise InputError(path, f"has no sheet {hints.sheet!r}", remedy)
-        sheets = chosen
-    for text in sheets.values():
-        check_count(path, text.count("\n"), TABLE_ROWS, "lines")
-    tables = {name: table for name, text in sheets.items() if (table := found_in(text))}
-    if len(tables) > 1:
-        remedy = "Name one with --sheet" if hints else "Keep one, or hide the others"
-        raise InputError(path, f"has a table in each of the sheets {listed(list(tables))}", remedy)
-    if not tables:
-        raise InputError(path, lack if "".join(sheets.values()).strip() else "is empty", remedy)
-    return next(iter(tables.values()))
-
-
-def _header_cells(header: str, separator: Separator) -> list[str]:
-    found = cells.split(header, separator)
-    return found if separator or '"' in header else joined_to_units(found)
-
-
-def _is_header_with(key: Heading, line: str, separator: Separator, below: list[Line]) -> bool:
-    if len(line) > _LONGEST_HEADER or key.name not in line.lower():
-        return False
-    headings = [Heading.of(text) for text in _header_cells(line.lstrip("#%/ "), separator)]
-    heads_numbers = any(
-        cells.is_row_of_numbers(row, 1) and len(row.split()) == len(headings) for _, row in below
-    )
-    is_sentence = not (separator or heads_numbers or any(each.unit in UNITS for each in headings))
-    return len(headings) > 1 and any(each.answers(key) for each in headings) and not is_sentence
-
-
-def _separator_under(header: str, lines: list[Line]) -> Separator:
-    """The header's own, if the rows have it too. One laboratory's do not."""
-    rows = (line for _, line in lines if re.search(r"\d", line) and not cells.is_comment(line))
-    row = next(rows, "")
-    for separator in filter(None, cells.SEPARATORS):
-        if min(header.count(separator), row.count(separator)) > 1:
-            return separator
-    return cells.separator_of(row)

@@ -26,7 +26,7 @@ from ..model.targets import (
 from ..model.threads import in_order
 from .camera_table import LensTable, described
 from .design_entry import design_entry, design_named
-from .frame_files import pictures_in, read_picture
+from .frame_files import pictures_in, read_picture, write_encoded
 from .manifest import MANIFEST_NAME, MANIFEST_VERSION
 from .marker_folder import DISTANCES_NAME, is_marker_folder, marker_tables
 from .photos import check_size
@@ -108,9 +108,7 @@ def write_target_folder(scan: TargetScan, folder: Path, progress: Progress) -> N
     (folder / scan.images[0]).parent.mkdir(parents=True)
 
     def write(photo: int) -> None:
-        settings = [cv2.IMWRITE_JPEG_QUALITY, _JPEG_QUALITY]
-        encoded = cv2.imencode(".jpg", np.asarray(scan.read(photo)), settings)[1]
-        (folder / scan.images[photo]).write_bytes(encoded.tobytes())
+        write_encoded(folder / scan.images[photo], scan.read(photo), _JPEG_QUALITY)
 
     for done, _ in enumerate(in_order(write, range(len(scan.images)), threads=2), start=1):
         progress("Rendering photos", done / len(scan.images))

@@ -21,10 +21,10 @@ from ..model.thermal import (
 )
 from .design_entry import design_entry, module_named
 from .files import reading
-from .frame_files import decoded_picture
+from .frame_files import decoded_picture, write_encoded
 from .manifest import MANIFEST_NAME, MANIFEST_VERSION
 from .scan_paths import all_inside
-from .table import Table
+from .table_finding import number_table
 from .toml_file import Coordinate, checked, read_toml, write_toml
 
 _RECEIVER_MM = 4060.0
@@ -148,7 +148,7 @@ def write_thermal_folder(scan: ThermalScan, folder: Path) -> None:
         if (path := folder / frame.image).suffix == ".csv":
             np.savetxt(path, scan.read(at), "%.2f", ",")
         else:
-            path.write_bytes(cv2.imencode(".tiff", scan.read(at).astype("f"))[1].tobytes())
+            write_encoded(path, scan.read(at).astype("f"))
     document = {
         "format_version": MANIFEST_VERSION,
         "method": THERMAL,
@@ -196,7 +196,7 @@ def _temperatures_c(path: Path, camera: _Camera, air_c: float) -> Floats:
     if is_picture:
         values = _picture(path, camera)
     else:
-        values = Table.of_numbers(
+        values = number_table(
             path, fewest=_SMALLEST_PX // 2, remedy=_EXPORT, label=_FRAME_LABEL
         ).rows()
     values = values[:, np.isfinite(values).any(axis=0)]

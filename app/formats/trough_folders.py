@@ -3,7 +3,6 @@
 from pathlib import Path
 from typing import Annotated, Any, Literal
 
-import cv2
 import msgspec
 import numpy as np
 
@@ -23,11 +22,12 @@ from ..model.stripes import (
 )
 from .camera_table import LensTable, described
 from .csv_text import csv_text
+from .frame_files import write_encoded
 from .manifest import MANIFEST_NAME, MANIFEST_VERSION
 from .panel_file import find_panel, presets
 from .photos import read_photos
 from .scan_paths import inside
-from .table import Table
+from .table_finding import named_table
 from .toml_file import Length, checked, read_toml, write_toml
 
 _TABLE_NAME = "spots.csv"
@@ -115,7 +115,7 @@ def read_laser_folder(folder: Path, options: Options) -> tuple[LaserScan, list[P
     path = folder / MANIFEST_NAME
     given = checked(read_toml(path, MANIFEST_VERSION), _LaserManifest, path)
     panel = _trough(given, options, path)
-    table = Table.named(inside(folder, given.table, path), "x_mm")
+    table = named_table(inside(folder, given.table, path), "x_mm")
     x_mm, y_mm = table.numbers("x_mm"), table.numbers("y_mm")
     offset_mm = table.numbers("offset_mm", may_be_empty=True)
     scan = LaserScan(
@@ -136,9 +136,7 @@ def write_stripe_folder(scan: StripeScan, folder: Path) -> None:
     folder.mkdir()
     names = {name: f"{name}.jpg" for name in PHOTOS}
     for name, photo in zip(names.values(), scan.photos, strict=True):
-        settings = [cv2.IMWRITE_JPEG_QUALITY, _JPEG_QUALITY]
-        encoded = cv2.imencode(".jpg", np.asarray(photo.picture), settings)[1]
-        (folder / name).write_bytes(encoded.tobytes())
+        write_encoded(folder / name, photo.picture, _JPEG_QUALITY)
     camera = {"size_px": scan.size_px, **vars(scan.lens), "distance_mm": scan.camera_distance_mm}
     tables = {
         "photos": names,

@@ -8,7 +8,7 @@ import numpy as np
 from ..model.arrays import Floats
 from ..model.errors import InputError, listed
 from .headings import words_in
-from .table import Table
+from .table_finding import named_table
 
 _COLUMNS = ("errslopex_mrad", "errslopey_mrad", "errz_mm")
 _RANGE = (0.002, 50.0)
@@ -16,7 +16,7 @@ _RANGE = (0.002, 50.0)
 
 def stated_uncertainties(path: Path, names: Sequence[str]) -> list[Floats | None]:
     """Of x slope, y slope (mrad) and height (mm), for each name that has a laboratory's in it."""
-    table = Table.named(path, "partner")
+    table = named_table(path, "partner")
     partners = [" ".join(words_in(text)) for text in table.texts("partner")]
     rows = np.column_stack([table.numbers(name, unit_is_usual=True) for name in _COLUMNS])
     if len(odd := rows[(rows < _RANGE[0]) | (rows > _RANGE[1])]):

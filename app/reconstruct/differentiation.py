@@ -5,6 +5,7 @@ from dataclasses import replace
 
 import numpy as np
 
+from ..model.arrays import robust_sd
 from ..model.panel import Panel
 from ..model.surface import CELL_MM, Surface
 from .local_planes import ScatteredHeights
@@ -13,8 +14,8 @@ _SIGMAS_MM = (5.0, 7.0, 10.0, 14.0, 20.0, 28.0)
 _NOISIEST_RAD = 0.3e-3
 _LEAST_NOISE_MM = 0.002
 """Exact heights on lines far apart still say nothing of the slope between the lines."""
-_SD_PER_MEDIAN = 1.48 * 1.15
-"""Of a Gaussian, and for the share of a point's noise that its own plane takes up."""
+_TAKEN_UP = 1.15
+"""Makes up for the share of a point's noise that its own plane follows."""
 
 
 def with_slopes(surface: Surface, panel: Panel) -> tuple[Surface, str]:
@@ -29,7 +30,7 @@ def with_slopes(surface: Surface, panel: Panel) -> tuple[Surface, str]:
     heights = ScatteredHeights(places_mm, surface.z_mm - ideal_z_mm, axes_mm)
     spacing_mm = math.sqrt(np.prod(sides_mm) / len(places_mm))
     off_mm = heights.off_mm(heights.planes(max(CELL_MM, spacing_mm)))
-    noise_mm = max(_SD_PER_MEDIAN * float(np.median(np.abs(off_mm))), _LEAST_NOISE_MM)
+    noise_mm = max(_TAKEN_UP * robust_sd(off_mm), _LEAST_NOISE_MM)
     for sigma_mm in (each for each in _SIGMAS_MM if each >= 0.48 * spacing_mm):
         planes = heights.planes(sigma_mm)
         gain_per_mm = np.quantile(planes.slope_gain_per_mm[heights.cell], 0.8)

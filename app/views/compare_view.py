@@ -1,33 +1,27 @@
 """The page's parts while surfaces are compared."""
 
-from functools import lru_cache
 from typing import Any
 
-import numpy as np
 from trame.widgets import html
 
-from ..formats.comparison_pictures import line_colour, scale_of, section_plots
-from ..formats.comparison_sheet import pair_listing
+from ..formats.comparison_pictures import scale_of
 from ..formats.outputs import REPORT_NAME
-from ..formats.plots import SCREEN_INK
-from ..formats.station_cards import exhibit_cards
-from ..formats.summary import number_text, with_unit
 from ..model.arrays import Floats
 from ..model.comparison import FROM_SLOPES, QUANTITIES, Comparison
 from ..model.maps import MapKind
-from ..optics.differences import MEAN, Difference, Differences
+from ..optics.differences import Difference, Differences
 from ..scene.comparison_scene import VIEWS, ComparisonScene
 from . import shell
 from .browse_dialog import BrowseDialog
 from .compare_inputs import CompareInputs
+from .compare_texts import point_texts, section_card, side_texts
 from .export_menu import build_export_menu, menu_entries
 from .legend import build_legend, comparison_legend
 from .viewport import Viewport
-from .widgets import checkbox, choices, facts_table, icon_button, marked
+from .widgets import checkbox, choices, marked, point_card
 from .workspace import Workspace
 
 _KINDS = {kind.key: kind for kind in QUANTITIES}
-_LETTERS = "ABCDEFGHIJKL"
 _STRIP_SHARE = 0.27  # as in app.css
 
 
@@ -107,11 +101,7 @@ class CompareView:
                     shell.view_button(name, self._on_view, name)
             shell.hint("Click the panel to read a point", v_if="!comparison.card")
             build_legend()
-            with html.Div(v_if="comparison.card", classes="ts-probe ts-card", **marked("spot")):
-                with html.Div(classes="ts-spread align-center"):
-                    html.B("{{ comparison.card.title }}")
-                    icon_button("mdi-close", "Close the point", "compare_cell = null")
-                facts_table("comparison.card.facts")
+            point_card("comparison.card", close="compare_cell = null")
 
     def build_strip(self) -> None:
         with html.Div(v_if="comparison", classes="ts-sections", **marked("sections")):
@@ -150,9 +140,9 @@ class CompareView:
         shown = difference.normalised if normalised and difference.normalised else difference
         self._scene.draw(self._viewport.stage, shown, scale, cell)
         state.legend = comparison_legend(*scale, " − ".join(map(differences.label, pair)))
-        state.compare_sections = _sections(differences, kind)
-        state.comparison = _texts(differences, kind, pair, normalised) | {
-            "card": cell and _card(differences, kind, cell)
+        state.compare_sections = section_card(differences, kind)
+        state.comparison = side_texts(differences, kind, pair, normalised) | {
+            "card": cell and point_texts(differences, kind, cell)
         }
         if self._view:
             picture = self._viewport.picture(False, _STRIP_SHARE)
@@ -180,58 +170,3 @@ class CompareView:
     def _on_view(self, view: str) -> None:
         self._view = view
         self._viewport.redraw()
-
-
-@lru_cache(maxsize=len(QUANTITIES))
-def _sections(differences: Differences, kind: MapKind) -> dict[str, Any]:
-    return exhibit_cards([section_plots(differences, kind, SCREEN_INK, in_row=4)])[0]
-
-
-def _texts(
-    differences: Differences, kind: MapKind, pair: tuple[int, int], normalised: bool
-) -> dict[str, Any]:
-    found, listing = differences.comparison, pair_listing(differences, *pair)
-    others = [*range(len(found.labels)), *[MEAN] * (len(found.labels) > 2)]
-
-    def rms_text(first: int, second: int) -> str:
-        each = None if first == second else differences.between(first, second, kind)
-        each = each and (each.normalised if normalised else each)
-        return number_text(each.spread.rms, 1 if normalised else 2) if each else ""
-
-    names = " less ".join("the mean" if at == MEAN else differences.label(at) for at in pair)
-    unit = "standard uncertainties" if normalised else kind.unit
-    shown = [0, 1, 2, 3, 4][: len(listing.headings)]
-    return {
-        "has": {each.key: each in differences.kinds for each in QUANTITIES},
-        "has_uncertainties": found.uncertainties is not None,
-        "simulated": found.simulated,
-        "warnings": found.warnings,
-        "matrix_title": f"RMS of row less column ({unit}); click one",
-        "letters": ["", *("Mean" if at == MEAN else _LETTERS[at] for at in others)],
-        "matrix": [
-            {
-                "label": f"{_LETTERS[first]} {label}",
-                "colour": line_colour(first),
-                "cells": [(second, rms_text(first, second)) for second in others],
-            }
-            for first, label in enumerate(found.labels)
-        ],
-        "headline": f"{names}, on {differences.shared_cells(*pair):,} cells",
-        "headings": [listing.headings[at] for at in shown],
-        "rows": [[row[at].replace("Height from", "From") for at in shown] for row in listing.rows],
-    }
-
-
-def _card(differences: Differences, kind: MapKind, cell: tuple[int, int]) -> dict[str, Any]:
-    found = differences.comparison
-    x, y = number_text(found.x_mm[cell[0]], 0), number_text(found.y_mm[cell[1]], 0)
-    values = {at: differences.deviation(at, kind)[cell] for at in (*differences.givers(kind), MEAN)}
-    facts = [
-        (
-            differences.label(at),
-            "not measured" if np.isnan(v) else number_text(v, kind.decimals, True),
-        )
-        for at, v in values.items()
-    ]
-    heading = ("Less the design", with_unit(kind.label, kind))
-    return {"title": f"x = {x}, y = {y} mm", "facts": [heading, *facts]}

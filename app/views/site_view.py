@@ -14,7 +14,7 @@ from .card_strip import CardStrip
 from .export_menu import build_export_menu
 from .legend import build_legend, site_legend
 from .viewport import Viewport
-from .widgets import facts_table, icon_button, marked
+from .widgets import facts_table, marked, point_card
 from .workspace import Workspace
 
 _STRIP_SHARE = 0.17  # as in app.css
@@ -66,13 +66,7 @@ class SiteView:
             self._cards.build_switch()
         shell.hint("{{ site.hint }}", v_if="!site_card")
         build_legend()
-        with html.Div(v_if="site_card", classes="ts-probe ts-card", **marked("spot")):
-            with html.Div(classes="ts-spread align-center"):
-                html.B("{{ site_card.title }}")
-                icon_button("mdi-close", "Close the point", "site_spot = null")
-            with html.Table(classes="ts-table"), html.Tr(v_for="[label, text] in site_card.facts"):
-                html.Td("{{ label }}")
-                html.Td("{{ text }}", classes="ts-lead")
+        point_card("site_card", close="site_spot = null")
 
     def build_strip(self) -> None:
         self._cards.build()

@@ -112,6 +112,15 @@ def icon_button(icon: str | tuple[str], label: str, click: Any) -> None:
     )
 
 
+def point_card(card: str, close: str) -> None:
+    """Over the scene. `card` is JavaScript for its `title` and `facts`, or for nothing."""
+    with html.Div(v_if=card, classes="ts-probe ts-card", **marked("spot")):
+        with html.Div(classes="ts-spread align-center"):
+            html.B(f"{{{{ {card}.title }}}}")
+            icon_button("mdi-close", "Close the point", close)
+        facts_table(f"{card}.facts")
+
+
 @contextmanager
 def dialog(key: str, title: str, action: str, act: Any) -> Iterator[None]:
     """A dialog that is open while the state's `key` is true."""

@@ -69,7 +69,7 @@ def test_receivers_are_listed_by_loss_and_their_names_stay_text(tmp_path):
         assert [row[0] for row in csv.reader(file)][-1] == "'=1+1"
     assert_stored(tmp_path / "out", summary)
     with pytest.raises(InputError, match="neither a surface nor targets"):
-        compare(*[read_result(tmp_path / "out")] * 2)
+        compare([read_result(tmp_path / "out")] * 2)
     with pytest.raises(InputError, match="no use for self-calibration"):
         inspect_path(scan, Options(self_calibrate=True))
 

@@ -3,7 +3,7 @@ import pytest
 
 from tests.support.samples import workbook
 from troughscope.formats.marker_folder import marker_tables
-from troughscope.formats.table import Table
+from troughscope.formats.table_finding import named_table, number_table
 from troughscope.model.errors import InputError
 
 
@@ -15,17 +15,17 @@ def written(folder, text, name="table.csv"):
 def test_a_spreadsheets_error_is_no_comment(tmp_path):
     path = written(tmp_path, "y_mm,a,b\n#DIV/0!,2,3\n# A remark\n4,5,6\n")
     with pytest.raises(InputError, match="line 2 has '#DIV/0!'"):
-        Table.named(path, "y_mm").numbers("y_mm")
+        named_table(path, "y_mm").numbers("y_mm")
     with pytest.raises(InputError, match="line 3 has '#REF!'"):
-        Table.of_numbers(written(tmp_path, "1,2,3\n# A remark\n#REF!,5,6\n7,8,9\n")).rows()
+        number_table(written(tmp_path, "1,2,3\n# A remark\n#REF!,5,6\n7,8,9\n")).rows()
 
 
 def test_a_loggers_units_and_missing_values(tmp_path):
-    table = Table.named(written(tmp_path, "y_mm,cell_1\n[mm],mV\n1,NAN\n2,7\n"), "y_mm")
+    table = named_table(written(tmp_path, "y_mm,cell_1\n[mm],mV\n1,NAN\n2,7\n"), "y_mm")
     assert table.numbers("y_mm").tolist() == [1, 2]
     np.testing.assert_array_equal(table.numbers("cell_1", may_be_empty=True), [np.nan, 7])
     with pytest.raises(InputError, match="has the unit m under it"):
-        Table.named(written(tmp_path, "y_mm,cell_1\nm,mV\n1,5\n"), "y_mm").numbers("y_mm")
+        named_table(written(tmp_path, "y_mm,cell_1\nm,mV\n1,5\n"), "y_mm").numbers("y_mm")
 
 
 @pytest.mark.parametrize(
@@ -44,14 +44,14 @@ def test_a_loggers_units_and_missing_values(tmp_path):
 )
 def test_named_columns_are_found_in_any_order_and_unit(tmp_path, content):
     (tmp_path / "t").write_bytes(content if isinstance(content, bytes) else content.encode())
-    table = Table.named(tmp_path / "t", "image")
+    table = named_table(tmp_path / "t", "image")
     assert table.texts("image") == ["a 1.png", "b.png"]
     assert table.numbers("x_mm") == pytest.approx([1250.5, -20])
     assert table.numbers("rx_rad") == pytest.approx([0.002, 0])
 
 
 def test_a_length_without_a_unit_is_refused_and_not_overlooked(tmp_path):
-    table = Table.named(written(tmp_path, "support,dx\nA,0.004\n"), "support")
+    table = named_table(written(tmp_path, "support,dx\nA,0.004\n"), "support")
     assert table.has("dx_mm")
     with pytest.raises(InputError, match=r"'dx' has no unit.*Call it dx_mm"):
         table.numbers("dx_mm")

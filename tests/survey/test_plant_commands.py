@@ -31,7 +31,7 @@ def out(scans):
     (scans / "cut.dat").write_text("1 2 3\n")
     found = json_of("survey", scans, "--out", scans / "survey")
     assert (found["done"], found["skipped"], found["ignored"], found["warnings"]) == (19, 0, [], [])
-    assert [(f["path"], "columns" in f["cause"]) for f in found["failed"]] == [("cut.dat", True)]
+    assert [(f["path"], "too few" in f["cause"]) for f in found["failed"]] == [("cut.dat", True)]
     return scans / "survey"
 
 

@@ -11,7 +11,7 @@ import numpy as np
 from ...model.errors import InputError, printable
 from ...model.plant import Layout, Place, Stand
 from ...optics.plant.arrangement import loop_stands
-from ..table import Table
+from ..table_finding import named_table
 from ..toml_file import checked, read_toml
 
 LAYOUT_NAMES = ("layout.toml", "layout.csv", "layout.xlsx")
@@ -85,7 +85,7 @@ def _names(given: int | list[str | int], pattern: str, before: int = 0) -> list[
 
 
 def _of_lines(path: Path) -> Layout:
-    table = Table.named(path, "module")
+    table = named_table(path, "module")
     count = len(table.texts("module"))
     _check_count(count, path)
     loops, collectors, modules, folders = (

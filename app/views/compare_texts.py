@@ -1,0 +1,74 @@
+"""What the Compare page says of the chosen quantity, pair and point."""
+
+from functools import lru_cache
+from typing import Any
+
+import numpy as np
+
+from ..formats.comparison_pictures import line_colour, section_plots
+from ..formats.comparison_sheet import pair_listing
+from ..formats.plots import SCREEN_INK
+from ..formats.station_cards import exhibit_cards
+from ..formats.summary import number_text, with_unit
+from ..model.comparison import QUANTITIES
+from ..model.maps import MapKind
+from ..optics.differences import MEAN, Differences
+
+_COLUMNS = 5
+"""As many of a listing's as fit the side panel."""
+_LETTERS = "ABCDEFGHIJKL"
+
+
+@lru_cache(maxsize=len(QUANTITIES))
+def section_card(differences: Differences, kind: MapKind) -> dict[str, Any]:
+    return exhibit_cards([section_plots(differences, kind, SCREEN_INK, in_row=4)])[0]
+
+
+def side_texts(
+    differences: Differences, kind: MapKind, pair: tuple[int, int], normalised: bool
+) -> dict[str, Any]:
+    found, listing = differences.comparison, pair_listing(differences, *pair)
+    others = [*range(len(found.labels)), *[MEAN] * (len(found.labels) > 2)]
+
+    def rms_text(first: int, second: int) -> str:
+        each = None if first == second else differences.between(first, second, kind)
+        each = each and (each.normalised if normalised else each)
+        return number_text(each.spread.rms, 1 if normalised else 2) if each else ""
+
+    names = " less ".join("the mean" if at == MEAN else differences.label(at) for at in pair)
+    unit = "standard uncertainties" if normalised else kind.unit
+    shown = range(len(listing.headings))[:_COLUMNS]
+    return {
+        "has": {each.key: each in differences.kinds for each in QUANTITIES},
+        "has_uncertainties": found.uncertainties is not None,
+        "simulated": found.simulated,
+        "warnings": found.warnings,
+        "matrix_title": f"RMS of row less column ({unit}); click one",
+        "letters": ["", *("Mean" if at == MEAN else _LETTERS[at] for at in others)],
+        "matrix": [
+            {
+                "label": f"{_LETTERS[first]} {label}",
+                "colour": line_colour(first),
+                "cells": [(second, rms_text(first, second)) for second in others],
+            }
+            for first, label in enumerate(found.labels)
+        ],
+        "headline": f"{names}, on {differences.shared_cells(*pair):,} cells",
+        "headings": [listing.headings[at] for at in shown],
+        "rows": [[row[at].replace("Height from", "From") for at in shown] for row in listing.rows],
+    }
+
+
+def point_texts(differences: Differences, kind: MapKind, cell: tuple[int, int]) -> dict[str, Any]:
+    found = differences.comparison
+    x, y = number_text(found.x_mm[cell[0]], 0), number_text(found.y_mm[cell[1]], 0)
+    values = {at: differences.deviation(at, kind)[cell] for at in (*differences.givers(kind), MEAN)}
+    facts = [
+        (
+            differences.label(at),
+            "not measured" if np.isnan(v) else number_text(v, kind.decimals, True),
+        )
+        for at, v in values.items()
+    ]
+    heading = ("Less the design", with_unit(kind.label, kind))
+    return {"title": f"x = {x}, y = {y} mm", "facts": [heading, *facts]}
