@@ -52,7 +52,7 @@ def test_a_table_with_too_many_lines(tmp_path):
 
 
 def test_a_workbook_that_unpacks_to_too_much(tmp_path, monkeypatch):
-    monkeypatch.setattr("troughscope.formats.table.TABLE_BYTES", ceilings.MEGABYTE)
+    monkeypatch.setattr("troughscope.formats.table_finding.TABLE_BYTES", ceilings.MEGABYTE)
     with zipfile.ZipFile(tmp_path / "a.xlsx", "w", zipfile.ZIP_DEFLATED) as archive:
         archive.writestr("xl/sharedStrings.xml", b" " * 3 * ceilings.MEGABYTE)
     refused_lightly("holds 3 MB", read_surface_table, tmp_path / "a.xlsx")
