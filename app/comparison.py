@@ -13,7 +13,7 @@ from .formats.files import describe_inputs
 from .formats.uncertainty_table import stated_uncertainties
 from .inspection import inspect_path, options_for
 from .model.arrays import Floats, rms
-from .model.comparison import MOST_COMPARED, QUANTITIES, Comparison, TargetComparison
+from .model.comparison import FROM_SLOPES, MOST_COMPARED, QUANTITIES, Comparison, TargetComparison
 from .model.errors import InputError
 from .model.maps import DEVIATION_MAPS
 from .model.panel import Panel
@@ -27,6 +27,7 @@ from .optics.differences import Differences
 from .optics.gridding import on_grid
 from .optics.target_comparison import compare_at_targets
 from .reconstruct.reintegration import heights_from_slopes_mm
+from .reconstruct.seating import SUPPORT_REACH_MM, is_seated
 
 
 def compare_inputs(
@@ -66,8 +67,8 @@ def compare(
             remedy = "Give panels' surfaces, or surveys of targets"
             raise InputError(each.name, "has neither a surface nor targets to compare", remedy)
         if design_key(each) != design_key(given[0]):
-            cause = f"it and {given[0].name} are not of one design"
-            raise InputError(each.name, cause, "Compare like with like, or name it with --panel")
+            cause = f"is of another design than {given[0].name}"
+            raise InputError(each.name, cause, "Leave one of them out")
     surfaces = [each for each in given if isinstance(each, Result)]
     found: Comparison | TargetComparison
     if len(surfaces) == len(given):
@@ -79,6 +80,11 @@ def compare(
     else:
         found = compare_at_targets(*given)
     theirs = [f"{each.name}: {text}" for each in given for text in each.warnings]
+    if any("--units" in text for text in theirs):
+        theirs.append(
+            "Here, --units would hold for every table. To give it to one alone, store that with "
+            "'inspect --units … --out DIR' and compare DIR."
+        )
     stated = describe_inputs([uncertainties], Path(), True) if uncertainties else ()
     return replace(
         found,
@@ -112,7 +118,13 @@ def _of_surfaces(results: list[Result], stated_in: Path | None, progress: Progre
     for own, rows in zip(deviations, cells, strict=True):
         i, j = np.round((rows[:, :2] - (x_mm[0], y_mm[0])) / CELL_MM).astype(int).T
         own[:, i, j] = rows[:, 2:].T
+    on_supports = all(
+        _reaches_supports(rows, panel) for rows in cells if np.isfinite(rows[:, -1]).any()
+    )
+    if not on_supports:
+        _level(deviations[:, QUANTITIES.index(FROM_SLOPES)])
     found = Comparison(
+        is_seated=on_supports,
         name=", ".join(labels) if len(labels) > 2 else "",
         panel=panel,
         labels=labels,
@@ -139,6 +151,19 @@ def _cells(surface: Surface, panel: Panel) -> Floats:
     given.append(heights_from_slopes_mm(cells, panel) if len(cells.x_mm) else None)
     columns = [np.full_like(cells.x_mm, np.nan) if each is None else each for each in given]
     return np.column_stack([cells.x_mm, cells.y_mm, *columns])
+
+
+def _reaches_supports(cells: Floats, panel: Panel) -> bool:
+    apart_mm = np.linalg.norm(cells[:, None, :2] - panel.supports_mm, axis=-1)
+    return is_seated(panel) and bool((apart_mm.min(axis=0) < SUPPORT_REACH_MM).all())
+
+
+def _level(heights_mm: Floats) -> None:
+    """In place. Each on a datum of its own, two copies of one surface would seem to differ."""
+    given = [each for each in heights_mm if np.isfinite(each).any()]
+    common = np.isfinite(given).all(axis=0)
+    for each in given:
+        each -= each[common].mean() if common.any() else np.nan
 
 
 def _uncertainties(results: list[Result], path: Path) -> Floats:

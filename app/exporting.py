@@ -44,7 +44,7 @@ def check_suits(result: Inspected, path: Path) -> None:
         remedy = "'inspect --out' writes its tables as CSV"
         raise InputError(result.name, "holds no mirror's surface to export", remedy)
     if path.suffix.lower() not in possible:
-        cause = f"needs a panel with both slopes, which {result.name} is not"
+        cause = f"can be made only of a panel with both slopes, and so not of {result.name}"
         raise InputError(path, cause, f"Export it as {', '.join(possible)}")
 
 

@@ -89,7 +89,7 @@ def inspect_path(path: Path, options: Options, progress: Progress = silent) -> I
         if getattr(options, option) is not None and option not in (method.takes if method else ()):
             is_scan = method and path.is_dir()
             cause = f"is a scan whose method has no use for {words}" if is_scan else "is not a scan"
-            cause = "is not a table" if option == "table" else cause
+            cause = "is no surface table" if option == "table" else cause
             raise InputError(path, cause, f"Leave out {words}")
     if method is None:
         if options.panel:

@@ -81,7 +81,7 @@ def test_what_is_written_opens_again(round_robin):
             "0.0",
             "996.0",
         }
-    assert (out / "report.html").read_text(encoding="utf-8").count("<img") == 12
+    assert (out / "report.html").read_text(encoding="utf-8").count("<img") == 16
 
 
 def bent(panel, name, amount, shift_mm=0.0):
@@ -108,6 +108,14 @@ def test_points_off_the_grid_are_resampled_and_sections_cross_the_supports(inner
     assert height_mm[1:-1] == pytest.approx((x_mm[1:-1] / 1e3) ** 2 * 0.996, abs=1e-4)
     y_mm, height_mm = found.along(along_y, 1, HEIGHT)
     assert height_mm[1:-1] == pytest.approx(0.982**2 * y_mm[1:-1] / 1e3, abs=1e-3)
+
+
+def test_a_part_of_a_surface_does_not_differ_from_the_whole(inner):
+    whole = bent(inner, "whole", 2.0)
+    part = replace(whole, name="part", surface=whole.surface.select(whole.surface.x_mm > 600))
+    found = Differences(compare([part, whole]))
+    assert not found.comparison.is_seated
+    assert found.between(0, 1, FROM_SLOPES).spread.rms < 1e-3
 
 
 def test_honest_uncertainties_give_ratios_of_one(inner, tmp_path):
@@ -141,4 +149,4 @@ def test_names_stay_text(inner, tmp_path):
 def test_one_file_or_two_designs_are_refused(shared):
     assert_refused(command("compare", file_of(shared, "DLR")), "1 measurement")
     outer = shared / "round-robin/DLR_outer#93.dat"
-    assert_refused(command("compare", file_of(shared, "DLR"), outer), "not of one design")
+    assert_refused(command("compare", file_of(shared, "DLR"), outer), "of another design")

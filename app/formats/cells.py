@@ -15,7 +15,7 @@ Separator = str | None
 SEPARATORS: tuple[Separator, ...] = (";", "\t", "|", ",", None)
 
 _MISSING = {"", "nan", "-nan", "+nan", "-nan(ind)", "na", "n/a", "#n/a", "#nv", "null", "none"}
-_MISSING |= {"-", "--", "–", "—"}
+_MISSING |= {"-1.#ind", "1.#qnan", "-", "--", "–", "—"}
 _NUMBER = re.compile(r"[-+−]?[.,]?\d[\d.,]*([eE][-+]?\d+)?")
 _SPREADSHEET_ERROR = re.compile(r"#(N/A|NV|[A-Z/0]+[!?])")
 _QUOTED = re.compile(r'(?<![^\n,;\t|])"(?:[^"]|"")*+"(?![^\n,;\t|])')

@@ -1,6 +1,7 @@
 """A comparison's maps and sections, for the report and the app."""
 
 from dataclasses import replace
+from itertools import combinations
 from typing import TYPE_CHECKING
 
 import numpy as np
@@ -8,7 +9,7 @@ import numpy as np
 from ..model.arrays import Image
 from ..model.maps import Cell, MapKind
 from ..model.station import Exhibit
-from ..optics.differences import AGREEMENT, MEAN, Difference, Differences, Section
+from ..optics.differences import MEAN, Difference, Differences, Section
 from ..optics.maps import wide_reach
 from .colours import cell_colours
 from .map_picture import add_colour_bar, draw_cells, number_supports
@@ -21,6 +22,8 @@ if TYPE_CHECKING:
 # Paul Tol's, which stay apart with any colour blindness. A second round of them is dashed.
 _COLOURS = ("#33a1e0", "#ee7733", "#22a884", "#ee3377", "#aa77dd", "#b8a820")
 _MAPS_IN_ROW = 5
+_MOST_PAIR_MAPS = 10
+_MOST_UNCERTAINTIES = 5.0
 
 
 def line_colour(at: int) -> str:
@@ -32,11 +35,11 @@ def scale_of(
 ) -> tuple[MapKind, tuple[float, float]]:
     """The same for every pair, so that their maps can be set side by side."""
     title = f"Difference in {kind.label.lower()}"
-    found = list(filter(None, (differences.between(*pair, kind) for pair in differences.pairs)))
-    sizes = [np.abs(each.common) / ((normalised and each.uncertainty) or 1) for each in found]
-    reach = wide_reach(max(float(np.quantile(np.hstack(sizes), 0.9)), normalised * 1.5 * AGREEMENT))
     if normalised:
-        kind = replace(kind, unit="standard uncertainties", decimals=1)
+        reach, kind = _MOST_UNCERTAINTIES, replace(kind, unit="standard uncertainties", decimals=1)
+    else:
+        found = filter(None, (differences.between(*pair, kind) for pair in differences.pairs))
+        reach = wide_reach(float(np.quantile(np.abs(np.hstack([d.common for d in found])), 0.9)))
     return replace(kind, title=title, limits=(-reach, reach)), (-reach, reach)
 
 
@@ -46,11 +49,15 @@ def difference_colours(difference: Difference, kind: MapKind, limits: tuple[floa
 
 
 def map_pictures(differences: Differences, kind: MapKind, ink: str) -> list[Exhibit]:
-    """Of two measurements their difference; of more, each against the mean."""
-    found = differences.comparison
-    draw = _pair_map if len(found.labels) == 2 else _maps_against_mean
+    """Of two measurements their difference; of more, each against the mean, and each pair's."""
+    found, givers = differences.comparison, differences.givers(kind)
     ways = (False, True)[: 1 + (found.uncertainties is not None)]
-    return [draw(differences, kind, normalised, ink) for normalised in ways]
+    if len(found.labels) == 2:
+        return [_pair_map(differences, kind, normalised, ink) for normalised in ways]
+    sets = [([(at, MEAN) for at in givers], normalised) for normalised in ways]
+    if len(pairs := list(combinations(givers, 2))) <= _MOST_PAIR_MAPS:
+        sets.insert(0, (pairs, False))
+    return [_small_maps(differences, kind, *each, ink) for each in sets]
 
 
 def _pair_map(differences: Differences, kind: MapKind, normalised: bool, ink: str) -> Exhibit:
@@ -61,20 +68,27 @@ def _pair_map(differences: Differences, kind: MapKind, normalised: bool, ink: st
     return Exhibit(shown.title, f"{note} {'u' if normalised else shown.unit}", plot_png(axes, ink))
 
 
-def _maps_against_mean(
-    differences: Differences, kind: MapKind, normalised: bool, ink: str
+def _small_maps(
+    differences: Differences,
+    kind: MapKind,
+    pairs: list[tuple[int, int]],
+    normalised: bool,
+    ink: str,
 ) -> Exhibit:
-    givers, (shown, limits) = differences.givers(kind), scale_of(differences, kind, normalised)
+    shown, limits = scale_of(differences, kind, normalised)
     in_row = int(np.clip(len(differences.comparison.labels), 3, _MAPS_IN_ROW))
-    all_axes = new_row(len(givers), in_row, 0.73 + 7.7 / in_row, right_in=0.8, gap=0.06)
-    for axes, at in zip(all_axes, givers, strict=True):
-        note = _draw_map(axes, differences, differences.between(at, MEAN, kind), shown, normalised)
-        axes.set_title(f"{differences.label(at)[:16]}: {note}", size=9, color=ink, parse_math=False)
+    all_axes = new_row(
+        len(pairs), in_row, 0.88 + 7.7 / in_row, right_in=0.8, gap=0.06, title_lines=2
+    )
+    for axes, pair in zip(all_axes, pairs, strict=True):
+        note = _draw_map(axes, differences, differences.between(*pair, kind), shown, normalised)
+        names = " − ".join(differences.label(at)[:12] for at in pair)
+        axes.set_title(f"{names}\n{note}", size=9, color=ink, parse_math=False)
         axes.set_xlabel("x (mm)")
         axes.tick_params(labelleft=axes in all_axes[::in_row])
     all_axes[0].set_ylabel("y (mm)")
     add_colour_bar(all_axes[-1], shown, limits, (1.06, 0.0, 0.06, 1.0))
-    return Exhibit(shown.title, f"each less the mean, in {shown.unit}", plot_png(all_axes[0], ink))
+    return Exhibit(shown.title, f"in {shown.unit}", plot_png(all_axes[0], ink))
 
 
 def _draw_map(
@@ -123,6 +137,7 @@ def _draw_section(
     for at in differences.givers(kind):
         style = "-" if at < len(_COLOURS) else "--"
         axes.plot(*differences.along(section, at, kind), color=line_colour(at), lw=1.0, ls=style)
+    axes.locator_params(axis="x", nbins=6)
     where = f"{'yx'[section.along]} = {number_text(section.at_mm, 0)} mm"
     axes.set_title(f"Through {section.supports}, {where}", size=9, color=ink)
     axes.set_xlabel(f"{'xy'[section.along]} (mm)")

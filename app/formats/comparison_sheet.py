@@ -11,14 +11,14 @@ from ..model.station import Exhibit
 from ..optics.differences import AGREEMENT, MEAN, Difference, Differences
 from .csv_text import csv_text
 from .sheet import Listing, Sheet
-from .summary import number_text, with_unit
+from .summary import number_text, uncertainty_text, with_unit
 
 DIFFERENCES_NAME, SECTIONS_NAME, FIGURES_NAME = "differences.csv", "sections.csv", "figures.csv"
 _NOTE = (
     "Each pair is compared on the 10 mm cells that both have measured, and the mean is taken where "
-    "all have. Heights from slopes are integrated in one way for all, and set to zero over the "
-    "supports."
+    "all have. Heights from slopes are integrated in one way for all."
 )
+_DATUMS = {True: "over the supports", False: "on average over the common area"}
 _OF_UNCERTAINTY = (
     f" u is the difference's standard uncertainty, from those stated. If they are realistic, RMS/u "
     f"is about 1 or less, and about 95% of the cells lie within {AGREEMENT:g}u."
@@ -41,9 +41,12 @@ def comparison_sheet(found: Comparison) -> Sheet:
     return Sheet(
         kind="comparison",
         headline=headline,
-        facts=[("Design", found.panel.title)],
+        facts=[
+            ("Design", found.panel.title),
+            ("Heights from slopes are zero", _DATUMS[found.is_seated]),
+        ],
         note=_NOTE + _OF_UNCERTAINTY * (found.uncertainties is not None),
-        listings=[*listings, *_own_heights(differences)],
+        listings=[*listings, *_own_heights(differences), *_stated(found)],
         json={
             **_figures(differences, 0, 1),
             "measurements": [_measurement(differences, at) for at in range(count)],
@@ -117,6 +120,17 @@ def _own_heights(differences: Differences) -> list[Listing]:
     return [Listing("Heights against slopes", headings, rows, note, brief=[0])] * bool(rows)
 
 
+def _stated(found: Comparison) -> list[Listing]:
+    if found.uncertainties is None:
+        return []
+    rows = [
+        [label, *map(uncertainty_text, own[:-1])]
+        for label, own in zip(found.labels, found.uncertainties, strict=True)
+    ]
+    headings = ["", *(with_unit(kind.label, kind) for kind in QUANTITIES[:-1])]
+    return [Listing("Stated uncertainties", headings, rows)]
+
+
 def _figures(differences: Differences, first: int, second: int) -> dict[str, Any]:
     given = dict(_given(differences, first, second))
     normalised = {
@@ -148,7 +162,17 @@ def _measurement(differences: Differences, at: int) -> dict[str, Any]:
 
 
 def _figures_csv(differences: Differences, pairs: list[tuple[int, int]]) -> str:
-    header = ("first", "second", "quantity", "cells", "rms", "sd", "mean", "uncertainty")
+    header = (
+        "first",
+        "second",
+        "quantity",
+        "cells",
+        "rms",
+        "sd",
+        "mean",
+        "uncertainty",
+        "within_2",
+    )
     rows = (
         [
             *map(differences.label, pair),
@@ -156,6 +180,7 @@ def _figures_csv(differences: Differences, pairs: list[tuple[int, int]]) -> str:
             len(each.common),
             *(round(value, 5) for value in vars(each.spread).values()),
             round(each.uncertainty, 5) if each.uncertainty else "",
+            round(each.agreeing_share, 4) if each.uncertainty else "",
         ]
         for pair in pairs
         for kind, each in _given(differences, *pair)

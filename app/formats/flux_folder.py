@@ -16,6 +16,8 @@ from .table_finding import named_table
 from .toml_file import Coordinate, Length, checked, read_toml, write_toml
 
 _LOG_NAME = "log.csv"
+_OVERLOAD = 1e20
+"""Loggers write 9.9e37 for a reading beyond their range."""
 _FEWEST_READINGS = 10
 
 
@@ -84,6 +86,7 @@ def read_flux_folder(folder: Path) -> tuple[FluxLog, list[Path]]:
         raise InputError(table.path, f"has more than {bar.cells} cells", "Set cells under [bar]")
     names = [*(f"cell_{cell + 1}" for cell in range(bar.cells)), "thermogage"]
     readings = np.column_stack([table.numbers(name, may_be_empty=True) for name in names])
+    readings[np.abs(readings) >= _OVERLOAD] = np.nan
     if len(np.unique(y_mm)) < _FEWEST_READINGS or np.ptp(y_mm) < field.length_mm / 50:
         cause = f"has {len(y_mm)} readings over {np.ptp(y_mm):g} mm"
         raise InputError(table.path, cause, "Log the bar's whole travel, with y in millimetres")
@@ -93,6 +96,7 @@ def read_flux_folder(folder: Path) -> tuple[FluxLog, list[Path]]:
         raise InputError(table.path, cause, remedy)
     if table.has("dni_w_m2"):
         readings *= sun.dni_w_m2 / _dni_w_m2(table)[:, None]
+    table.check_unread(lambda heading: "dni" in heading.name, "Give it in W/m², as dni_w_m2")
     log = FluxLog(
         origin=str(table.path),
         field=field,

@@ -2,6 +2,7 @@
 
 import hashlib
 import re
+from collections import Counter
 from collections.abc import Sequence
 from pathlib import Path
 from typing import Any
@@ -127,15 +128,16 @@ def _numbered_pictures(folder: Path) -> dict[int, Path]:
     by_frame: dict[int, Path] = {}
     with reading(folder):
         paths = sorted(folder.iterdir())
-    for path in paths:
-        if match := _FRAME_NAME.fullmatch(path.name):
-            frame = int(match[1])
-            if frame in by_frame:
-                raise InputError(
-                    path,
-                    f"has the same frame number as {by_frame[frame].name}",
-                    "Move one of the two out of the folder",
-                )
-            by_frame[frame] = path
+    named = [(path, match) for path in paths if (match := _FRAME_NAME.fullmatch(path.name))]
+    stems = Counter(path.name[: match.start(1)].lower() for path, match in named)
+    for path, match in named:
+        frame = int(match[1])
+        is_odd_one = stems[path.name[: match.start(1)].lower()] < max(stems.values()) / 10
+        if frame >= FRAMES and is_odd_one:  # such as a screenshot, whose name ends in the time
+            continue
+        if frame in by_frame:
+            cause = f"has the same frame number as {by_frame[frame].name}"
+            raise InputError(path, cause, "Move one of the two out of the folder")
+        by_frame[frame] = path
     check_count(folder, len(by_frame), FRAMES, "frames")
     return dict(sorted(by_frame.items()))

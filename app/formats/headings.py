@@ -1,6 +1,7 @@
 """A column's heading as a name and a unit, however the two were written."""
 
 import re
+import unicodedata
 from collections.abc import Mapping
 from dataclasses import dataclass
 
@@ -15,12 +16,13 @@ _SCALES: tuple[Mapping[str, float], ...] = (
 _SPELLINGS = {
     "m": "meter meters metre metres",
     "mm": "millimeter millimeters millimetre millimetres",
-    "um": "µm μm micron microns",
+    "um": "μm micron microns",
     "in": "inch inches",
     "rad": "radian radians",
     "mrad": "milliradian milliradians",
     "deg": "° degree degrees",
-    "us": "µs μs",
+    "us": "μs",
+    "urad": "μrad",
     TANGENT: "tan tangent tangents",
 }
 UNITS = {unit: unit for scale in _SCALES for unit in scale} | {
@@ -50,9 +52,9 @@ class Heading:
     def answers(self, wanted: "Heading") -> bool:
         """Also if its unit is missing or odd, so that the column is refused and not passed over."""
         if wanted.unit is None:
-            return wanted.name in (self.name, f"{self.name}_{self.unit}")
+            return _key(wanted.name) in (_key(self.name), _key(f"{self.name}_{self.unit}"))
         is_other_quantity = self.unit in UNITS and self.factor_to(wanted.unit) is None
-        return self.name == wanted.name and not is_other_quantity
+        return _key(self.name) == _key(wanted.name) and not is_other_quantity
 
     def factor_to(self, unit: str) -> float | None:
         for scale in _SCALES:
@@ -62,7 +64,8 @@ class Heading:
 
 
 def words_in(text: str) -> list[str]:
-    return re.findall(r"[^\W_]+|°", text.lower())
+    plain = unicodedata.normalize("NFKC", text.replace("^", "")).lower().replace("δ", "delta ")
+    return re.findall(r"[^\W_]+|°", plain)
 
 
 def header_cells(header: str, separator: Separator) -> list[str]:
@@ -79,7 +82,15 @@ def header_cells(header: str, separator: Separator) -> list[str]:
     return cells
 
 
+def is_unit(cell: str) -> bool:
+    return "".join(words_in(cell)) in UNITS
+
+
 def are_units(cells: list[str]) -> bool:
-    """Whether the line under a header is a logger's line of units."""
-    bare = [cell.strip("[]() ").lower() for cell in cells]
-    return any(word in UNITS for word in bare) and not any(map(is_number, bare))
+    """Whether a line is a logger's line of units."""
+    return any(map(is_unit, cells)) and not any(is_number(cell.strip("[]() ")) for cell in cells)
+
+
+def _key(name: str) -> str:
+    """The same for "Cell 01" and cell_1, and for "delta z" and dz."""
+    return re.sub(r"(?<!\d)0+(?=\d)", "", name.replace("delta_", "d").replace("_", ""))

@@ -80,6 +80,10 @@ def read_lab_folder(
         files.append(manifest_path)
     panel = options.panel or find_panel(manifest.panel or settings.panel_name(), manifest_path)
 
+    if panel.parabola and options.z_value_mm is None and 0 < abs(rig.z_value_mm) < 0.2:
+        remedy = "Give it in millimetres; if it is right, confirm it with --z-value"
+        raise InputError(settings.path, f"has a zValue of {rig.z_value_mm:g}", remedy)
+
     warnings, distrust = [], None
     if calibration.awaits_water:
         distrust = "the calibration is unfinished"

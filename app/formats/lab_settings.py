@@ -165,7 +165,9 @@ class LabSettings:
             raise self._error(f"has {len(found)} lines for {key}, not {lines}", surplus)
         for words in found:
             if len(words) != values:
-                raise self._error(f"gives {key} {len(words)} of {values} values", remedy)
+                if len(words) > values:
+                    remedy = "Give numbers alone, in mm and degrees, and start a comment with #"
+                raise self._error(f"gives {key} {len(words)} values, not {values}", remedy)
         try:
             rows = np.array([[cells.parse_number(w, self._mark) for w in words] for words in found])
         except ValueError:
@@ -181,7 +183,7 @@ class LabSettings:
 def _words(line: str) -> list[str]:
     """What follows the key parts the values too, so a comma there is no decimal one."""
     has_commas = re.match(r"\s*[^\s;,]+,", line)
-    return re.findall(r'[^\s;",]+' if has_commas else r'[^\s;"]+', line)
+    return re.findall(r'[^\s;"=,]+' if has_commas else r'[^\s;"=]+', line)
 
 
 def _is_value(word: str) -> bool:

@@ -11,7 +11,7 @@ MANIFEST_VERSION = 1
 def stated_method(folder: Path) -> str | None:
     path = folder / MANIFEST_NAME
     method = read_toml(path, MANIFEST_VERSION).get("method") if path.is_file() else None
-    return None if method is None else str(method)
+    return None if method is None else str(method).lower()
 
 
 def names_module(folder: Path) -> bool:

@@ -25,15 +25,18 @@ def new_row(
     width_in: float = 9.4,
     right_in: float = 0.1,
     gap: float = 0.2,
+    title_lines: int = 1,
 ) -> list["Axes"]:
     """Several in one picture, which goes on in further rows. All have the same y axis."""
     from matplotlib.figure import Figure
 
-    rows = -(-count // in_row)
+    rows, title_in = -(-count // in_row), 0.13 + 0.15 * title_lines
     figure = Figure(figsize=(width_in, rows * height_in), dpi=150)
     edges = {"left": 0.6 / width_in, "right": 1 - right_in / width_in}
-    edges |= {"bottom": 0.45 / (rows * height_in), "top": 1 - 0.28 / (rows * height_in)}
-    grid = figure.add_gridspec(rows, in_row, wspace=gap, hspace=0.75 / (height_in - 0.73), **edges)
+    edges |= {"bottom": 0.45 / (rows * height_in), "top": 1 - title_in / (rows * height_in)}
+    grid = figure.add_gridspec(
+        rows, in_row, wspace=gap, hspace=(0.47 + title_in) / (height_in - 0.45 - title_in), **edges
+    )
     first = figure.add_subplot(grid[0])
     return [first, *(figure.add_subplot(grid[at], sharey=first) for at in range(1, count))]
 

@@ -8,6 +8,7 @@ import numpy as np
 from ..model.arrays import Floats
 from ..model.errors import InputError, printable
 from ..model.receiver import Receiver, Support
+from ..model.table_hints import MM_PER_UNIT
 from ..optics.receiver_alignment import from_coordinates, from_sightings
 from .table import Table
 from .table_finding import named_table
@@ -15,6 +16,7 @@ from .table_finding import named_table
 _PARTS = ("receiver", "torque tube", "rim")
 _NEAREST_SUPPORTS_MM = 200.0
 _MOST_SUPPORTS = 40
+_FINEST_MM = 0.05
 _LEAST_TORQUE_TUBE_SPAN = 0.7
 _WORST_TORQUE_TUBE_MM = 5.0
 
@@ -27,7 +29,15 @@ def read_receiver(path: Path) -> Receiver:
         receiver = _offsets(table)
     else:
         receiver = _sightings(table)
+    table.check_unread(
+        lambda heading: heading.unit in MM_PER_UNIT and not heading.name.startswith("move"),
+        "Name it as docs/module.md shows",
+    )
     check_spacing(receiver, path)
+    largest_mm = max(max(abs(each.dx_mm), abs(each.dz_mm or 0)) for each in receiver)
+    if not table.has("part") and 0 < largest_mm < _FINEST_MM:
+        cause = f"has no offset over {largest_mm:.2g} mm, which is finer than can be read"
+        raise InputError(path, cause, "If they are in metres, say so in the header, as in dx (m)")
     return receiver
 
 

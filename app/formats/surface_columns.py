@@ -18,6 +18,7 @@ _WITHOUT_HEADER = {
     5: ROUND_ROBIN_ORDER[:5],
     8: ROUND_ROBIN_ORDER,
 }
+_RATIOS = ("", "1", "mmmm", "none")
 NAME_THEM = "name them in order with --columns, as in --columns 'x,y,z,slope x,slope y,-'"
 
 _SLOPE = r"(?:slope|tan\ ?theta|tan|dz\ ?d|s)\ ?"
@@ -62,6 +63,8 @@ def columns_of(table: Table, hints: TableHints) -> list[Column]:
             raise InputError("--columns", f"{odd[0][:30]!r} is unknown", remedy)
     else:
         columns = _of_header(table) if table.header else _by_count(table)
+    if not hints.length_unit:
+        _check_bare_lengths(columns, table)
     columns = [_with_unit(column, hints, table) for column in columns]
     names = [column.name for column in columns if column.name not in (None, OWN_EXTRA)]
     if twice := [name for name in names if names.count(name) > 1]:
@@ -69,6 +72,14 @@ def columns_of(table: Table, hints: TableHints) -> list[Column]:
             table.path, f"has two columns for {twice[0]}", f"Delete one, or {NAME_THEM}"
         )
     return columns
+
+
+def _check_bare_lengths(columns: list[Column], table: Table) -> None:
+    lengths = [each for each in columns if each.name in LENGTHS]
+    bare = [each for each in lengths if each.unit is None]
+    if bare and (others := {each.unit for each in lengths} & MM_PER_UNIT.keys() - {"mm"}):
+        cause = f"its column {bare[0].heading[:30]!r} has no unit, beside others in {others.pop()}"
+        raise InputError(table.path, cause, "Give each its unit, or all of them one with --units")
 
 
 def _by_count(table: Table) -> list[Column]:
@@ -94,7 +105,9 @@ def _of_header(table: Table) -> list[Column]:
 
 
 def _with_units_row(columns: list[Column], table: Table) -> list[Column]:
-    units = [UNITS.get(unit.lower()) for unit in table.units] + [None] * len(columns)
+    """One that is unknown stays, to be refused."""
+    words = ["".join(words_in(unit)) for unit in table.units] + [""] * len(columns)
+    units = [None if word in _RATIOS else UNITS.get(word, word) for word in words]
     return [
         each._replace(unit=each.unit or unit) for each, unit in zip(columns, units, strict=False)
     ]
@@ -105,7 +118,7 @@ def _of_cell(text: str) -> Column:
     for pattern, usual in _REORDERED:
         words = re.sub(pattern, usual, words)
     if match := _ALONE.fullmatch(words):
-        return _column(match, text)
+        return _column(match, text)._replace(unit="%") if "%" in text else _column(match, text)
     known = _IN_STREAM.match(words)
     if known and (odd := re.search(r"[(\[]([^)\]]*)[)\]]\s*$", text)) and not known["unit"]:
         is_all = words_in(odd[1]) == words[known.end() :].split()
@@ -148,4 +161,4 @@ def _with_unit(column: Column, hints: TableHints, table: Table) -> Column:
         cause = f"its column {column.heading[:30]!r} cannot be in {str(unit)[:30]}"
         remedy = f"In the header or with --units, give one of {', '.join(allowed)}"
         raise InputError(table.path, cause, remedy)
-    return column._replace(unit=unit or allowed[0])
+    return column._replace(unit=unit)

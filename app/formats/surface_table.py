@@ -17,9 +17,9 @@ from .text import first_words, read_sheets
 _AXIS = re.compile(r"(?<![a-z_])[xy](?![a-z])")
 _FACTORS = MM_PER_UNIT | RAD_PER_UNIT | {TANGENT: 1.0}
 _STEEPEST = 1.5
+_STRAY_SHARE = 0.05
 _STEEPEST_DEVIATION = 0.3
-_SMOOTHEST_RAD = 0.02e-3
-"""RMS. A column of radians that is headed mrad would make a perfect mirror."""
+_SMOOTHEST = {"mrad": 0.02, "mm": 0.003}
 
 
 @dataclass(frozen=True, eq=False)
@@ -32,6 +32,8 @@ class SurfaceTable:
     has_header: bool
     ends_with_newline: bool
     incomplete_rows: int
+    unitless: frozenset[str] = frozenset()
+    """Taken for mm, or for tangents."""
     names: tuple[str, ...] = ()
     """In the file's order."""
     passed_over: tuple[str, ...] = ()
@@ -68,14 +70,17 @@ def read_surface_table(path: Path, hints: TableHints = NO_HINTS) -> SurfaceTable
     complete = np.isfinite(needed).all(axis=0)
     columns = {name: values[complete] for name, values in columns.items()}
     _check_sizes(columns, path)
-    if not (hints.slope_unit or hints.columns):
-        _check_mrad([name for name in columns if units[name] == "mrad"], columns, path)
+    for name in columns:
+        is_said = hints.columns or (hints.length_unit if name == "dev_z" else hints.slope_unit)
+        if (name == "dev_z" or units[name] == "mrad") and not (is_said or _is_spare(name, columns)):
+            _check_not_perfect(name, rms(columns[name]), path)
     return SurfaceTable(
         columns,
         frozenset(name for name in columns if units[name] in RAD_PER_UNIT),
         has_header=bool(table.header or hints.columns),
         ends_with_newline=table.ends_with_newline,
         incomplete_rows=int((~complete).sum()),
+        unitless=frozenset(name for name in columns if units[name] is None),
         names=tuple(each.name or "-" for each in named),
         passed_over=tuple(e.heading for e in named if not e.name and e.heading not in ("", "-")),
     )
@@ -126,20 +131,24 @@ def _check_sizes(columns: dict[str, Floats], path: Path) -> None:
         )
     for name, values in columns.items():
         steepest = _STEEPEST_DEVIATION if name.startswith("dev_") else _STEEPEST
-        if "slope" in name and np.nan_to_num(np.abs(values)).max() > steepest:
-            raise InputError(
-                path,
-                f"{name} reaches {np.nanmax(np.abs(values)):.3g}, too steep for a panel",
-                "If slopes are in mrad or degrees, give --units mrad or --units deg, or say so in "
-                "the header as in 'slope x (mrad)'",
-            )
+        beyond = np.nan_to_num(np.abs(values)) > steepest
+        if "slope" in name and beyond.any():
+            at = int(np.nanargmax(np.abs(values)))
+            where = f"x = {columns['x'][at]:g}, y = {columns['y'][at]:g} mm"
+            remedy = "If slopes are in mrad or degrees, give --units mrad or --units deg"
+            if beyond.mean() < _STRAY_SHARE:
+                remedy = "Leave a cell empty where there is no value"
+            cause = f"{name} is {values[at]:.3g} at {where}, too steep for a panel"
+            raise InputError(path, cause, remedy)
 
 
-def _check_mrad(names: list[str], columns: dict[str, Floats], path: Path) -> None:
-    for name in names:
-        if not _is_spare(name, columns) and 0 < (size_rad := rms(columns[name])) < _SMOOTHEST_RAD:
-            raise InputError(
-                path,
-                f"{name} is {size_rad * 1e3:.2g} mrad RMS, too little for any real mirror",
-                "If slopes are in radians, give --units rad; if the header is right, --units mrad",
-            )
+def _check_not_perfect(name: str, size: float, path: Path) -> None:
+    """Metres that are taken for mm, or radians for mrad, would make a perfect mirror."""
+    unit, larger, size = ("mm", "m", size) if name == "dev_z" else ("mrad", "rad", size * 1e3)
+    if 0 < size < _SMOOTHEST[unit]:
+        raise InputError(
+            path,
+            f"{name} is {size:.2g} {unit} RMS, too little for any real mirror",
+            f"If it is in {larger}, say so in the header or give --units {larger}; if it is right, "
+            f"give --units {unit}",
+        )

@@ -1,7 +1,8 @@
 """A table's texts and numbers, for every method. `table_finding` makes one of a file."""
 
 import math
-from collections.abc import Sequence
+import re
+from collections.abc import Callable, Sequence
 from functools import cached_property
 from itertools import zip_longest
 from pathlib import Path
@@ -14,9 +15,12 @@ from ..model.errors import InputError, listed
 from ..model.table_hints import TableHints
 from . import cells
 from .cells import Line, Separator
-from .headings import UNITS, Heading, are_units, header_cells
+from .headings import UNITS, Heading, are_units, header_cells, is_unit, words_in
 
 _SAMPLE_ROWS = 100
+_FEW_COLUMNS = 3
+"""Up to here, the value that a row lacks can only be its last."""
+_REMARKS = ("note", "notes", "remark", "remarks", "comment", "comments")
 _LARGEST = 1e30
 """Any check refuses this as it would a greater number, and its square is still finite."""
 
@@ -32,6 +36,7 @@ class Table:
         lines: list[Line],
         separator: Separator,
         hints: TableHints | None = None,
+        is_skipped: Callable[[Line], bool] = lambda line: cells.is_comment(line[1]),
     ) -> None:
         self.path, self._separator, self._hints = path, separator, hints
         self.header = header and header.lstrip("#%/ ")
@@ -40,21 +45,30 @@ class Table:
         self.ends_with_newline = True
         self.units: list[str] = []
         """From a line of their own."""
-        self._lines = [
-            each for each in lines if each[1] != header and not cells.is_comment(each[1])
-        ]
-        if header and self._lines and are_units(first := self._cells(self._lines[0])):
-            self.units = [cell.strip("[]() ") for cell in first]
-            del self._lines[0]
+        self._read: set[int] = set()
+        lines = [each for each in lines if each[1] != header]
+        if header and lines and self.take_units(lines[0]):
+            del lines[0]
+        self._lines = [each for each in lines if not is_skipped(each)]
         if not self._lines:
             raise InputError(path, "has no rows under its header", "Add them")
         check_count(path, self._lines[0][1].count(separator or " "), TABLE_COLUMNS, "columns")
+
+    def take_units(self, line: Line) -> bool:
+        """Whether a line beside the header is one of units. A comment must have one for each."""
+        found = cells.split(line[1].lstrip("#%/ "), self._separator)
+        is_whole = (
+            len(found) == len(self.cells_of(self.header or "")) and sum(map(is_unit, found)) > 1
+        )
+        if are_units(found) and (is_whole or not cells.is_comment(line[1])):
+            self.units = [cell.strip("[]() ") for cell in found]
+        return bool(self.units)
 
     @cached_property
     def headings(self) -> list[Heading]:
         headings = []
         for text, unit in zip_longest(self.cells_of(self.header or ""), self.units, fillvalue=""):
-            heading, stated = Heading.of(text), UNITS.get(unit.lower())
+            heading, stated = Heading.of(text), UNITS.get("".join(words_in(unit)))
             if stated and heading.unit not in (None, stated):
                 cause = f"its column {text[:30]!r} has the unit {unit} under it"
                 raise InputError(self.path, cause, "Keep the one that holds")
@@ -87,7 +101,7 @@ class Table:
         unit = None if unit_is_usual and not heading.unit else Heading.of(name).unit
         if (factor := heading.factor_to(unit) if unit else 1.0) is None:
             cause = f"its column {heading.text[:30]!r} has no unit, or an unknown one"
-            raise InputError(self.path, cause, f"Call it {name}, if that is its unit")
+            raise InputError(self.path, cause, f"Give its values in {unit}, and call it {name}")
         values, at = [], self._column(name)
         try:
             mark = self._mark(
@@ -103,6 +117,13 @@ class Table:
                 cause = f"line {number} has {text[:30]!r} for {name}"
                 raise InputError(self.path, cause, "Put a number there") from None
         return np.asarray(factor * np.array(values).clip(-_LARGEST, _LARGEST))
+
+    def check_unread(self, is_suspect: Callable[[Heading], bool], remedy: str) -> None:
+        """An optional column under a name that is not quite right must not go unnoticed."""
+        for at, heading in enumerate(self.headings):
+            if at not in self._read and is_suspect(heading):
+                cause = f"its column {heading.text[:30]!r} would be passed over"
+                raise InputError(self.path, cause, f"{remedy}, or delete it")
 
     def rows(self, width: int | None = None, columns: Sequence[int] | None = None) -> Floats:
         """Those of `width` columns that are asked for, or all. NaN for an empty cell."""
@@ -145,16 +166,23 @@ class Table:
             cause = f"has {'more than one' if found else 'no'} column {name}"
             now = listed([heading.text[:30] for heading in self.headings], most=9)
             raise InputError(self.path, cause, f"Correct its header, which now is {now}")
+        self._read.add(found[0])
         return found[0]
 
     @cached_property
     def _named_rows(self) -> list[list[str]]:
         rows = [self._cells(line) for line in self._lines]
+        width, is_ragged = len(self.headings), len(set(map(len, rows))) > 1
+        ends_in_words = self._separator == "," and self.headings[-1].name in _REMARKS
         for (number, _), row in zip(self._lines, rows, strict=True):
-            if any(row[len(self.headings) :]):
-                cause = f"line {number} has {len(row)} values under {len(self.headings)} headings"
+            cause = f"line {number} has {len(row)} values under {width} headings"
+            spills = is_ragged and ends_in_words and len(row) == width and row[-1].isdigit()
+            if any(row[width:]) or (spills and re.fullmatch(r"-?\d+", row[-2])):
+                cause = f"line {number} seems to have a decimal comma" if spills else cause
                 remedy = "With decimal commas, part the values by semicolons"
                 raise InputError(self.path, cause, remedy)
+            if self._separator is None and _FEW_COLUMNS < width > len(row):
+                raise InputError(self.path, cause, "Between blanks, write NaN for an empty cell")
         return rows
 
     def _mark(self, columns: Sequence[int]) -> str:

@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Callable
+from functools import partial
 from pathlib import Path
 
 from ..model.ceilings import TABLE_BYTES, TABLE_ROWS, check_count
@@ -26,7 +27,9 @@ def named_table(path: Path, key: str) -> Table:
         for at, (_, line) in sorted(top, key=lambda entry: cells.is_comment(entry[1][1])):
             for separator in cells.SEPARATORS:
                 if _is_header_with(Heading.of(key), line, separator, lines[at + 1 : at + 2]):
-                    return Table(path, line, lines[at + 1 :], separator)
+                    skips = partial(_is_comment_among_names, path, line, separator)
+                    table = Table(path, line, lines[at + 1 :], separator, is_skipped=skips)
+                    return _with_units_above(table, lines[:at])
         return None
 
     cause = f"has no header with a column {key}"
@@ -59,6 +62,7 @@ def number_table(
         if above:
             header, below = top[above[-1]], lines[above[-1] + 1 :]
             table = Table(path, header, below, _separator_under(header, below), hints)
+            _with_units_above(table, lines[: above[-1]])
         elif first < len(top):
             table = Table(path, None, lines[first:], cells.separator_of(top[first]), hints)
             table.title = top[first - 1] if first else ""
@@ -116,3 +120,24 @@ def _separator_under(header: str, lines: list[Line]) -> Separator:
         if min(header.count(separator), row.count(separator)) > 1:
             return separator
     return cells.separator_of(row)
+
+
+def _with_units_above(table: Table, above: list[Line]) -> Table:
+    if above and not table.units:  # as a comment, so that a title is not taken for them
+        table.take_units((above[-1][0], f"# {above[-1][1]}"))
+    return table
+
+
+def _is_comment_among_names(path: Path, header: str, separator: Separator, line: Line) -> bool:
+    """A support may be called #1, and a row may be struck out by a #. Only quotes tell which."""
+    number, text = line
+    if not cells.is_comment(text):
+        return False
+    row = cells.split(text, separator)
+    is_row = len(row) == len(header_cells(header, separator)) and any(map(cells.is_number, row))
+    if not (is_row and re.match(r"#[^\s#]", row[0])):
+        return True
+    if not text.lstrip().startswith('"'):
+        remedy = "Put a name in double quotes, or a blank after the # of a comment"
+        raise InputError(path, f"line {number} starts with {row[0][:30]!r}", remedy)
+    return False

@@ -84,6 +84,7 @@ def module_order(analysis: ModuleAnalysis, stop: int = 1, stops: int | None = No
             verdict: [each.facet.name for each in analysis.findings if each.verdict == verdict]
             for verdict in ("replace", "unmeasured")
         },
+        spared=sum(each.verdict == "adjust" and each not in gains for each in analysis.findings),
         threshold=summary.threshold_text(analysis),
         gain=summary.gain_text(total.get(0.0, 0.0)),
         angles=", ".join(map(angle_text, result.angles_deg)),
@@ -144,7 +145,7 @@ def _amount(move_mm: float, crew: Crew) -> tuple[str, str]:
         whole, quarters = divmod(round(size_mm / crew.thread_mm / TURN_STEP), 4)
         count = f"{whole or ''}{('', '¼', '½', '¾')[quarters]}"
         return f"{count} turn{'s' * (size_mm > 1.01 * crew.thread_mm)}", f"{size_mm:.1f} mm"
-    stack = " + ".join(f"{shim_mm:g}" for shim_mm in shim_stack_mm(size_mm, crew.shims_mm))
+    stack = " + ".join(f"{shim_mm:g} mm" for shim_mm in shim_stack_mm(size_mm, crew.shims_mm))
     return f"{size_mm:g} mm", f"{'add' if move_mm > 0 else 'take out'} shims: {stack}"
 
 

@@ -1,5 +1,6 @@
 """An Excel workbook's sheets as text, so that they are read as any other table is."""
 
+import re
 import warnings
 import zipfile
 from pathlib import Path
@@ -47,5 +48,8 @@ def _text(sheet: Any, path: Path, most_bytes: int) -> str:
 def _cell(value: object) -> str:
     if isinstance(value, str):
         text = " ".join(value.split())
-        return '"' + text.replace('"', '""') + '"' if '"' in text else text
+        if re.fullmatch(r"-?(?![1-9]\d{0,2},\d{3}$)\d+,\d+", text):  # typed in, among true numbers
+            return text.replace(",", ".")
+        is_plain = '"' not in text and not re.match(r"#\d", text)
+        return text if is_plain else '"' + text.replace('"', '""') + '"'
     return "" if value is None else str(value)

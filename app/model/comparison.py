@@ -27,6 +27,8 @@ class Comparison(SiteResult):
     """[measurement, quantity, x, y], in the units of `QUANTITIES`. NaN where not measured."""
     uncertainties: Floats | None = None
     """Standard, as [measurement, quantity]."""
+    is_seated: bool = True
+    """Heights from slopes are zero over the supports. If not, on average over the common area."""
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)

@@ -74,7 +74,7 @@ class Patch(IntEnum):
 
     @property
     def label(self) -> str:
-        return ("Not seen", "Poor reflectance", "Support, joint or tube", "Measured")[self]
+        return ("Not seen", "Dull", "Support, joint or tube", "Measured")[self]
 
 
 @dataclass(frozen=True, eq=False)

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from .errors import InputError
 
 MM_PER_UNIT = {"mm": 1.0, "cm": 10.0, "m": 1e3, "um": 1e-3, "in": 25.4}
-RAD_PER_UNIT = {"rad": 1.0, "mrad": 1e-3, "deg": 0.017453292519943295}
+RAD_PER_UNIT = {"rad": 1.0, "mrad": 1e-3, "urad": 1e-6, "deg": 0.017453292519943295}
 TANGENT = "tan"
 DECIMAL_MARKS = {"point": ".", "comma": ","}
 

@@ -87,9 +87,12 @@ class Differences:
         )
 
     def own_height_misfit(self, at: int) -> Spread | None:
-        """A measurement's heights less those from its own slopes."""
+        """A measurement's heights less those from its own slopes, on one datum."""
         values = self.deviation(at, HEIGHT) - self.deviation(at, FROM_SLOPES)
-        return Difference(values, None).spread if np.isfinite(values).any() else None
+        if not np.isfinite(values).any():
+            return None
+        level = 0.0 if self.comparison.is_seated else np.nanmean(values)
+        return Difference(values - level, None).spread
 
     def shared_cells(self, first: int, second: int) -> int:
         measured = np.asarray(np.isfinite(self.comparison.deviations).any(axis=1))

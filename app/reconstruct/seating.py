@@ -11,7 +11,7 @@ from ..model.rigid import Rigid
 from ..model.targets import Design
 from .spline import Spline
 
-_SUPPORT_REACH_MM = 40.0
+SUPPORT_REACH_MM = 40.0
 _FLAT_SAMPLE_MM = 20.0
 _SUPPORT_OFF_MM = 0.5
 _TILT_RAD = 0.2e-3
@@ -51,7 +51,7 @@ class Seat:
         self._supports = [
             number
             for number, (x, y) in enumerate(panel.supports_mm, start=1)
-            if (((x_mm - x) ** 2 + (y_mm - y) ** 2) < _SUPPORT_REACH_MM**2).any()
+            if (((x_mm - x) ** 2 + (y_mm - y) ** 2) < SUPPORT_REACH_MM**2).any()
         ]
         self.places_mm = panel.supports_mm[np.array(self._supports, int) - 1]
 

@@ -50,14 +50,15 @@ def measure(path: Path, options: Options, progress: Progress) -> Result:
     progress("Checking the surface", 0.6)
     checks.check_points(surface, panel, path)
     doubt = None if hints.slope_unit else _slope_unit_in_doubt(table, panel)
-    if doubt and not table.has_header:
-        raise InputError(path, f"has no header, and its {doubt}", _SAY_WHICH)
+    if doubt and "slope_x" in table.unitless:
+        raise InputError(path, f"names no unit for its slopes, and its {doubt}", _SAY_WHICH)
     maps = PanelMaps(surface, panel)
     warnings = [] if table.ends_with_newline else checks.unfinished_last_line(maps, path)
     differing = _own_deviations_differ(table, surface, panel)
     if doubt:
-        differing[0] += f" Its {doubt}. {_SAY_WHICH}."
-    warnings += differing + checks.slopes_oppose_heights(maps)
+        differing[:1] = [" ".join([*differing[:1], f"Its {doubt}. {_SAY_WHICH}."])]
+    contradictions = checks.wild_points(surface, panel) + checks.slopes_oppose_heights(maps)
+    warnings += differing + contradictions
     warnings += _how_unsure(table)
     if surface.slope_x is None:
         surface, warning = with_slopes(surface, panel)
@@ -71,6 +72,7 @@ def measure(path: Path, options: Options, progress: Progress) -> Result:
         inputs=describe_inputs([path], path.parent, options.hash_inputs),
         settings=_how_read(table, named=options.panel is not None),
         simulated=_lies_with_simulated(path),
+        distrust="the file contradicts itself or its design" if contradictions else None,
     )
     return with_holes(result)
 
@@ -152,14 +154,20 @@ def _own_deviations_differ(table: SurfaceTable, surface: Surface, panel: Panel) 
 
 def _slope_unit_in_doubt(table: SurfaceTable, panel: Panel) -> str | None:
     """Radians taken for tangents are up to 4 mrad off, and look like a mirror's own error."""
-    if not {"slope_x", "dev_slope_x"} <= table.columns.keys():
+    columns, as_angles = table.columns, "slope_x" in table.angles
+    readings = (table, replace(table, angles=table.angles ^ {"slope_x", "dev_slope_x"}))
+    if {"slope_x", "dev_slope_x"} <= columns.keys():
+        ideal, witness, misfits_rad = panel.profile(columns["x"])[1], "deviations", []
+        for read in readings:
+            ours, theirs = read.tangents("slope_x"), _slope_by_deviation(read, "dev_slope_x", ideal)
+            assert ours is not None
+            misfits_rad.append(checks.misfit_rad(ours, theirs))
+    elif {"slope_x", "z"} <= columns.keys() and "slope_x" in table.unitless:
+        all_maps = (PanelMaps(_surface(read, panel), panel) for read in readings)
+        witness, misfits_rad = "heights", list(map(checks.misfit_to_heights_rad, all_maps))
+    else:
         return None
-    ideal, misfits_rad = panel.profile(table.columns["x"])[1], []
-    for read in (table, replace(table, angles=table.angles ^ {"slope_x", "dev_slope_x"})):
-        ours, theirs = read.tangents("slope_x"), _slope_by_deviation(read, "dev_slope_x", ideal)
-        assert ours is not None
-        misfits_rad.append(checks.misfit_rad(ours, theirs))
-    return checks.slope_unit_in_doubt(misfits_rad[0], misfits_rad[1], "slope_x" in table.angles)
+    return checks.slope_unit_in_doubt(misfits_rad[0], misfits_rad[1], as_angles, witness)
 
 
 def _how_unsure(table: SurfaceTable) -> list[str]:

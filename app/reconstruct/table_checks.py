@@ -19,6 +19,8 @@ _SURELY_CUT_SHARE = 0.9
 _SURELY_WHOLE_SHARE = 0.99
 _OPPOSED_CORRELATION = -0.3
 _TELLING_SLOPE_MRAD = 0.3
+_EVEN_MRAD = 0.02
+_WILD_RAD = 0.1
 
 
 def check_points(surface: Surface, panel: Panel, path: Path) -> None:
@@ -38,8 +40,8 @@ def check_points(surface: Surface, panel: Panel, path: Path) -> None:
             path,
             f"the point at x = {surface.x_mm[worst]:g}, y = {surface.y_mm[worst]:g} mm is "
             f"{abs(height_mm[worst]):.0f} mm off the design's height",
-            "Give z in the panel frame, and leave a cell empty where there is no value. For "
-            "another unit, name it with --columns, as in 'x,y,z um'",
+            "Give z in the panel frame, and leave a cell empty where there is no value. --units "
+            "holds for all lengths; --columns can give z its own, as in 'x m,y m,z mm'",
         )
 
 
@@ -61,13 +63,15 @@ def misfit_rad(ours: Floats, theirs: Floats) -> float:
     return rms(difference_rad) if len(difference_rad) else 0.0
 
 
-def slope_unit_in_doubt(as_read_rad: float, other_rad: float, as_angles: bool) -> str | None:
-    """By `misfit_rad` as the slopes were read, and with angles and tangents exchanged."""
+def slope_unit_in_doubt(
+    as_read_rad: float, other_rad: float, as_angles: bool, witness: str
+) -> str | None:
+    """By their misfit as the slopes were read, and with angles and tangents exchanged."""
     if as_read_rad <= max(_OWN_DEVIATION_LIMIT_RAD, _CLEARLY_BETTER * other_rad):
         return None
     read, other = ("radians", "tangents") if as_angles else ("tangents", "radians")
     return (
-        f"x slopes agree with its own deviations as {other} ({other_rad * 1e3:.2f} mrad RMS), "
+        f"x slopes agree with its own {witness} as {other} ({other_rad * 1e3:.2f} mrad RMS), "
         f"and not as the {read} that they are taken for ({as_read_rad * 1e3:.2f})"
     )
 
@@ -87,20 +91,60 @@ def own_deviation_differs(axis: str, ours: Floats, theirs: Floats, has_header: b
     ]
 
 
+def wild_points(surface: Surface, panel: Panel) -> list[str]:
+    """No mirror on supports is this far off. Zeros for "no value" are, and so are degrees."""
+    off = deviation(surface, panel)
+    for axis, off_rad in zip("xy", (off.slope_x_rad, off.slope_y_rad), strict=True):
+        if (
+            panel.has_supports
+            and off_rad is not None
+            and (wild := np.abs(off_rad) > _WILD_RAD).any()
+        ):
+            at = int(wild.argmax())
+            return [
+                f"At {wild.sum():,} points, such as x = {surface.x_mm[at]:g}, y = "
+                f"{surface.y_mm[at]:g} mm, the {axis} slope is over {_WILD_RAD * 1e3:g} mrad off "
+                "the design. Check that column's unit, and leave a cell empty for no value."
+            ]
+    return []
+
+
 def slopes_oppose_heights(maps: PanelMaps) -> list[str]:
-    if not maps.has(HEIGHT):
-        return []
     warnings = []
-    rises_mrad = np.gradient(maps.values(HEIGHT) * 1e3, CELL_MM)
-    for axis, kind, rise_mrad in zip("xy", (SLOPE_X, SLOPE_Y), rises_mrad, strict=True):
-        if not maps.has(kind):
+    for axis, (rise_mrad, slope_mrad) in _rises_and_slopes_mrad(maps).items():
+        if rise_mrad.std() <= _TELLING_SLOPE_MRAD:
             continue
-        both = np.array([rise_mrad.ravel(), maps.values(kind).ravel()])
-        both = both[:, np.isfinite(both).all(axis=0)]
-        telling = both.size > 0 and both.std(axis=1).min() > _TELLING_SLOPE_MRAD
-        if telling and np.corrcoef(both)[0, 1] < _OPPOSED_CORRELATION:
+        if slope_mrad.std() < _EVEN_MRAD and rise_mrad.std() > 3 * _TELLING_SLOPE_MRAD:
+            warnings.append(
+                f"The file's {axis} slope deviation is the same everywhere, unlike its heights. "
+                "If that column is a placeholder or an uncertainty, pass it over with --columns."
+            )
+        elif (
+            slope_mrad.std() > _TELLING_SLOPE_MRAD
+            and np.corrcoef(rise_mrad, slope_mrad)[0, 1] < _OPPOSED_CORRELATION
+        ):
             warnings.append(
                 f"The file's {axis} slopes rise where its heights fall. Check the sign of that "
                 f"column and the direction of {axis}."
             )
     return warnings
+
+
+def misfit_to_heights_rad(maps: PanelMaps) -> float:
+    """Of the x slopes."""
+    both = _rises_and_slopes_mrad(maps).get("x")
+    return 0.0 if both is None else rms(both[0] - both[1]) / 1e3
+
+
+def _rises_and_slopes_mrad(maps: PanelMaps) -> dict[str, Floats]:
+    """By axis: the deviation's slope by the heights, and as it is given."""
+    if not maps.has(HEIGHT):
+        return {}
+    found = {}
+    rises_mrad = np.gradient(maps.values(HEIGHT) * 1e3, CELL_MM)
+    for axis, kind, rise_mrad in zip("xy", (SLOPE_X, SLOPE_Y), rises_mrad, strict=True):
+        if maps.has(kind):
+            both = np.array([rise_mrad.ravel(), maps.values(kind).ravel()])
+            if (known := np.isfinite(both).all(axis=0)).any():
+                found[axis] = both[:, known]
+    return found

@@ -52,12 +52,7 @@ class CompareInputs:
                 density="compact",
                 classes="ts-tick",
             )
-            html.P(
-                "Open two or more measurements of one panel, such as different laboratories' "
-                "files, or a scan before and after a change.",
-                v_if="compared.length < 2",
-                classes="ts-quiet my-2",
-            )
+            html.Div("None is open.", v_if="!comparable.length", classes="ts-quiet")
             path_field(
                 "stated_file",
                 "Stated uncertainties (ErrMatrix.dat)",

@@ -28,7 +28,7 @@ def side_texts(
     differences: Differences, kind: MapKind, pair: tuple[int, int], normalised: bool
 ) -> dict[str, Any]:
     found, listing = differences.comparison, pair_listing(differences, *pair)
-    others = [*range(len(found.labels)), *[MEAN] * (len(found.labels) > 2)]
+    others = [*[MEAN] * (len(found.labels) > 2), *range(len(found.labels))]
 
     def rms_text(first: int, second: int) -> str:
         each = None if first == second else differences.between(first, second, kind)
@@ -49,6 +49,7 @@ def side_texts(
             {
                 "label": f"{_LETTERS[first]} {label}",
                 "colour": line_colour(first),
+                "gives": first in differences.givers(kind),
                 "cells": [(second, rms_text(first, second)) for second in others],
             }
             for first, label in enumerate(found.labels)
@@ -59,16 +60,17 @@ def side_texts(
     }
 
 
-def point_texts(differences: Differences, kind: MapKind, cell: tuple[int, int]) -> dict[str, Any]:
+def point_texts(
+    differences: Differences, kind: MapKind, pair: tuple[int, int], cell: tuple[int, int]
+) -> dict[str, Any]:
     found = differences.comparison
     x, y = number_text(found.x_mm[cell[0]], 0), number_text(found.y_mm[cell[1]], 0)
     values = {at: differences.deviation(at, kind)[cell] for at in (*differences.givers(kind), MEAN)}
+    named = [(differences.label(at), value) for at, value in values.items()]
+    named.append((" − ".join(map(differences.label, pair)), values[pair[0]] - values[pair[1]]))
     facts = [
-        (
-            differences.label(at),
-            "not measured" if np.isnan(v) else number_text(v, kind.decimals, True),
-        )
-        for at, v in values.items()
+        (label, "not measured" if np.isnan(value) else number_text(value, kind.decimals, True))
+        for label, value in named
     ]
     heading = ("Less the design", with_unit(kind.label, kind))
     return {"title": f"x = {x}, y = {y} mm", "facts": [heading, *facts]}

@@ -18,15 +18,23 @@ from .compare_texts import point_texts, section_card, side_texts
 from .export_menu import build_export_menu, menu_entries
 from .legend import build_legend, comparison_legend
 from .viewport import Viewport
-from .widgets import checkbox, choices, marked, point_card
+from .widgets import checkbox, choices, marked, point_card, slider
 from .workspace import Workspace
 
 _KINDS = {kind.key: kind for kind in QUANTITIES}
+_ZOOMS = (0.1, 0.2, 0.5, 1, 2, 5)
+"""Of the colour range that suits all pairs."""
 _STRIP_SHARE = 0.27  # as in app.css
 
 
 class CompareView:
-    watched: tuple[str, ...] = ("compare_kind", "compare_pair", "normalised", "compare_cell")
+    watched: tuple[str, ...] = (
+        "compare_kind",
+        "compare_pair",
+        "normalised",
+        "compare_cell",
+        "compare_zoom",
+    )
 
     def __init__(
         self, server: Any, workspace: Workspace, viewport: Viewport, browse: BrowseDialog
@@ -41,6 +49,7 @@ class CompareView:
                 "compare_cell": None,
                 "compare_sections": None,
                 "normalised": False,
+                "compare_zoom": _ZOOMS.index(1),
                 "has_targets": False,
             }
         )
@@ -53,8 +62,9 @@ class CompareView:
     def shown(self) -> Comparison | None:
         """A stored comparison opens among the results."""
         scene = self._workspace.scene
-        if self._state.page == "result" and scene and isinstance(scene.result, Comparison):
-            return scene.result
+        stored = scene.result if scene and isinstance(scene.result, Comparison) else None
+        if self._state.page == "result" or len(self._state.compared) < 2:
+            return stored or self._ticked
         return self._ticked
 
     def build_side(self) -> None:
@@ -63,6 +73,14 @@ class CompareView:
             labels = {k.key: "From slopes" if k is FROM_SLOPES else k.label for k in QUANTITIES}
             choices("compare_kind", labels, has="comparison.has")
             checkbox("normalised", "Divide by the uncertainty", v_if="comparison.has_uncertainties")
+            slider(
+                "compare_zoom",
+                "Colour range",
+                "{{ comparison.range }}",
+                min=0,
+                max=len(_ZOOMS) - 1,
+                step=1,
+            )
             html.Div("{{ comparison.matrix_title }}", classes="ts-quiet mt-2")
             with html.Table(classes="ts-matrix", **marked("pairs")):
                 with html.Tr():
@@ -71,7 +89,8 @@ class CompareView:
                     with html.Th(title=("row.label",)):
                         html.Span(classes="ts-swatch", style=("{background: row.colour}",))
                         html.Span("{{ row.label }}")
-                    with html.Td(v_for="[second, text] in row.cells"):
+                    html.Td("not given", v_if="!row.gives", colspan=3, classes="ts-quiet")
+                    with html.Td(v_for="[second, text] in row.gives ? row.cells : []"):
                         pressed = "compare_pair[0] === first && compare_pair[1] === second"
                         html.Button(
                             "{{ text }}",
@@ -95,6 +114,12 @@ class CompareView:
             build_export_menu("'_comparison/' + name")
 
     def build_over_scene(self) -> None:
+        shell.empty_stage(
+            "!comparison",
+            "Nothing is compared yet",
+            "Open and tick two or more measurements of one design: different laboratories' files, "
+            "or scans before and after a change.",
+        )
         with html.Template(v_if="comparison"):
             with shell.view_buttons(simulated="comparison.simulated"):
                 for name in VIEWS:
@@ -129,20 +154,24 @@ class CompareView:
             self._viewport.stage.clear()
             return
         if self._scene is None or self._scene.comparison is not found:
-            self._view = None if self._scene else next(iter(VIEWS))
+            is_framed = self._scene and self._scene.comparison.panel == found.panel
+            self._view = None if is_framed else next(iter(VIEWS))
             self._scene, state.compare_cell = ComparisonScene(found), None
             state.exports = menu_entries(found)
         differences = self._scene.differences
         kind, pair, difference = self._chosen(differences)
         normalised = bool(state.normalised and difference.normalised)
-        scale = scale_of(differences, kind, normalised)
+        scale_kind, (_, reach) = scale_of(differences, kind, normalised)
+        reach *= _ZOOMS[state.compare_zoom]
+        scale = scale_kind, (-reach, reach)
         cell = (state.compare_cell[0], state.compare_cell[1]) if state.compare_cell else None
         shown = difference.normalised if normalised and difference.normalised else difference
         self._scene.draw(self._viewport.stage, shown, scale, cell)
         state.legend = comparison_legend(*scale, " − ".join(map(differences.label, pair)))
         state.compare_sections = section_card(differences, kind)
         state.comparison = side_texts(differences, kind, pair, normalised) | {
-            "card": cell and point_texts(differences, kind, cell)
+            "range": f"±{reach:g} {'u' if normalised else kind.unit}",
+            "card": cell and point_texts(differences, kind, pair, cell),
         }
         if self._view:
             picture = self._viewport.picture(False, _STRIP_SHARE)

@@ -80,8 +80,7 @@ class Controls:
                 disabled=("!controls.has.height",),
             )
         with html.Section(v_if="controls && controls.has.intercept"):
-            html.Div("Sun", classes="ts-heading")
-            sun_slider(f"map_key = '{INTERCEPT.key}'", "Longitudinal angle")
+            sun_slider(f"map_key = '{INTERCEPT.key}'", "Sun angle, along the trough")
             with html.Div(classes="ts-spread"):
                 html.Span("Mean intercept factor")
                 html.B("{{ controls.mean_intercept }}", **marked("mean_intercept"))

@@ -57,7 +57,7 @@ class FacetCard:
                 )
                 html.Span("{{ point.reading }}", classes="text-right", style="width: 64px")
         with html.Div(classes="ts-choices mt-2"):
-            html.Button("Try the advice", click=self._take_advice)
+            html.Button("Try the moves", click=self._take_advice)
             html.Button("Undo all", click="tried = {}", disabled=("!Object.keys(tried).length",))
 
     def fit_to(self, scene: ModuleScene) -> None:
@@ -117,7 +117,7 @@ def _moves(scene: ModuleScene, finding: Finding, tried_mm: Moves | None) -> dict
         return {}
     result, facet = scene.result, finding.facet
     scale, unit = summary.move_scale(result.module, facet.row), summary.move_unit(result.module)
-    tables = {"Now": found.intercept, "After the advice": found.intercept_after}
+    tables = {"Now": found.intercept, "After the moves": found.intercept_after}
     if tried_mm:
         tables["With your moves"] = {
             angle: finding.fit.mean_intercept(angle, np.array(tried_mm))

@@ -116,8 +116,10 @@ def build_turning(count: int, go_to: Callable[[int], None], reset: Callable[[], 
     with html.Section(classes="ts-row"):
         shell.small_button("Back", click=(go_to, "[lesson.step - 1]"), disabled=("!lesson.step",))
         shell.small_button("Reset", click=reset)
-        is_last = (f"lesson.step === {count - 1}",)
-        shell.small_button("Next", lead=True, click=(go_to, "[lesson.step + 1]"), disabled=is_last)
+        is_last = f"lesson.step === {count - 1}"
+        shell.small_button(
+            "Next", lead=f"!({is_last})", click=(go_to, "[lesson.step + 1]"), disabled=(is_last,)
+        )
 
 
 def build_card() -> None:

@@ -33,7 +33,7 @@ class ModuleControls:
             choices("sides", _SIDES, classes="mt-1")
             for kind in _KINDS:
                 range_slider(kind, "{{ module_range }}", v_if=f"module_map === '{kind.key}'")
-            sun_slider(f"module_map = '{INTERCEPT.key}'", "Sun's longitudinal angle")
+            sun_slider(f"module_map = '{INTERCEPT.key}'", "Sun angle, along the trough")
         with html.Section(classes="ts-shown"):
             checkbox("show_arrows", "Arrows")
             checkbox("show_camera", "Camera and frames")

@@ -84,6 +84,7 @@ class Page:
         self._build(server)
         watched = {key for subject in self._subjects.values() for key in subject.watched}
         self._state.change("current", "page", *sorted(watched))(self.redraw)
+        self._state.change("page", "calibrating")(self._clear_notices)
         server.trigger("pick")(self._pick)
         server.trigger("resized")(self._resized)
 
@@ -106,12 +107,16 @@ class Page:
                             **FIELD,
                             **marked("current"),
                         )
-                    shell.nothing_open()
                     of_subject("side")
                 of_subject("foot")
             with html.Main(classes="ts-main"):
                 with html.Div(classes="ts-viewport"):
                     self._viewport.build()
+                    shell.empty_stage(
+                        "page === 'result' && current === null",
+                        "Nothing is open yet",
+                        "Open a scan, a surface file or a result, or simulate a scan.",
+                    )
                     of_subject("over_scene")
                     with html.Template(v_if="!calibrating"):
                         shell.notices()
@@ -130,6 +135,9 @@ class Page:
     def redraw(self, **_: Any) -> None:
         if self.workspace.scene or self._state.page != "result" or self._state.subject:
             self._viewport.redraw()
+
+    def _clear_notices(self, **_: Any) -> None:
+        self._state.update({"problem": None, "note": None})
 
     def _resized(self, width_px: float, height_px: float) -> None:
         if self._viewport.resize(Window(width_px, height_px)) and self._state.subject:

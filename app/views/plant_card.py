@@ -57,7 +57,7 @@ class PlantCard:
                 ):
                     html.Td("{{ text }}", v_for="text in cells")
             with html.Div(v_if="plant_moves", **marked("moves")):
-                html.Div("Corrections", classes="ts-heading ts-group mb-1")
+                html.Div("Moves", classes="ts-heading ts-group mb-1")
                 html.Div(
                     "A facet that would gain little is left as it is.", classes="ts-quiet mb-1"
                 )

@@ -153,7 +153,7 @@ def repair_lists(repairs: RepairList, chosen: Round | None) -> list[_List]:
         )
         for repair in repairs.ranked
     ]
-    headings = ("Module", "MWh", "Points", "kWh each", "Stop")
+    headings = ("Module", "MWh", "Bolts", "kWh each", "Stop")
     text = f"By the latest scans. {texts.repairs_text(repairs)}"
     held = [(repair.at, repair.entry.place.title) for repair in repairs.held]
     lists = [

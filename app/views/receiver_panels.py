@@ -39,7 +39,7 @@ def build_supports(restart: Callable[[int, int], None], browse: Callable[[], Non
             )
         with html.Div(classes="ts-choices mt-2"):
             html.Button(
-                "Load a survey…",
+                "Load readings…",
                 click=browse,
                 title="Sightings or total-station coordinates, as CSV",
             )
@@ -100,12 +100,17 @@ def build_step() -> None:
             _build_guide()
             with html.Div(classes="ts-row mt-4"):
                 vuetify.VTextField(
-                    v_model=("support_y",), label="At y (mm)", raw_attrs=_ENTER, **FIELD
+                    v_model=("support_y",),
+                    label="At y (mm)",
+                    style="flex: 1 1 0",
+                    raw_attrs=_ENTER,
+                    **FIELD,
                 )
                 vuetify.VTextField(
                     v_model=("support_reading",),
                     v_if="survey.reference",
                     label="Reading (mm)",
+                    style="flex: 1.4 1 0",
                     raw_attrs=_ENTER,
                     **FIELD,
                 )

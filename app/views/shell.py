@@ -81,9 +81,10 @@ def masthead() -> None:
             )
 
 
-def nothing_open() -> None:
-    with html.Section(v_if="page === 'result' && current === null", classes="ts-quiet"):
-        html.P("Nothing is open yet. Open a scan, a surface file or a result, or simulate a scan.")
+def empty_stage(v_if: str, title: str, text: str) -> None:
+    with html.Div(v_if=v_if, classes="ts-empty"):
+        html.H1(title)
+        html.P(text)
 
 
 def small_button(label: str, lead: bool | str = False, **settings: Any) -> None:

@@ -58,7 +58,7 @@ _OF_SUN = {
         Sun().circumsolar,
         "trace_sun === 'buie'",
     ),
-    "trace_angle": ("Along", "°", -_REACH_DEG, _REACH_DEG, 1, 0, "true"),
+    "trace_angle": ("Sun angle", "°", -_REACH_DEG, _REACH_DEG, 1, 0, "true"),
     "trace_across": ("Across", "°", -_REACH_DEG, _REACH_DEG, 1, 0, "trace_is_fresnel"),
 }
 _OF_ERRORS = {

@@ -127,7 +127,7 @@ def test_bad_options_are_refused(stored, options, words):
         ("scan.toml", "= 70.0", "= 0.07", "millimetres"),
         ("scan.toml", "distortion", "distorsion", "unknown field"),
         ("frames.csv", "0001.png", "0000.png", "2 times"),
-        ("frames.csv", "rz_rad", "rz", "Call it rz_rad"),
+        ("frames.csv", "rz_rad", "rz", "call it rz_rad"),
     ],
 )
 def test_a_wrong_description_is_refused(scan, tmp_path, name, old, new, words):

@@ -72,7 +72,7 @@ def test_a_missing_key_is_named(text, key):
         ("greyThres\t50", "greyThres\tfifty", "not a number"),
         ("greyThres\t50", "greyThres\t300", "greyThres is 300"),
         ("greyThres\t50", "greyThres\t50\ngreyThres\t60", "2 lines"),
-        ("x4set\t1200", "x4set", "x4set 0 of 1 values"),
+        ("x4set\t1200", "x4set", "x4set 0 values, not 1"),
         ("x4set\t1200", "x4set\tnan", "not a number"),
         ("\t20\nx4set", "\t0\nx4set", "xMinMaxStep"),
         ("camMat_1#\t2410", "camMat_1#\t-2410", "not a camera matrix"),

@@ -3,12 +3,13 @@ import pytest
 
 from tests.support.samples import workbook
 from troughscope.formats.marker_folder import marker_tables
+from troughscope.formats.receiver_table import read_receiver
 from troughscope.formats.table_finding import named_table, number_table
 from troughscope.model.errors import InputError
 
 
 def written(folder, text, name="table.csv"):
-    (folder / name).write_text(text)
+    (folder / name).write_text(text, encoding="utf-8")
     return folder / name
 
 
@@ -53,7 +54,7 @@ def test_named_columns_are_found_in_any_order_and_unit(tmp_path, content):
 def test_a_length_without_a_unit_is_refused_and_not_overlooked(tmp_path):
     table = named_table(written(tmp_path, "support,dx\nA,0.004\n"), "support")
     assert table.has("dx_mm")
-    with pytest.raises(InputError, match=r"'dx' has no unit.*Call it dx_mm"):
+    with pytest.raises(InputError, match=r"'dx' has no unit.*call it dx_mm"):
         table.numbers("dx_mm")
 
 
@@ -70,3 +71,26 @@ def test_marker_tables_follow_their_header(tmp_path, text):
     (datum,) = marker_tables(tmp_path)[1]
     assert datum.target == "41.0"
     np.testing.assert_array_equal(datum.position_mm, [1000, np.nan, 2000])
+
+
+@pytest.mark.parametrize(
+    ("rows", "cause"),
+    [
+        ("support,y_mm,dx_mm\nA,-6000,0\n#1,0,5\n", "line 3 starts with '#1'.*double quotes"),
+        ("support,y_mm,dx_mm,z_mm\nA,-6000,0,0\nB,0,1,5\n", "'z_mm' would be passed over"),
+        ("support y_mm dx_mm dz_mm\nA -6000 0 0\nB 0   5\n", "3 values under 4.*NaN"),
+        ("support,y_mm,reading_mm,note\nA,-6000,\nB,0,3,5\n", "line 3 .*decimal comma"),
+        ("support,y_mm,dx_mm\nA,-6000,0\nB,0,0.005\n", "in metres"),
+    ],
+)
+def test_no_receivers_offset_is_lost_unseen(tmp_path, rows, cause):
+    with pytest.raises(InputError, match=cause):
+        read_receiver(written(tmp_path, rows))
+
+
+def test_names_as_people_type_them(tmp_path):
+    text = 'Support,Y (m),Δx (mm),delta z [mm]\n"#1",0,1,5\n# B,2,0,0\n"#2",4,-1,-4\n'
+    found = [(each.name, each.y_mm, each.dz_mm) for each in read_receiver(written(tmp_path, text))]
+    assert found == [("#1", 0, 5), ("#2", 4000, -4)]
+    log = named_table(written(tmp_path, "y_mm,Cell 01 (mV),DNI (W/m²)\n1,2,780\n"), "y_mm")
+    assert (log.numbers("cell_1"), log.numbers("dni_w_m2")) == (2, 780)

@@ -118,6 +118,33 @@ def test_positions_and_heights_are_enough(shared, tmp_path, noise_mm):
         assert np.sqrt(np.mean((ours - theirs) ** 2)) < 0.2e-3 + noise_mm / 75
 
 
+def lines_with(header, rows):
+    return [header, *(",".join(map(str, row)) + "\n" for row in rows.tolist())]
+
+
+def test_radians_need_their_unit_wherever_it_stands(shared, tmp_path):
+    rows = np.loadtxt(shared / "round-robin/DLR_inner#60.dat", skiprows=1)[:, :5]
+    names, units = "x,y,z,slope x,slope y\n", "mm,mm,mm,rad,rad\n"
+    for header in (names + units, f"{names}# {units}", units + names):
+        found = figures_of(inspected(tmp_path, lines_with(header, rows)))
+        assert found["slope_x_mrad"]["rms"] == pytest.approx(2.656, abs=0.001)
+    for header, cause in ((names, "heights as radians"), (names + "mm,mm,mm,gon,gon\n", "in gon")):
+        with pytest.raises(InputError, match=f"{cause}.*--units"):
+            inspected(tmp_path, lines_with(header, rows))
+
+
+def test_no_slip_of_a_unit_or_a_placeholder_makes_a_good_mirror(shared, tmp_path):
+    rows = rows_of_dlr(shared)
+    for header, cause in (("x (m),y (m),dev z\n", "no unit"), ("x m,y m,dev z mm\n", "too little")):
+        with pytest.raises(InputError, match=cause):
+            inspected(tmp_path, lines_with(header, rows[:, [0, 1, 5]] / 1e3))
+    for factor, words in ((0, "same everywhere"), (57.3, "over 100 mrad")):
+        changed = rows[:, :5] * (1, 1, 1, 1, factor)
+        result = inspected(tmp_path, lines_with("x,y,z,sx,sy\n", changed))
+        assert words in result.warnings[0]
+        assert result.distrust
+
+
 def test_rough_heights_give_no_slopes(shared, tmp_path):
     found = figures_of(inspected(tmp_path, of_columns(shared, "x y z\n", [0, 1, 2], 0.5)))
     assert (found["slope_x_mrad"], found["intercept"]) == (None, None)

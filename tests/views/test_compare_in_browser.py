@@ -36,5 +36,5 @@ def test_laboratories_are_compared_behind_a_token(browser, shared, tmp_path):
         stated.fill(str(shared / "round-robin/ErrMatrix.dat"))
         app.page.get_by_label("Divide by the uncertainty").check()
         app.part("legend").get_by_text("standard uncertainties").wait_for()
-        assert app.export("figures.csv").read_text().splitlines()[1].endswith(",0.21932")
+        assert ",0.21932," in app.export("figures.csv").read_text().splitlines()[1]
         assert app.errors == []

@@ -47,7 +47,7 @@ def test_the_intercept_map_follows_a_move_by_hand(app):
     app.slide("try_0", 0.65)
     assert "Intercept factor at 0°, with your moves" in app.text("legend")
     halfway = losing_pixels(app)
-    app.press("Try the advice")
+    app.press("Try the moves")
     assert losing_pixels(app) < halfway / 10
     assert "With your moves 1.000" in app.text("card_intercepts")
     app.press("Undo all")

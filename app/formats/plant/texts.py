@@ -89,8 +89,8 @@ def round_text(chosen: Round, repairs: RepairList) -> str:
         )
     walk = f", with {chosen.walking_m:,.0f} m of walking" if chosen.walking_m else ""
     return (
-        f"{counted(len(chosen.stops), 'module')} and {counted(chosen.points, 'fixing point')} in "
-        f"{chosen.hours:,.1f} h{walk}, regain {yield_text(chosen.heat_kwh, repairs.year)}."
+        f"{counted(len(chosen.stops), 'module')} and {counted(chosen.points, 'bolt')} in "
+        f"{chosen.hours:,.1f} h{walk}, to regain {yield_text(chosen.heat_kwh, repairs.year)}."
     )
 
 
@@ -110,7 +110,7 @@ def assumption_facts(year: Year) -> Facts:
 
 
 def repairs_listing(title: str, repairs: Sequence[Repair], numbers: str = "Rank") -> Listing:
-    headings = ("Module", numbers, "Scanned", "Intercept", "Gain", "MWh a year", "Points")
+    headings = ("Module", numbers, "Scanned", "Intercept", "Gain", "MWh a year", "Bolts")
     rows = [
         (
             repair.entry.place.title,
