@@ -4,6 +4,7 @@ import gc
 import io
 import os
 import sys
+from collections.abc import Sequence
 from typing import Annotated
 
 import typer
@@ -26,26 +27,35 @@ from .trace import trace
 from .view import learn, view
 
 _BAD_INPUT = 2
-
-commands = typer.Typer(add_completion=False, pretty_exceptions_enable=False)
-commands.command()(inspect)
-commands.command()(view)
-commands.command()(compare)
-commands.command()(export)
-commands.command()(survey)
-commands.command()(receiver)
-commands.command()(trace)
-commands.command()(flux)
-commands.command()(learn)
-commands.command()(patterns)
-commands.add_typer(plant, name="plant")
-commands.add_typer(calibrate, name="calibrate")
-commands.add_typer(targets, name="targets")
-commands.add_typer(rig, name="rig")
-commands.add_typer(simulate, name="simulate")
+_COMMANDS = (inspect, view, compare, export, survey, receiver, trace, flux, learn, patterns)
+_GROUPS = {
+    "plant": plant,
+    "calibrate": calibrate,
+    "targets": targets,
+    "rig": rig,
+    "simulate": simulate,
+}
 
 
-@commands.callback(invoke_without_command=True)
+def _commands(words: Sequence[str]) -> typer.Typer:
+    """Whole if named among `words`, and else only listed: Typer takes 0.15 s to build them all."""
+    commands = typer.Typer(add_completion=False, pretty_exceptions_enable=False)
+    commands.callback(invoke_without_command=True)(_troughscope)
+    for command in _COMMANDS:
+        name = command.__name__
+        commands.command(name, help=command.__doc__)(command if name in words else _listed)
+    for name, group in _GROUPS.items():
+        if name in words:
+            commands.add_typer(group, name=name)
+        else:
+            commands.command(name, help=group.info.help)(_listed)
+    return commands
+
+
+def _listed() -> None:
+    raise AssertionError("a command that is not named cannot be called")
+
+
 def _troughscope(
     context: typer.Context,
     version: Annotated[bool, typer.Option("--version", help="Print the version.")] = False,
@@ -66,7 +76,7 @@ def main() -> None:
     if isinstance(sys.stdout, io.TextIOWrapper):
         sys.stdout.reconfigure(errors="replace")  # a Windows pipe has no minus sign
     try:
-        commands(prog_name="troughscope")
+        _commands(sys.argv[1:])(prog_name="troughscope")
     except InputError as error:
         print(f"Error: {error}", file=sys.stderr)
         sys.exit(_BAD_INPUT)

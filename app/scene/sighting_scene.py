@@ -17,7 +17,7 @@ from .stage import Label, Look, Part, Stage, stroke
 from .viewpoints import Picture, Viewpoint, framing
 
 EXAGGERATION = 25
-REFERENCE_COLOUR, SIGHT_COLOUR, BORDER_COLOUR = "#2fe08a", "#ff7a70", "#5fb0ff"
+REFERENCE_COLOUR, SIGHT_COLOUR, BORDER_COLOUR = "#2fe08a", "#ff7a70", "#d9b3ff"
 _SAG_SHARE = 5e-4
 """Of the length. It is only drawn, to show that the sights follow it."""
 _SCENE_FROM_MODULE = Rigid(rotation_about(1, np.pi / 2), np.zeros(3))

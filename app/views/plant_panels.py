@@ -110,12 +110,17 @@ def build_foot() -> None:
 
 
 def build_over_scene(on_view: Callable[[str], None]) -> None:
+    shell.empty_stage(
+        "!plant && !survey_work",
+        "No survey is open yet",
+        "Survey a folder of scans, open an earlier survey's folder, or simulate a plant.",
+    )
     with html.Template(v_if="plant"), shell.view_buttons(simulated="plant.simulated"):
         with html.Template(v_if="plant.has_both"):
             choices("plant_part", {"field": "Field", "panels": "Panels"}, "mr-3")
         for name, label in (("overview", "Overview"), ("above", "From above")):
             shell.view_button(label, on_view, name, v_if=_ON_FIELD)
-    shell.hint("Click a module for its corrections", v_if=f"{_ON_FIELD} && !plant_card")
+    shell.hint("Click a module for its moves", v_if=f"{_ON_FIELD} && !plant_card")
     with html.Template(v_if=_ON_FIELD):
         build_legend()
 

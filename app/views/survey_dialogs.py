@@ -73,7 +73,7 @@ class SurveyDialogs:
         self._stop = threading.Event()
 
     def build_side(self) -> None:
-        with html.Section(v_if="survey_work || survey_notes.length || !plant", **marked("survey")):
+        with html.Section(v_if="survey_work || survey_notes.length", **marked("survey")):
             with html.Div(v_if="survey_work"):
                 html.Div("{{ survey_work.stage }}", classes="mb-2")
                 with html.Div(classes="ts-row"):
@@ -83,11 +83,6 @@ class SurveyDialogs:
                     shell.small_button("Stop", click=self.stop)
             with html.Div(v_else_if="survey_notes.length"):
                 html.Div("{{ text }}", v_for="text in survey_notes", classes="ts-quiet ts-name")
-            html.P(
-                "Survey a folder of scans, open an earlier survey's folder, or simulate a plant.",
-                v_else=True,
-                classes="ts-quiet",
-            )
 
     def build_dialogs(self) -> None:
         with dialog("survey_dialog", "Survey a folder of scans", "Survey", self._survey):

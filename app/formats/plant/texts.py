@@ -194,7 +194,7 @@ def module_facts(scan: Entry | None, heat: Entry | None, year: Year) -> Facts:
             ),
             ("Over the year", f"{share_text(intercept)} → {share_text(intercept + gain)}"),
             ("To regain", f"{energy_text(heat_kwh)} of heat a year"),
-            ("Fixing points", str(summary.fixing_points)),
+            ("Bolts to move", str(summary.fixing_points)),
         ]
     if heat:
         loss = heat.summary.heat_loss_w_m
