@@ -16,6 +16,7 @@ from .compare import compare
 from .export import export
 from .flux import flux
 from .inspect import inspect
+from .options import TOKEN_VARIABLE
 from .patterns import patterns
 from .plant import plant
 from .receiver import receiver
@@ -65,7 +66,7 @@ def _troughscope(
         print(f"troughscope {__version__}")
         raise typer.Exit
     if context.invoked_subcommand is None:
-        view()
+        view(token=os.environ.get(TOKEN_VARIABLE) or None)
 
 
 def main() -> None:

@@ -54,15 +54,14 @@ JsonOption = Annotated[bool, typer.Option("--json", help="Print one JSON object.
 PortOption = Annotated[
     int, typer.Option(min=0, max=65535, metavar="N", help="0 takes any free port.")
 ]
+TOKEN_VARIABLE = "TROUGHSCOPE_TOKEN"
 HostOption = Annotated[
     str | None,
     typer.Option(metavar="ADDRESS", help="Serve other computers too, behind a token."),
 ]
 TokenOption = Annotated[
     str | None,
-    typer.Option(
-        metavar="SECRET", envvar="TROUGHSCOPE_TOKEN", help="Use this token, not a new one."
-    ),
+    typer.Option(metavar="SECRET", envvar=TOKEN_VARIABLE, help="Use this token, not a new one."),
 ]
 NoBrowserOption = Annotated[bool, typer.Option("--no-browser", help="Only print the address.")]
 

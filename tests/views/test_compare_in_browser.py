@@ -12,7 +12,7 @@ def test_laboratories_are_compared_behind_a_token(browser, shared, tmp_path):
         app = AppPage(browser, address)
         assert "token" not in app.page.url
         assert app.export("mirror.mon").read_text().startswith("8\n")
-        assert "leaves out" in app.text("note")
+        app.part("note").get_by_text("leaves out").wait_for()
 
         app.page.get_by_role("button", name="Compare").click()
         app.part("figures").get_by_text("on 26,329 cells").wait_for()
@@ -21,14 +21,17 @@ def test_laboratories_are_compared_behind_a_token(browser, shared, tmp_path):
         assert MARKUP.removesuffix(".dat") in app.text("sections")
 
         app.press("Height")
+        app.part("legend").get_by_text("Difference in height").wait_for()
+        app.part("pairs").get_by_text("not given").wait_for()
         before = app.scene()
         with app.redrawn():
             app.part("pairs").get_by_role("button", name="0.34").last.click()
+            app.part("figures").get_by_text("DLR_inner#60 less ENEA").wait_for()
         assert "Height (mm) 0.340 0.262 -0.216" in app.text("figures")
         assert (app.scene() != before).any(axis=-1).mean() > 0.1
         box = app.canvas_box()
         app.click_scene(box["width"] / 2, box["height"] / 2)
-        assert "mean" in app.text("spot")
+        app.part("spot").get_by_text("mean").wait_for()
 
         stated = app.page.get_by_role("textbox", name="Stated uncertainties")
         stated.fill(str(tmp_path / "none.dat"))
