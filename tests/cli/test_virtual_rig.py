@@ -60,6 +60,7 @@ def test_a_virtual_scan_gives_its_panel_within_50_microradians(scanned, tmp_path
     assert stored_mm.tolist() == [float(row["cart_mm"]) for row in logged(folder)[::2]]
 
 
+@pytest.mark.thorough
 def test_inspect_uses_the_recorded_positions(tmp_path):
     """This rail stops up to 3 mm short of its targets."""
     path, folder = write_rig(tmp_path, "none", rail={"tolerance_mm": 5}), tmp_path / "scan"
@@ -71,6 +72,7 @@ def test_inspect_uses_the_recorded_positions(tmp_path):
     assert 10 * recorded_mrad < 0.05 < slope_errors_mrad(folder)[0]
 
 
+@pytest.mark.thorough
 def test_frames_with_no_position_are_left_out_with_a_warning(copy):
     rows = logged(copy)
     rows[100]["cart_mm"] = ""

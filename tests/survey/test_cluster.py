@@ -26,6 +26,7 @@ def results_in(out):
     return {path.name: path.stat().st_mtime_ns for path in out.glob("results/*.h5")}
 
 
+@pytest.mark.thorough
 def test_a_cluster_outlives_a_killed_survey_and_a_survey_a_killed_worker(panels, tmp_path):
     out = tmp_path / "out"
     with cluster(tmp_path) as dask:

@@ -112,6 +112,7 @@ def test_the_wavy_panel_is_out_of_control(out):
     assert signals == {"panel-007.csv": "above the limit"}
 
 
+@pytest.mark.thorough
 def test_another_crew_changes_the_orders_of_the_modules_alone(scans, out, tmp_path):
     copy = shutil.copytree(out, tmp_path / "copy")
     found = json_of("survey", scans, "--out", copy, "--thread", 1.25, "--ends", "drive,free")

@@ -40,6 +40,7 @@ def test_receivers_are_coloured_by_state_and_listed_by_loss(app):
     assert app.export("receivers.csv").read_text().startswith("name,state,loss_w_m")
 
 
+@pytest.mark.thorough
 def test_a_flux_log_is_simulated_and_fitted(app):
     simulate(app, "Flux log", "Simulated flux log")
     assert "Optical error 0.1" in app.text("figures")

@@ -20,6 +20,7 @@ def simulate(app, subject, method, name):
     app.wait_for_result(name)
 
 
+@pytest.mark.thorough
 def test_a_trough_shows_its_station_its_sections_and_its_stripes(app):
     assert "Mean focal length 86.9" in app.text("fitted")
     assert app.page.locator(".ts-labels").get_by_text("Projector").is_visible()
