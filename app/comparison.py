@@ -14,7 +14,7 @@ from .formats.uncertainty_table import stated_uncertainties
 from .inspection import inspect_path, options_for
 from .model.arrays import Floats, rms
 from .model.comparison import FROM_SLOPES, MOST_COMPARED, QUANTITIES, Comparison, TargetComparison
-from .model.errors import InputError
+from .model.errors import InputError, told_apart
 from .model.maps import DEVIATION_MAPS
 from .model.panel import Panel
 from .model.progress import Progress, part, silent
@@ -186,8 +186,4 @@ def _labels(names: list[str]) -> tuple[str, ...]:
     parts = [re.split(r"(?=[_. -])", name) for name in names]
     shared = len(os.path.commonprefix([each[::-1] for each in parts]))  # noqa: RUF071 (of lists)
     short = ["".join(each[: len(each) - shared]) for each in parts]
-    short = short if all(short) else names
-    return tuple(
-        f"{name} ({n + 1})" if (n := short[:at].count(name)) else name
-        for at, name in enumerate(short)
-    )
+    return tuple(told_apart(short if all(short) else names))

@@ -207,9 +207,8 @@ def _sections_csv(differences: Differences) -> str:
     rows = []
     for section in differences.sections:
         for at, label in enumerate(differences.comparison.labels):
-            lines = [differences.along(section, at, kind) for kind in QUANTITIES]
-            places_mm = [lines[0][0], np.full_like(lines[0][0], section.at_mm)]
-            values = np.column_stack([*places_mm[:: 1 - 2 * section.along], *(v for _, v in lines)])
+            lines = [differences.along(section, at, kind)[1] for kind in QUANTITIES]
+            values = np.column_stack([*differences.places_mm(section), *lines])
             measured = values[np.isfinite(values[:, 2:]).any(axis=1)].round(4).tolist()
             rows += [[f"along {'xy'[section.along]}", label, *row] for row in measured]
     names = [f"dev_{_key(kind)}" for kind in QUANTITIES]

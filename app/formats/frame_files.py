@@ -130,9 +130,10 @@ def _numbered_pictures(folder: Path) -> dict[int, Path]:
         paths = sorted(folder.iterdir())
     named = [(path, match) for path in paths if (match := _FRAME_NAME.fullmatch(path.name))]
     stems = Counter(path.name[: match.start(1)].lower() for path, match in named)
+    commonest = max(stems.values(), default=0)
     for path, match in named:
         frame = int(match[1])
-        is_odd_one = stems[path.name[: match.start(1)].lower()] < max(stems.values()) / 10
+        is_odd_one = stems[path.name[: match.start(1)].lower()] < commonest / 10
         if frame >= FRAMES and is_odd_one:  # such as a screenshot, whose name ends in the time
             continue
         if frame in by_frame:

@@ -86,6 +86,14 @@ def read_surface_table(path: Path, hints: TableHints = NO_HINTS) -> SurfaceTable
     )
 
 
+def check_places_differ(x_mm: Floats, y_mm: Floats, path: Path, remedy: str) -> None:
+    places, counts = np.unique(x_mm + 1j * y_mm, return_counts=True)
+    if counts.max() > 1:
+        place = places[counts.argmax()]
+        cause = f"has {counts.max()} rows for x = {place.real:g}, y = {place.imag:g} mm"
+        raise InputError(path, cause, remedy)
+
+
 def is_other_table(path: Path) -> bool:
     """Whether a text is plainly no surface, such as a log or a list. A broken surface is not."""
     if path.suffix.lower() == ".xlsx":

@@ -97,12 +97,12 @@ class Table:
 
         The heading must give its unit, unless the format has a usual one.
         """
-        heading = self.headings[self._column(name)]
+        heading = self.headings[at := self._column(name)]
         unit = None if unit_is_usual and not heading.unit else Heading.of(name).unit
         if (factor := heading.factor_to(unit) if unit else 1.0) is None:
             cause = f"its column {heading.text[:30]!r} has no unit, or an unknown one"
             raise InputError(self.path, cause, f"Give its values in {unit}, and call it {name}")
-        values, at = [], self._column(name)
+        values = []
         try:
             mark = self._mark(
                 [at, *(i for i, own in enumerate(self.headings) if own.unit in UNITS)]

@@ -27,6 +27,7 @@ from .manifest import MANIFEST_NAME, MANIFEST_VERSION
 from .panel_file import find_panel, presets
 from .photos import read_photos
 from .scan_paths import inside
+from .surface_table import check_places_differ
 from .table_finding import named_table
 from .toml_file import Length, checked, read_toml, write_toml
 
@@ -118,11 +119,7 @@ def read_laser_folder(folder: Path, options: Options) -> tuple[LaserScan, list[P
     table = named_table(inside(folder, given.table, path), "x_mm")
     x_mm, y_mm = table.numbers("x_mm"), table.numbers("y_mm")
     offset_mm = table.numbers("offset_mm", may_be_empty=True)
-    places, counts = np.unique(x_mm + 1j * y_mm, return_counts=True)
-    if counts.max() > 1:
-        place = places[counts.argmax()]
-        cause = f"has {counts.max()} rows for x = {place.real:g}, y = {place.imag:g} mm"
-        raise InputError(table.path, cause, "Keep one run in each scan, or average them first")
+    check_places_differ(x_mm, y_mm, table.path, "Keep one run in each scan, or average them first")
     scan = LaserScan(
         str(table.path),
         panel,

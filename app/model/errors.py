@@ -15,6 +15,14 @@ def listed(names: Sequence[str], most: int = 6) -> str:
     return ", ".join(names[:most]) + more
 
 
+def told_apart(names: Sequence[str]) -> list[str]:
+    """A name that comes again gets (2), (3) and so on."""
+    return [
+        f"{name} ({n + 1})" if (n := names[:at].count(name)) else name
+        for at, name in enumerate(names)
+    ]
+
+
 def numbered(noun: str, numbers: Sequence[int]) -> str:
     """Rising numbers as in "frames 3, 4, 7 to 9"."""
     names: list[str] = []

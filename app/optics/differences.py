@@ -111,6 +111,12 @@ class Differences:
         spans_mm = enumerate((panel.support_y_mm, panel.support_x_mm))
         return [Section(along, at_mm, next(names)) for along, span in spans_mm for at_mm in span]
 
+    def places_mm(self, section: Section) -> tuple[Floats, Floats]:
+        """The x and the y of its points."""
+        along_mm = (self.comparison.x_mm, self.comparison.y_mm)[section.along]
+        across_mm = np.full_like(along_mm, section.at_mm)
+        return (across_mm, along_mm) if section.along else (along_mm, across_mm)
+
     def along(self, section: Section, at: int, kind: MapKind) -> tuple[Floats, Floats]:
         """Positions, and the deviation there: linear between the two nearest lines of cells."""
         axes_mm = (self.comparison.x_mm, self.comparison.y_mm)

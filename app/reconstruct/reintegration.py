@@ -27,7 +27,7 @@ def heights_from_slopes_mm(surface: Surface, panel: Panel) -> Floats | None:
     _, ideal_x, ideal_y = panel.ideal(points.x_mm, points.y_mm)
     bump = fit.spline(points.slope_x - ideal_x, points.slope_y - ideal_y)
     seat = Seat(panel, points.x_mm, points.y_mm)
-    height_mm = (seat.seated(bump) if len(seat.places_mm) else bump).at(surface.x_mm, surface.y_mm)[
-        0
-    ]
-    return height_mm if len(seat.places_mm) else height_mm - np.median(height_mm)
+    if len(seat.places_mm):
+        return seat.seated(bump).at(surface.x_mm, surface.y_mm)[0]
+    height_mm = bump.at(surface.x_mm, surface.y_mm)[0]
+    return np.asarray(height_mm - np.median(height_mm))

@@ -4,6 +4,7 @@ from pathlib import Path
 
 import numpy as np
 
+from ..formats.surface_table import check_places_differ
 from ..model.arrays import Floats, rms
 from ..model.errors import InputError
 from ..model.maps import HEIGHT, SLOPE_X, SLOPE_Y, Cell
@@ -25,14 +26,8 @@ _WILD_RAD = 0.1
 
 def check_points(surface: Surface, panel: Panel, path: Path) -> None:
     """Refuse points that would spoil the figures without showing in the maps."""
-    places, counts = np.unique(surface.x_mm + 1j * surface.y_mm, return_counts=True)
-    if counts.max() > 1:
-        place = places[counts.argmax()]
-        raise InputError(
-            path,
-            f"has {counts.max()} rows for x = {place.real:g}, y = {place.imag:g} mm",
-            "Keep one row for each point, and one panel in each file",
-        )
+    remedy = "Keep one row for each point, and one panel in each file"
+    check_places_differ(surface.x_mm, surface.y_mm, path, remedy)
     height_mm = deviation(surface, panel).height_mm
     if height_mm is not None and np.abs(height_mm).max() > _FARTHEST_HEIGHT_MM:
         worst = np.abs(height_mm).argmax()

@@ -8,7 +8,7 @@ from ..model.comparison import Comparison
 from ..model.maps import MapKind
 from ..optics.differences import Difference, Differences
 from .relief import SECTION_COLOUR
-from .shapes import ball, merged, polylines, sheet
+from .shapes import ball, first_hit_mm, merged, polylines, sheet
 from .stage import Label, Look, Part, Stage, stroke
 from .viewpoints import Picture, Viewpoint, framing
 
@@ -51,11 +51,9 @@ class ComparisonScene:
         return framing(self._grid_mm[::8, ::8].reshape(-1, 3), toward, picture, up=up)
 
     def cell_seen(self, origin_mm: Floats, direction: Floats) -> tuple[int, int] | None:
-        reach_mm = float(np.linalg.norm(origin_mm)) + 50_000.0
-        hits_mm, _ = self._mesh.ray_trace(origin_mm, origin_mm + reach_mm * direction)
-        if not len(hits_mm):
+        if (hit_mm := first_hit_mm(self._mesh, origin_mm, direction, 50_000.0)) is None:
             return None
-        x_mm, y_mm, _ = hits_mm[np.argmin(hits_mm @ direction)]
+        x_mm, y_mm, _ = hit_mm
         found = self.comparison
         return int(np.abs(found.x_mm - x_mm).argmin()), int(np.abs(found.y_mm - y_mm).argmin())
 
@@ -63,9 +61,6 @@ class ComparisonScene:
         return np.stack([x_mm, y_mm, self.comparison.panel.ideal(x_mm, y_mm)[0]], axis=-1)
 
     def _section_lines(self) -> dict[str, Part]:
-        lines = []
-        for section in self.differences.sections:
-            along_mm = (self.comparison.x_mm, self.comparison.y_mm)[section.along]
-            places_mm = [along_mm, np.full_like(along_mm, section.at_mm)][:: 1 - 2 * section.along]
-            lines.append(polylines(self._on_design(*places_mm)[None] + (0, 0, _ABOVE_MM)))
+        places_mm = map(self.differences.places_mm, self.differences.sections)
+        lines = [polylines(self._on_design(*each)[None] + (0, 0, _ABOVE_MM)) for each in places_mm]
         return {"lines": Part(merged(lines), stroke(SECTION_COLOUR, size_px=1.5))}

@@ -10,7 +10,7 @@ import pyvista as pv
 
 from ..formats.colours import scale_colours
 from ..model.arrays import Bools, Floats
-from ..model.maps import DEVIATION_MAPS, INTERCEPT, SLOPE_X, Cell, MapKind
+from ..model.maps import HEIGHT, INTERCEPT, SLOPE_X, Cell, MapKind
 from ..optics.focus_deviation import of_facet_mm, of_panel_mm
 from ..optics.maps import PanelMaps
 from ..optics.module_analysis import ModuleAnalysis
@@ -23,8 +23,8 @@ def panel_mesh(maps: PanelMaps, kinds: list[MapKind]) -> pv.PolyData:
     """Over the cells with data. `kinds` are the deviations that were measured."""
     x_mm, y_mm = np.meshgrid(maps.x_mm, maps.y_mm, indexing="ij")
     z_mm = maps.panel.ideal(x_mm, y_mm)[0]
-    if maps.has(DEVIATION_MAPS[2]):
-        z_mm += maps.values(DEVIATION_MAPS[2])
+    if maps.has(HEIGHT):
+        z_mm += maps.values(HEIGHT)
     arrays = {f"dev_{kind.key}_{kind.unit}": maps.values(kind) for kind in kinds}
     if (focus_mm := of_panel_mm(maps.surface, maps.panel)) is not None:
         arrays |= {"fdx_mm": maps.spread_out(focus_mm), "intercept_0": maps.values(INTERCEPT)}

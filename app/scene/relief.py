@@ -6,7 +6,7 @@ from ..model.arrays import Floats, Image, normal_from_slopes
 from ..model.maps import HEIGHT
 from ..model.surface import CELL_MM
 from ..optics.maps import PanelMaps
-from .shapes import ball, merged, polylines, segments, sheet
+from .shapes import ball, first_hit_mm, merged, polylines, segments, sheet
 from .stage import Look, Part, stroke
 
 IDEAL_COLOUR = "#7d8ca3"
@@ -78,9 +78,5 @@ class Relief:
 
     def cell_seen(self, origin_mm: Floats, direction: Floats) -> tuple[int, int] | None:
         """The first cell along a line of sight."""
-        reach_mm = float(np.linalg.norm(origin_mm)) + 20_000.0
-        hits_mm, _ = self._mesh.ray_trace(origin_mm, origin_mm + reach_mm * direction)
-        if not len(hits_mm):
-            return None
-        x_mm, y_mm, _ = hits_mm[np.argmin(hits_mm @ direction)]
-        return self._maps.cell_at(x_mm, y_mm)
+        hit_mm = first_hit_mm(self._mesh, origin_mm, direction, 20_000.0)
+        return None if hit_mm is None else self._maps.cell_at(hit_mm[0], hit_mm[1])

@@ -47,6 +47,15 @@ def sheet(grid_mm: Floats, present: Bools) -> pv.PolyData:
     return pv.PolyData(grid_mm.reshape(-1, 3).astype(np.float32), faces.ravel())
 
 
+def first_hit_mm(
+    mesh: pv.PolyData, origin_mm: Floats, direction: Floats, beyond_mm: float
+) -> Floats | None:
+    """Where a line of sight meets the mesh, up to `beyond_mm` past the scene's origin."""
+    reach_mm = float(np.linalg.norm(origin_mm)) + beyond_mm
+    hits_mm, _ = mesh.ray_trace(origin_mm, origin_mm + reach_mm * direction)
+    return np.asarray(hits_mm[np.argmin(hits_mm @ direction)]) if len(hits_mm) else None
+
+
 def filled_outlines(outlines_mm: Sequence[Floats]) -> pv.PolyData:
     """Triangles at z = 0, within closed lines of (x, y) whose last point repeats the first."""
     if not outlines_mm:

@@ -10,7 +10,7 @@ from typing import Any, TypeVar
 from trame.app import asynchronous
 
 from ..model.crew import Crew
-from ..model.errors import InputError
+from ..model.errors import InputError, told_apart
 from ..model.field import ModuleResult
 from ..model.limits import Limits
 from ..model.progress import Progress
@@ -63,15 +63,9 @@ class Workspace:
         """Open results, and show the first of them."""
         first = len(self.scenes)
         self.scenes += map(self._scene_of, results)
-        names = [scene.result.name for scene in self.scenes]
+        titles = told_apart([scene.result.name for scene in self.scenes])
         with self._state:
-            self._state.opened = [
-                {
-                    "value": at,
-                    "title": f"{name} ({n + 1})" if (n := names[:at].count(name)) else name,
-                }
-                for at, name in enumerate(names)
-            ]
+            self._state.opened = [{"value": at, "title": title} for at, title in enumerate(titles)]
             self._state.current = first
 
     def measure(self, work: Callable[[Progress], Inspected], show: bool = False) -> None:
