@@ -40,6 +40,7 @@ class Viewport:
         self._serials = itertools.count()
         self._loaded = asyncio.Event()
         server.trigger("scene_loaded")(self._loaded.set)
+        server.trigger("picture_due")(self._picture_due)
         self._sender: asyncio.Task[None] | None = None
 
     def build(self) -> None:
@@ -84,6 +85,10 @@ class Viewport:
     async def drawn(self) -> None:
         if self._sender:
             await asyncio.wait([self._sender])
+
+    def _picture_due(self) -> int:
+        """For scripts: the page has followed all that it sent once `pictures` reaches this."""
+        return int(self._state.pictures + self._state.drawing)
 
     async def _send(self) -> None:
         """The browser fetches each picture's arrays in its own time. Were two under way, the older

@@ -22,6 +22,10 @@ _FOLLOW_MS = f"""async ([part, key]) => {{
     await {PAINTED};
     return performance.now() - started;
 }}"""
+_HAS_PICTURE = """count => {
+    const { pictures, drawing } = document.querySelector('.ts-canvas').dataset;
+    return +pictures >= count && drawing === 'false';
+}"""
 _QUIET_FLAGS = [
     "--disable-background-networking",
     "--disable-component-update",
@@ -150,11 +154,11 @@ class AppPage:
             self.errors.append(message.text)
 
     def _wait_for_picture(self, after):
+        """trame sends each key that a gesture sets by itself, and the server may draw between two.
+        So the first new picture need not be the last, and only the server knows."""
+        self.page.wait_for_function(_HAS_PICTURE, arg=after + 1)
+        self.page.wait_for_function("!trame.client.isBusy() && !trame.state.dirtyKeys.size")
         self.page.wait_for_function(
-            """after => {
-                const { pictures, drawing } = document.querySelector('.ts-canvas').dataset;
-                return +pictures > after && drawing === 'false';
-            }""",
-            arg=after,
+            _HAS_PICTURE, arg=self.page.evaluate("trame.trigger('picture_due')")
         )
         self.page.evaluate(PAINTED)
