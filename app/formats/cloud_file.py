@@ -108,7 +108,9 @@ def _of_text(path: Path, hints: TableHints | None) -> Floats:
     remedy = "Export it with x, y and z in each line"
     text = read_text(path, TABLE_BYTES, remedy)
     check_count(path, text.count("\n"), CLOUD_POINTS, "lines")
-    if not (hints and (hints.columns or hints.decimal)):
+    comments = re.findall("#.*", text[:_HEADER_BYTES])  # which NumPy would pass over
+    is_hinted = hints and (hints.columns or hints.decimal)
+    if not (is_hinted or any(map(is_surface_header, comments))):
         with suppress(ValueError):  # the quick way, for plain numbers
             return np.loadtxt(io.StringIO(f"0 0 0\n{text}"), usecols=(0, 1, 2), ndmin=2)[1:]
     table = number_table(path, is_surface_header, remedy=remedy, hints=hints)

@@ -43,6 +43,8 @@ FILES = {
     "binary.pcd": pcd("binary"),
     "plain.xyz": lines(more=" 255 0 0").encode(),
     "commas.xyz": ("x,y,z\n" + lines(",")).encode(),
+    "titled.xyz": ("# a scanner's\n" + lines()).encode(),
+    "comment.xyz": ("# intensity x y z\n7 " + "\n7 ".join(lines().splitlines())).encode(),
     "german.xyz": lines(";").replace(".", ",").encode("utf-16"),
 }
 

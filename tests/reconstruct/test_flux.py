@@ -121,3 +121,7 @@ def test_a_log_may_run_backward_under_a_changing_sun(log, tmp_path):
     np.savetxt(path, rows, "%.3f", ",", header=f"{header},dni_w_m2", comments="")
     ours, plain = inspect_path(tmp_path / "log", Options()), reconstruct(log, silent)
     assert ours.measured.flux_kw_m2 == pytest.approx(plain.measured.flux_kw_m2, abs=0.02)
+
+    path.write_text(path.read_text().replace("dni_w_m2", "dni_avg"))
+    with pytest.raises(InputError, match="'dni_avg' would be passed over"):
+        inspect_path(tmp_path / "log", Options())

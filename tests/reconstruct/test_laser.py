@@ -6,7 +6,9 @@ import numpy as np
 import pytest
 
 from troughscope.formats.panel_file import presets
+from troughscope.formats.trough_folders import read_laser_folder, write_laser_folder
 from troughscope.model.errors import InputError
+from troughscope.model.result import Options
 from troughscope.model.stripes import TARGETS, LaserScan
 from troughscope.reconstruct.laser import reconstruct
 from troughscope.simulate.laser_scan import LaserRig, simulate_laser
@@ -70,3 +72,12 @@ def test_a_table_that_is_not_this_troughs_is_refused(name, change, words):
     scan = by_closed_form()
     with pytest.raises(InputError, match=words):
         reconstruct(replace(scan, **{name: change(getattr(scan, name))}))
+
+
+def test_two_runs_in_one_table_are_refused(tmp_path):
+    write_laser_folder(by_closed_form(), tmp_path / "scan")
+    (table,) = (tmp_path / "scan").glob("*.csv")
+    rows = table.read_text().splitlines(keepends=True)
+    table.write_text("".join(rows + rows[1:]))
+    with pytest.raises(InputError, match="has 2 rows for x = -207, y = -100 mm"):
+        read_laser_folder(tmp_path / "scan", Options())
