@@ -61,6 +61,15 @@ def test_bad_input_gets_a_message_and_the_open_result_stays(app, tmp_path):
     app.page.get_by_role("button", name="Dismiss").click()
 
 
+def test_patterns_are_written_from_the_page(app, tmp_path):
+    app.page.get_by_role("button", name="Patterns…").click()
+    app.page.get_by_label("New folder").fill(str(tmp_path / "shown"))
+    app.part("patterns_dialog_go").click()
+    assert "show-orthogonal.png" in app.text("written")
+    assert (tmp_path / "shown" / "scan-template.toml").is_file()
+    app.page.get_by_role("button", name="Cancel").click()
+
+
 @pytest.mark.thorough
 def test_a_scan_opens_with_progress_and_its_files_download_and_open_again(app, shared, tmp_path):
     type_path(app, shared / "lab-scans/outer93-faults")

@@ -31,15 +31,6 @@ def test_a_trough_shows_its_station_its_sections_and_its_stripes(app):
     assert app.export("sections.csv").read_text().startswith("y_mm,vertex_x_mm,")
 
 
-def test_patterns_are_written_from_the_page(app, tmp_path):
-    app.page.get_by_role("button", name="Patterns…").click()
-    app.page.get_by_label("New folder").fill(str(tmp_path / "shown"))
-    app.part("patterns_dialog_go").click()
-    assert "show-orthogonal.png" in app.text("written")
-    assert (tmp_path / "shown" / "scan-template.toml").is_file()
-    app.page.get_by_role("button", name="Cancel").click()
-
-
 @pytest.mark.thorough
 def test_each_station_is_simulated_from_the_page(app):
     simulate(app, "A panel, in the lab", "Orthogonal fringes", "Simulated fringe scan")
