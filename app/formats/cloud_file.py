@@ -14,7 +14,7 @@ from ..model.ceilings import ARRAY_BYTES, CLOUD_POINTS, TABLE_BYTES, check_bytes
 from ..model.cloud import CLOUD, CloudScan
 from ..model.errors import InputError
 from ..model.result import Options
-from ..model.table_hints import TableHints
+from ..model.table_hints import MM_PER_UNIT, NO_HINTS, TableHints
 from ..model.threads import cores
 from .design_entry import design_entry, design_named
 from .files import reading
@@ -64,16 +64,14 @@ def open3d(subject: str | Path) -> Any:
 def read_cloud(path: Path, options: Options) -> tuple[CloudScan, list[Path]]:
     """The scan, and the files that it is made of."""
     if path.is_file():
-        unit = options.table.length_unit if options.table else None
-        return CloudScan(str(path), _points(path, options.table), options.panel, unit), [path]
+        points, unit = _points(path, (options.table or NO_HINTS).length_unit, options.table)
+        return CloudScan(str(path), points, options.panel, unit), [path]
     manifest = path / MANIFEST_NAME
     given = checked(read_toml(manifest, MANIFEST_VERSION), _Manifest, manifest, "clouds")
     design = options.panel or design_named(given.panel, given.module, manifest)
     cloud = inside(path, given.cloud, manifest)
-    return CloudScan(str(cloud), _points(cloud), design, given.unit, given.simulated), [
-        manifest,
-        cloud,
-    ]
+    points, unit = _points(cloud, given.unit)
+    return CloudScan(str(cloud), points, design, unit, given.simulated), [manifest, cloud]
 
 
 def write_cloud_folder(scan: CloudScan, suffix: str, folder: Path) -> None:
@@ -91,20 +89,28 @@ def write_cloud_folder(scan: CloudScan, suffix: str, folder: Path) -> None:
     write_toml(folder / MANIFEST_NAME, head | more | design_entry(scan.design, folder))
 
 
-def _points(path: Path, hints: TableHints | None = None) -> Floats:
+def _points(
+    path: Path, unit: str | None, hints: TableHints | None = None
+) -> tuple[Floats, str | None]:
+    """And their unit. One that is given comes before the header's."""
     if path.suffix.lower() not in CLOUD_SUFFIXES:
         raise InputError(path, "is no point cloud", "Export it as PLY, PCD or XYZ")
-    points = _of_text(path, hints) if path.suffix.lower() == ".xyz" else _of_open3d(path)
+    is_text = path.suffix.lower() == ".xyz"
+    points, stated = _of_text(path, hints) if is_text else (_of_open3d(path), [])
+    if not unit and len(stated) == 3:
+        unit = stated[0]
+        points = points * [MM_PER_UNIT[each] / MM_PER_UNIT[unit] for each in stated]
     points = points[(np.abs(points) < 1e12).all(axis=1)]
     if len(points) < _FEWEST_POINTS:
         raise InputError(
             path, f"holds only {len(points)} points", f"A mirror takes {_FEWEST_POINTS} or more"
         )
-    return points
+    return points, unit
 
 
-def _of_text(path: Path, hints: TableHints | None) -> Floats:
-    """Not by Open3D, which would take "1,5 2,5 3,5" for no point, and say nothing."""
+def _of_text(path: Path, hints: TableHints | None) -> tuple[Floats, list[str]]:
+    """With the units that the axes' headings name. Not by Open3D, which would take "1,5 2,5 3,5"
+    for no point, and say nothing."""
     remedy = "Export it with x, y and z in each line"
     text = read_text(path, TABLE_BYTES, remedy)
     check_count(path, text.count("\n"), CLOUD_POINTS, "lines")
@@ -112,14 +118,17 @@ def _of_text(path: Path, hints: TableHints | None) -> Floats:
     is_hinted = hints and (hints.columns or hints.decimal)
     if not (is_hinted or any(map(is_surface_header, comments))):
         with suppress(ValueError):  # the quick way, for plain numbers
-            return np.loadtxt(io.StringIO(f"0 0 0\n{text}"), usecols=(0, 1, 2), ndmin=2)[1:]
+            return np.loadtxt(io.StringIO(f"0 0 0\n{text}"), usecols=(0, 1, 2), ndmin=2)[1:], []
     table = number_table(path, is_surface_header, remedy=remedy, hints=hints)
-    names = [Heading.of(name).name for name in hints.columns] if hints else []
-    names = names or [heading.name for heading in table.headings]
+    headings = list(map(Heading.of, (hints or NO_HINTS).columns)) or table.headings
+    names = [heading.name for heading in headings]
     if table.width < 3:
         raise InputError(path, f"has only {table.width} columns", remedy)
-    is_named = {"x", "y", "z"} <= set(names[: table.width])
-    return table.rows(columns=[names.index(axis) for axis in "xyz"] if is_named else range(3))
+    if not {"x", "y", "z"} <= set(names[: table.width]):
+        return table.rows(columns=range(3)), []
+    columns = [names.index(axis) for axis in "xyz"]
+    units = [unit for at in columns if (unit := headings[at].unit) in MM_PER_UNIT]
+    return table.rows(columns=columns), units
 
 
 def _of_open3d(path: Path) -> Floats:

@@ -1,5 +1,6 @@
 """A flux measurement's folder: `scan.toml`, and the log of the bar."""
 
+import re
 from pathlib import Path
 from typing import Annotated
 
@@ -16,6 +17,7 @@ from .table_finding import named_table
 from .toml_file import Coordinate, Length, checked, read_toml, write_toml
 
 _LOG_NAME = "log.csv"
+_LIKE_DNI = re.compile("dni|irradian|pyrhelio")
 _OVERLOAD = 1e20
 """Loggers write 9.9e37 for a reading beyond their range."""
 _FEWEST_READINGS = 10
@@ -85,6 +87,9 @@ def read_flux_folder(folder: Path) -> tuple[FluxLog, list[Path]]:
     if table.has(f"cell_{bar.cells + 1}"):
         raise InputError(table.path, f"has more than {bar.cells} cells", "Set cells under [bar]")
     names = [*(f"cell_{cell + 1}" for cell in range(bar.cells)), "thermogage"]
+    if len(units := set(filter(None, map(table.unit_of, names[:-1])))) > 1:
+        cause = f"has cells in {' and in '.join(sorted(units)[:2])}"
+        raise InputError(table.path, cause, "Give all of them in one unit")
     readings = np.column_stack([table.numbers(name, may_be_empty=True) for name in names])
     readings[np.abs(readings) >= _OVERLOAD] = np.nan
     if len(np.unique(y_mm)) < _FEWEST_READINGS or np.ptp(y_mm) < field.length_mm / 50:
@@ -96,7 +101,9 @@ def read_flux_folder(folder: Path) -> tuple[FluxLog, list[Path]]:
         raise InputError(table.path, cause, remedy)
     if table.has("dni_w_m2"):
         readings *= sun.dni_w_m2 / _dni_w_m2(table)[:, None]
-    table.check_unread(lambda heading: "dni" in heading.name, "Give it in W/m², as dni_w_m2")
+    table.check_unread(
+        lambda each: bool(_LIKE_DNI.search(each.name)), "Give it in W/m², as dni_w_m2"
+    )
     log = FluxLog(
         origin=str(table.path),
         field=field,

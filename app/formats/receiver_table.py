@@ -37,7 +37,8 @@ def read_receiver(path: Path) -> Receiver:
     largest_mm = max(max(abs(each.dx_mm), abs(each.dz_mm or 0)) for each in receiver)
     if not table.has("part") and 0 < largest_mm < _FINEST_MM:
         cause = f"has no offset over {largest_mm:.2g} mm, which is finer than can be read"
-        raise InputError(path, cause, "If they are in metres, say so in the header, as in dx (m)")
+        remedy = "If they are in metres or radians, say so in the header, as in dx (m)"
+        raise InputError(path, cause, remedy)
     return receiver
 
 

@@ -12,7 +12,7 @@ from ..model.ceilings import FRAMES, check_count
 from ..model.errors import InputError, listed
 
 PICTURE_SUFFIX = r"\.(png|bmp|tiff?|pgm|jpe?g)"
-_TABLE_SUFFIX = r"\.(csv|tsv|xlsx)"
+_TABLE_SUFFIX = r"\.(csv|tsv|txt|xlsx)"
 
 
 def inside(folder: Path, name: str, source: Path) -> Path:

@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 from ..model.errors import InputError
 from ..model.table_hints import MM_PER_UNIT, RAD_PER_UNIT, TANGENT, TableHints
-from .headings import UNITS, words_in
+from .headings import UNITS, Heading, words_in
 from .table import Table
 
 ROUND_ROBIN_ORDER = ("x", "y", "z", "slope_x", "slope_y", "dev_z", "dev_slope_x", "dev_slope_y")
@@ -20,6 +20,7 @@ _WITHOUT_HEADER = {
 }
 _RATIOS = ("", "1", "mmmm", "none")
 NAME_THEM = "name them in order with --columns, as in --columns 'x,y,z,slope x,slope y,-'"
+SAY_WHICH_SLOPES = "Say which they are, with --units rad or --units tan"
 
 _SLOPE = r"(?:slope|tan\ ?theta|tan|dz\ ?d|s)\ ?"
 _DEVIATION = r"(?:deviation|dev|delta|error|err)"
@@ -61,11 +62,13 @@ def columns_of(table: Table, hints: TableHints) -> list[Column]:
         if odd := [each.heading for each in columns if not each.name and each.heading != "-"]:
             remedy = "Use the names of docs/formats.md, and - for a column to pass over"
             raise InputError("--columns", f"{odd[0][:30]!r} is unknown", remedy)
+        columns = _with_header_units(columns, table, hints)
     else:
         columns = _of_header(table) if table.header else _by_count(table)
     if not hints.length_unit:
         _check_bare_lengths(columns, table)
     columns = [_with_unit(column, hints, table) for column in columns]
+    _check_bare_slopes(columns, table)
     names = [column.name for column in columns if column.name not in (None, OWN_EXTRA)]
     if twice := [name for name in names if names.count(name) > 1]:
         raise InputError(
@@ -80,6 +83,39 @@ def _check_bare_lengths(columns: list[Column], table: Table) -> None:
     if bare and (others := {each.unit for each in lengths} & MM_PER_UNIT.keys() - {"mm"}):
         cause = f"its column {bare[0].heading[:30]!r} has no unit, beside others in {others.pop()}"
         raise InputError(table.path, cause, "Give each its unit, or all of them one with --units")
+
+
+def _check_bare_slopes(columns: list[Column], table: Table) -> None:
+    """They would pass for tangents. Other angles than radians are told by their size."""
+    slopes = [each for each in columns if each.name in ("slope_x", "slope_y")]
+    if bare := [each for each in slopes if each.unit is None]:
+        texts = [*(f"{each.name} in {each.unit}" for each in slopes), *table.asides]
+        if said := [text for text in texts if "rad" in map(UNITS.get, words_in(text))]:
+            cause = f"names no unit for its column {bare[0].name}, yet has {said[0][:50]!r}"
+            raise InputError(table.path, cause, SAY_WHICH_SLOPES)
+
+
+def _with_header_units(columns: list[Column], table: Table, hints: TableHints) -> list[Column]:
+    """A column that is only renamed keeps its unit, if that suits the new name."""
+    headed = _of_header(table) if table.header else []
+    if len(headed) != len(columns):
+        return columns
+    renamed = []
+    for column, old in zip(columns, headed, strict=True):
+        unit, (hinted, allowed) = (
+            old.unit or Heading.of(old.heading).unit,
+            _units_for(column, hints),
+        )
+        keeps = unit in allowed and not (column.unit or hinted)
+        renamed.append(column._replace(unit=unit) if keeps else column)
+    return renamed
+
+
+def _units_for(column: Column, hints: TableHints) -> tuple[str | None, list[str]]:
+    """The one that the hints give, and all that are possible."""
+    if column.name in LENGTHS:
+        return hints.length_unit, list(MM_PER_UNIT)
+    return hints.slope_unit, [TANGENT, *RAD_PER_UNIT]
 
 
 def _by_count(table: Table) -> list[Column]:
@@ -152,11 +188,9 @@ def _column(match: re.Match[str], heading: str) -> Column:
 def _with_unit(column: Column, hints: TableHints, table: Table) -> Column:
     if column.name not in ROUND_ROBIN_ORDER:
         return column._replace(unit=None)
-    is_length = column.name in LENGTHS
-    unit = hints.length_unit if is_length else hints.slope_unit
+    unit, allowed = _units_for(column, hints)
     own = None if column.unit in ("", "-", "1") else column.unit
     unit = (own or unit) if hints.columns else (unit or own)
-    allowed = list(MM_PER_UNIT) if is_length else [TANGENT, *RAD_PER_UNIT]
     if unit not in (None, *allowed):
         cause = f"its column {column.heading[:30]!r} cannot be in {str(unit)[:30]}"
         remedy = f"In the header or with --units, give one of {', '.join(allowed)}"

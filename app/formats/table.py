@@ -42,6 +42,8 @@ class Table:
         self.header = header and header.lstrip("#%/ ")
         self.title = ""
         """The line above the rows, where that is no header."""
+        self.asides: list[str] = []
+        """The titles and comments of a table of numbers."""
         self.ends_with_newline = True
         self.units: list[str] = []
         """From a line of their own."""
@@ -56,7 +58,7 @@ class Table:
 
     def take_units(self, line: Line) -> bool:
         """Whether a line beside the header is one of units. A comment must have one for each."""
-        found = cells.split(line[1].lstrip("#%/ "), self._separator)
+        found = cells.split(re.sub(r"(?i)^[#%/ ]*(units?: *)?", "", line[1]), self._separator)
         is_whole = (
             len(found) == len(self.cells_of(self.header or "")) and sum(map(is_unit, found)) > 1
         )
@@ -88,6 +90,9 @@ class Table:
     def has(self, name: str) -> bool:
         return any(heading.answers(Heading.of(name)) for heading in self.headings)
 
+    def unit_of(self, name: str) -> str | None:
+        return self.headings[self._column(name)].unit
+
     def texts(self, name: str) -> list[str]:
         at = self._column(name)
         return [row[at] if at < len(row) else "" for row in self._named_rows]
@@ -114,8 +119,10 @@ class Table:
                 is_empty = may_be_empty and cells.is_missing(text)
                 values.append(math.nan if is_empty else cells.parse_number(text, mark))
             except ValueError:
+                self._refuse_formula(number, text)
                 cause = f"line {number} has {text[:30]!r} for {name}"
-                raise InputError(self.path, cause, "Put a number there") from None
+                remedy = "Put a number there; or delete that line, if it is no row of the table"
+                raise InputError(self.path, cause, remedy) from None
         return np.asarray(factor * np.array(values).clip(-_LARGEST, _LARGEST))
 
     def check_unread(self, is_suspect: Callable[[Heading], bool], remedy: str) -> None:
@@ -154,6 +161,7 @@ class Table:
                 is_empty = cells.is_missing(row[at])
                 numbers.append(math.nan if is_empty else cells.parse_number(row[at], mark))
             except ValueError:
+                self._refuse_formula(line[0], row[at])
                 raise self._damaged(line[0], f"{row[at][:30]!r} in place of a number") from None
         return numbers
 
@@ -173,13 +181,18 @@ class Table:
     def _named_rows(self) -> list[list[str]]:
         rows = [self._cells(line) for line in self._lines]
         width, is_ragged = len(self.headings), len(set(map(len, rows))) > 1
-        ends_in_words = self._separator == "," and self.headings[-1].name in _REMARKS
+        has_points = any("." in line for _, line in self._lines)
+        may_spill = self._separator == "," and (
+            self.headings[-1].name in _REMARKS or not has_points
+        )
         for (number, _), row in zip(self._lines, rows, strict=True):
             cause = f"line {number} has {len(row)} values under {width} headings"
-            spills = is_ragged and ends_in_words and len(row) == width and row[-1].isdigit()
+            spills = is_ragged and may_spill and len(row) == width and row[-1].isdigit()
             if any(row[width:]) or (spills and re.fullmatch(r"-?\d+", row[-2])):
                 cause = f"line {number} seems to have a decimal comma" if spills else cause
-                remedy = "With decimal commas, part the values by semicolons"
+                remedy = "Give each row one cell under each heading"
+                if self._separator == ",":
+                    remedy += "; with decimal commas, part the values by semicolons"
                 raise InputError(self.path, cause, remedy)
             if self._separator is None and _FEW_COLUMNS < width > len(row):
                 raise InputError(self.path, cause, "Between blanks, write NaN for an empty cell")
@@ -198,6 +211,11 @@ class Table:
         rows = ((line[0], self._cells(line)) for line in self._lines)
         every = ((number, row[at]) for number, row in rows for at in columns if at < len(row))
         return cells.decimal_mark(every, self._separator, self.path, remedy)
+
+    def _refuse_formula(self, number: int, cell: str) -> None:
+        if cell.startswith("="):
+            cause = f"line {number} has the formula {cell[:30]!r}, and no value for it"
+            raise InputError(self.path, cause, "Open it in a spreadsheet program and save it")
 
     def _damaged(self, number: int, found: str) -> InputError:
         problem = f"line {number} has {found}"

@@ -60,14 +60,16 @@ def number_table(
         above = [at for at in plain if at < first] or plain[:1]
         above = above or [at for at in headers if at < first]
         if above:
-            header, below = top[above[-1]], lines[above[-1] + 1 :]
+            start = above[-1]
+            header, below = top[start], _without_count(lines[start + 1 :])
             table = Table(path, header, below, _separator_under(header, below), hints)
-            _with_units_above(table, lines[: above[-1]])
-        elif first < len(top):
+            _with_units_above(table, lines[:start])
+        elif (start := first) < len(top):
             table = Table(path, None, lines[first:], cells.separator_of(top[first]), hints)
             table.title = top[first - 1] if first else ""
         else:
             return None
+        table.asides = top[:start] + [line for _, line in lines[start:] if cells.is_comment(line)]
         table.ends_with_newline = text.endswith("\n")
         return table
 
@@ -110,6 +112,11 @@ def _is_header_with(key: Heading, line: str, separator: Separator, below: list[L
     )
     is_sentence = not (separator or heads_numbers or any(each.unit in UNITS for each in headings))
     return len(headings) > 1 and any(each.answers(key) for each in headings) and not is_sentence
+
+
+def _without_count(lines: list[Line]) -> list[Line]:
+    """CloudCompare puts the number of rows under the header."""
+    return lines[1:] if lines and lines[0][1].strip() == str(len(lines) - 1) else lines
 
 
 def _separator_under(header: str, lines: list[Line]) -> Separator:

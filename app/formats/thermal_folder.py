@@ -199,6 +199,7 @@ def _temperatures_c(path: Path, camera: _Camera, air_c: float) -> Floats:
         values = number_table(
             path, fewest=_SMALLEST_PX // 2, remedy=_EXPORT, label=_FRAME_LABEL
         ).rows()
+        values = _without_numbering(_without_numbering(values).T).T
     values = values[:, np.isfinite(values).any(axis=0)]
     if min(values.shape) < _SMALLEST_PX:
         raise InputError(
@@ -217,6 +218,12 @@ def _temperatures_c(path: Path, camera: _Camera, air_c: float) -> Floats:
         cause = f"is no picture, as neighbouring values differ by over {_ROUGHEST_K:g} °C"
         raise InputError(path, cause, "With decimal commas, part the values by semicolons")
     return np.asarray(frame_c)
+
+
+def _without_numbering(rows: Floats) -> Floats:
+    """pandas and R put the columns' numbers above them, and the rows' before."""
+    is_numbered = min(rows.shape) > 2 and (np.diff(rows[0, 1:]) == 1).all()
+    return rows[1:] if is_numbered else rows
 
 
 def _picture(path: Path, camera: _Camera) -> Floats:

@@ -12,15 +12,18 @@ from ..model.ceilings import TABLE_COLUMNS, check_bytes, check_count
 from ..model.errors import InputError, printable
 
 _EXCEL_ROWS = 2**20
+_ASKS_TO_CALCULATE = re.compile(rb'fullCalcOnLoad="(1|true)"')
+_FORMULA_WITHOUT_VALUE = re.compile(rb"</f>\s*</c>")
 
 
 def sheet_texts(path: Path, most_bytes: int) -> dict[str, str]:
-    """The visible sheets. A formula gives the value that was saved with it."""
+    """The visible sheets. A formula gives the value that was saved with it, or else its text."""
     try:
         with path.open("rb") as file, warnings.catch_warnings(action="ignore"):
             with zipfile.ZipFile(file) as archive:
                 check_bytes(path, sum(part.file_size for part in archive.infolist()), most_bytes)
-            book = load_workbook(file, read_only=True, data_only=True, keep_links=False)
+                has_values = _is_calculated(archive)
+            book = load_workbook(file, read_only=True, data_only=has_values, keep_links=False)
             return {
                 printable(sheet.title): _text(sheet, path, most_bytes)
                 for sheet in book.worksheets
@@ -31,6 +34,12 @@ def sheet_texts(path: Path, most_bytes: int) -> dict[str, str]:
     except Exception:  # openpyxl passes on whatever zip, XML and its own checks raise
         cause = "is damaged, or an archive that is no .xlsx workbook"
         raise InputError(path, cause, "Save it again as .xlsx or CSV, or unpack it") from None
+
+
+def _is_calculated(archive: zipfile.ZipFile) -> bool:
+    """Scripts save a formula with no value, or with 0, and leave the rest to Excel."""
+    parts = (archive.read(name) for name in archive.namelist() if name.endswith(".xml"))
+    return not any(_ASKS_TO_CALCULATE.search(p) or _FORMULA_WITHOUT_VALUE.search(p) for p in parts)
 
 
 def _text(sheet: Any, path: Path, most_bytes: int) -> str:

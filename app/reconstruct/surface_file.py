@@ -8,7 +8,7 @@ import numpy as np
 from ..formats.files import describe_inputs
 from ..formats.manifest import is_simulated
 from ..formats.panel_file import presets
-from ..formats.surface_columns import ROUND_ROBIN_ORDER
+from ..formats.surface_columns import ROUND_ROBIN_ORDER, SAY_WHICH_SLOPES
 from ..formats.surface_table import SurfaceTable, read_surface_table
 from ..model.arrays import Floats
 from ..model.errors import InputError, listed, printable
@@ -31,7 +31,7 @@ _SLOPE_SOURCES = {
     "z": "the heights",
     "dev_z": "the heights",
 }
-_SAY_WHICH = "Say which they are, with --units rad or --units tan"
+_TANGENT_MATTERS_RAD = 1e-4
 _NAME_THE_PANEL = (
     "Name the panel with --panel: a preset ({}) or a panel's TOML file. If the file's columns or "
     "units are not the usual ones, give --columns or --units"
@@ -51,12 +51,12 @@ def measure(path: Path, options: Options, progress: Progress) -> Result:
     checks.check_points(surface, panel, path)
     doubt = None if hints.slope_unit else _slope_unit_in_doubt(table, panel)
     if doubt and "slope_x" in table.unitless:
-        raise InputError(path, f"names no unit for its slopes, and its {doubt}", _SAY_WHICH)
+        raise InputError(path, f"names no unit for its slopes, and its {doubt}", SAY_WHICH_SLOPES)
     maps = PanelMaps(surface, panel)
     warnings = [] if table.ends_with_newline else checks.unfinished_last_line(maps, path)
     differing = _own_deviations_differ(table, surface, panel)
     if doubt:
-        differing[:1] = [" ".join([*differing[:1], f"Its {doubt}. {_SAY_WHICH}."])]
+        differing[:1] = [" ".join([*differing[:1], f"Its {doubt}. {SAY_WHICH_SLOPES}."])]
     contradictions = checks.wild_points(surface, panel) + checks.slopes_oppose_heights(maps)
     warnings += differing + contradictions
     warnings += _how_unsure(table)
@@ -182,6 +182,13 @@ def _how_unsure(table: SurfaceTable) -> list[str]:
             f"The file has no header, and was read as {', '.join(table.names)}, with any slopes "
             "as tangents. If that is wrong, give --columns or --units."
         )
+    elif "slope_x" in table.unitless and not table.columns.keys() & {"z", "dev_slope_x"}:
+        steepest = np.abs(table.columns["slope_x"]).max()
+        if (apart_rad := steepest - np.arctan(steepest)) > _TANGENT_MATTERS_RAD:
+            warnings.append(
+                "The slopes name no unit, and were read as tangents. As radians they would differ "
+                f"by up to {1e3 * apart_rad:.1f} mrad. {SAY_WHICH_SLOPES}."
+            )
     return warnings
 
 

@@ -139,7 +139,7 @@ class CalibrationPage:
                     html.Img(src=("card.picture",), alt=("card.title",))
 
     def _path_field(self, key: str, label: str, for_folder: bool) -> None:
-        suffixes = () if for_folder else (".txt",)
+        suffixes = () if for_folder else (".txt", ".csv", ".xlsx")
         path_field(
             key,
             label,

@@ -52,7 +52,7 @@ class ReceiverView:
     def build_side(self) -> None:
         receiver_panels.build_supports(
             self._restart,
-            lambda: self._browse.open("survey_file", suffixes=(".csv", ".tsv", ".txt")),
+            lambda: self._browse.open("survey_file", suffixes=(".csv", ".tsv", ".txt", ".xlsx")),
         )
 
     def build_foot(self) -> None:

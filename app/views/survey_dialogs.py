@@ -33,7 +33,7 @@ _PATHS = {
     "out": ("Folder for the survey: a new one, or one to add to", ()),
     "layout": (
         "Layout, if it is not layout.toml or layout.csv beside the scans",
-        (".toml", ".csv"),
+        (".toml", ".csv", ".xlsx"),
     ),
 }
 _OPTIONAL = {

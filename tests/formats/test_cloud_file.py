@@ -45,6 +45,7 @@ FILES = {
     "commas.xyz": ("x,y,z\n" + lines(",")).encode(),
     "titled.xyz": ("# a scanner's\n" + lines()).encode(),
     "comment.xyz": ("# intensity x y z\n7 " + "\n7 ".join(lines().splitlines())).encode(),
+    "cloudcompare.xyz": ("//X,Y,Z\n600\n" + lines(",")).encode(),
     "german.xyz": lines(";").replace(".", ",").encode("utf-16"),
 }
 
@@ -57,6 +58,13 @@ def points_of(path):
 def test_each_form_gives_the_same_points(tmp_path, name):
     (tmp_path / name).write_bytes(FILES[name])
     assert points_of(tmp_path / name) == pytest.approx(POINTS, abs=1e-6)
+
+
+def test_a_headers_units_are_converted(tmp_path):
+    (tmp_path / "a.xyz").write_text("x (in),y (in),z (mm)\n" + lines(","))
+    scan = read_cloud(tmp_path / "a.xyz", Options())[0]
+    assert scan.unit == "in"
+    assert scan.points == pytest.approx(POINTS / (1, 1, 25.4))
 
 
 @pytest.mark.parametrize("name", [name for name in FILES if not name.endswith(".xyz")])

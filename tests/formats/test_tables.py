@@ -21,6 +21,21 @@ def test_a_spreadsheets_error_is_no_comment(tmp_path):
         number_table(written(tmp_path, "1,2,3\n# A remark\n#REF!,5,6\n7,8,9\n")).rows()
 
 
+def test_a_formula_that_was_never_calculated_is_no_empty_cell(tmp_path):
+    path, header = tmp_path / "tube.xlsx", ["support", "y_mm", "dx_mm", "dz_mm", "remark"]
+    path.write_bytes(workbook(Tube=[header, ["A", 0, 1, 2, "=1+1"], ["B", 4000, 1, 3]]))
+    assert [each.dz_mm for each in read_receiver(path)] == [2, 3]
+    path.write_bytes(workbook(Tube=[header, ["A", 0, 1, 2], ["B", 4000, 1, "=5/2"]]))
+    with pytest.raises(InputError, match="line 3 has the formula '=5/2'"):
+        read_receiver(path)
+
+
+def test_a_decimal_comma_does_not_fill_an_empty_column(tmp_path):
+    path = written(tmp_path, "support,y_mm,dx_mm,dz_mm\nA,0,3,5\nB,4000,-1\n")
+    with pytest.raises(InputError, match="line 2 seems to have a decimal comma"):
+        read_receiver(path)
+
+
 def test_a_loggers_units_and_missing_values(tmp_path):
     table = named_table(written(tmp_path, "y_mm,cell_1\n[mm],mV\n1,NAN\n2,7\n"), "y_mm")
     assert table.numbers("y_mm").tolist() == [1, 2]

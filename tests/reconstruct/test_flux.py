@@ -122,6 +122,12 @@ def test_a_log_may_run_backward_under_a_changing_sun(log, tmp_path):
     ours, plain = inspect_path(tmp_path / "log", Options()), reconstruct(log, silent)
     assert ours.measured.flux_kw_m2 == pytest.approx(plain.measured.flux_kw_m2, abs=0.02)
 
-    path.write_text(path.read_text().replace("dni_w_m2", "dni_avg"))
-    with pytest.raises(InputError, match="'dni_avg' would be passed over"):
-        inspect_path(tmp_path / "log", Options())
+    text = path.read_text()
+    for old, new, cause in (
+        ("dni_w_m2", "dni_avg", "'dni_avg' would be passed over"),
+        ("dni_w_m2", "Irradiance (W/m2)", "would be passed over"),
+        ("cell_1,cell_2", "cell_1 (V),cell_2 (mV)", "in one unit"),
+    ):
+        path.write_text(text.replace(old, new))
+        with pytest.raises(InputError, match=cause):
+            inspect_path(tmp_path / "log", Options())

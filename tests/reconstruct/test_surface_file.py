@@ -94,12 +94,12 @@ def of_columns(shared, header, columns, noise_mm=0.0):
     return [header, *(" ".join(map(str, row)) + "\n" for row in rows[:, columns].tolist())]
 
 
-@pytest.mark.parametrize("header", ["x y slope_x slope_y\n", ""])
+@pytest.mark.parametrize("header", ["x y dz/dx dz/dy\n", "x y slope_x slope_y\n", ""])
 def test_positions_and_slopes_are_enough(shared, tmp_path, header):
     found = figures_of(inspected(tmp_path, of_columns(shared, header, [0, 1, 3, 4])))
     assert found["height_mm"] is None
     assert found["slope_x_mrad"]["rms"] == pytest.approx(2.656, abs=0.001)
-    assert bool(found["warnings"]) == (not header)
+    assert ["as tangents" in each for each in found["warnings"]] == [True] * ("dz" not in header)
 
 
 @pytest.mark.parametrize("noise_mm", [0.0, 0.03])
@@ -131,6 +131,25 @@ def test_radians_need_their_unit_wherever_it_stands(shared, tmp_path):
     for header, cause in ((names, "heights as radians"), (names + "mm,mm,mm,gon,gon\n", "in gon")):
         with pytest.raises(InputError, match=f"{cause}.*--units"):
             inspected(tmp_path, lines_with(header, rows))
+
+
+def test_radians_alone_never_pass_for_tangents_unsaid(shared, tmp_path):
+    rows = np.loadtxt(shared / "round-robin/DLR_inner#60.dat", skiprows=1)[:, [0, 1, 3, 4]]
+    names, half_named = "x,y,slope x,slope y\n", "x,y,slope x,slope y (rad)\n"
+    for header in (f"Angle unit:,rad\n{names}", f"{names}# in radians\n", half_named):
+        with pytest.raises(InputError, match=r"names no unit.*--units rad"):
+            inspected(tmp_path, lines_with(header, rows))
+    assert "read as tangents" in inspected(tmp_path, lines_with(names, rows)).warnings[0]
+
+    renamed = TableHints.typed(names.strip(), None, None, None)
+    for header, hints in (
+        (f"# units: mm, mm, rad, rad\n{names}", None),
+        ("x,y,Neigung x (rad),Neigung y (rad)\n", renamed),
+        (f"# Slopes in rad\n{names}", TableHints(slope_unit="rad")),
+    ):
+        found = figures_of(inspected(tmp_path, lines_with(header, rows), table=hints))
+        assert found["slope_x_mrad"]["rms"] == pytest.approx(2.656, abs=0.001)
+        assert not found["warnings"]
 
 
 def test_no_slip_of_a_unit_or_a_placeholder_makes_a_good_mirror(shared, tmp_path):

@@ -146,6 +146,14 @@ def test_a_frame_in_flir_s_layout(tmp_path):
         inspect_path(tmp_path / "a.csv", Options())
 
 
+def test_the_numbers_of_rows_and_columns_are_no_temperatures(tmp_path):
+    plain = inspected(tmp_path, "a.csv", band_c()).receivers[1].glass_c
+    rows = (tmp_path / "a.csv").read_text().splitlines()
+    lines = ["," + ",".join(map(str, range(160))), *(f"{at},{row}" for at, row in enumerate(rows))]
+    (tmp_path / "a.csv").write_text("\n".join(lines))
+    assert inspect_path(tmp_path, Options()).receivers[1].glass_c == plain
+
+
 def test_a_clipped_frame_is_never_called_intact(tmp_path):
     survey = inspected(tmp_path, "a.csv", band_c(160).clip(max=80))
     assert survey.receivers[1].state == "cannot tell"
