@@ -102,10 +102,8 @@ def _with_header_units(columns: list[Column], table: Table, hints: TableHints) -
         return columns
     renamed = []
     for column, old in zip(columns, headed, strict=True):
-        unit, (hinted, allowed) = (
-            old.unit or Heading.of(old.heading).unit,
-            _units_for(column, hints),
-        )
+        unit = old.unit or Heading.of(old.heading).unit
+        hinted, allowed = _units_for(column, hints)
         keeps = unit in allowed and not (column.unit or hinted)
         renamed.append(column._replace(unit=unit) if keeps else column)
     return renamed

@@ -182,9 +182,8 @@ class Table:
         rows = [self._cells(line) for line in self._lines]
         width, is_ragged = len(self.headings), len(set(map(len, rows))) > 1
         has_points = any("." in line for _, line in self._lines)
-        may_spill = self._separator == "," and (
-            self.headings[-1].name in _REMARKS or not has_points
-        )
+        ends_in_words = self.headings[-1].name in _REMARKS
+        may_spill = self._separator == "," and (ends_in_words or not has_points)
         for (number, _), row in zip(self._lines, rows, strict=True):
             cause = f"line {number} has {len(row)} values under {width} headings"
             spills = is_ragged and may_spill and len(row) == width and row[-1].isdigit()
