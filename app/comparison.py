@@ -27,7 +27,7 @@ from .optics.differences import Differences
 from .optics.gridding import on_grid
 from .optics.target_comparison import compare_at_targets
 from .reconstruct.reintegration import heights_from_slopes_mm
-from .reconstruct.seating import SUPPORT_REACH_MM, is_seated
+from .reconstruct.seating import is_seated, reached_supports
 
 
 def compare_inputs(
@@ -154,8 +154,8 @@ def _cells(surface: Surface, panel: Panel) -> Floats:
 
 
 def _reaches_supports(cells: Floats, panel: Panel) -> bool:
-    apart_mm = np.linalg.norm(cells[:, None, :2] - panel.supports_mm, axis=-1)
-    return is_seated(panel) and bool((apart_mm.min(axis=0) < SUPPORT_REACH_MM).all())
+    reached = reached_supports(panel, cells[:, 0], cells[:, 1])
+    return is_seated(panel) and len(reached) == len(panel.supports_mm)
 
 
 def _level(heights_mm: Floats) -> None:

@@ -10,9 +10,10 @@ from pathlib import Path, PurePosixPath
 
 from ..model.ceilings import FRAMES, check_count
 from ..model.errors import InputError, listed
+from .text import TABLE_SUFFIXES
 
 PICTURE_SUFFIX = r"\.(png|bmp|tiff?|pgm|jpe?g)"
-_TABLE_SUFFIX = r"\.(csv|tsv|txt|xlsx)"
+_TABLE_SUFFIX = f"({'|'.join(map(re.escape, TABLE_SUFFIXES))})"
 
 
 def inside(folder: Path, name: str, source: Path) -> Path:

@@ -8,6 +8,7 @@ from ..model.ceilings import SETTINGS_BYTES, check_bytes
 from ..model.errors import InputError
 from .files import reading
 
+TABLE_SUFFIXES = (".csv", ".tsv", ".txt", ".xlsx")
 GIVE_ANY_INPUT = "Give a scan's folder, a surface table or a result.h5"
 _MARKED = {
     (codecs.BOM_UTF32_LE, codecs.BOM_UTF32_BE): "utf-32",

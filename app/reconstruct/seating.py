@@ -11,7 +11,7 @@ from ..model.rigid import Rigid
 from ..model.targets import Design
 from .spline import Spline
 
-SUPPORT_REACH_MM = 40.0
+_SUPPORT_REACH_MM = 40.0
 _FLAT_SAMPLE_MM = 20.0
 _SUPPORT_OFF_MM = 0.5
 _TILT_RAD = 0.2e-3
@@ -34,6 +34,15 @@ def onto_supports(panel: Panel, heights_mm: Floats) -> Rigid:
     return Rigid.of_vector(np.r_[0, 0, np.linalg.lstsq(rises, -heights_mm)[0], 0])
 
 
+def reached_supports(panel: Panel, x_mm: Floats, y_mm: Floats) -> list[int]:
+    """Their numbers, from 1."""
+    return [
+        number
+        for number, (x, y) in enumerate(panel.supports_mm, start=1)
+        if (((x_mm - x) ** 2 + (y_mm - y) ** 2) < _SUPPORT_REACH_MM**2).any()
+    ]
+
+
 class Seat:
     """The places where the mirror has its design height: the supports, or all of a flat mirror.
 
@@ -48,11 +57,7 @@ class Seat:
             square = np.round(x_mm / _FLAT_SAMPLE_MM) + 1e4 * np.round(y_mm / _FLAT_SAMPLE_MM)
             self.places_mm = np.column_stack([x_mm, y_mm])[np.unique(square, return_index=True)[1]]
             return
-        self._supports = [
-            number
-            for number, (x, y) in enumerate(panel.supports_mm, start=1)
-            if (((x_mm - x) ** 2 + (y_mm - y) ** 2) < SUPPORT_REACH_MM**2).any()
-        ]
+        self._supports = reached_supports(panel, x_mm, y_mm)
         self.places_mm = panel.supports_mm[np.array(self._supports, int) - 1]
 
     def seated(self, bump: Spline) -> Spline:

@@ -17,6 +17,7 @@ from ..formats.plant.layout_file import LAYOUT_NAMES
 from ..formats.result_file import RESULT_NAME
 from ..formats.sofast_folder import is_sofast_folder
 from ..formats.surface_table import is_other_table
+from ..formats.text import TABLE_SUFFIXES
 from ..model.errors import InputError
 from ..model.plant import name_key
 
@@ -25,7 +26,6 @@ _STRAYS = (
     *("#recycle", "#snapshot", "@eadir", "lost+found"),
 )
 _NEVER_INPUTS = (*LAYOUT_NAMES, MANIFEST_NAME, "errmatrix.dat")
-_TABLE_SUFFIXES = (".csv", ".tsv", ".txt", ".xlsx")
 _MAYBE_MEANT = (
     *(".h5", ".hdf5", ".xls", ".zip", ".tar", ".tgz", ".gz", ".7z", ".rar"),
     *(".mp4", ".mov", ".avi", ".mkv"),
@@ -128,7 +128,7 @@ def _take_files(files: list[Path], found: Found) -> None:
             continue
         elif suffix in (".dat", *CLOUD_SUFFIXES, *OTHER_CLOUD_SUFFIXES):
             found.inputs.append(file)
-        elif suffix in _TABLE_SUFFIXES:
+        elif suffix in TABLE_SUFFIXES:
             (found.ignored if _is_other(file) else found.inputs).append(file)
         elif suffix in _MAYBE_MEANT:
             found.ignored.append(file)

@@ -37,7 +37,6 @@ def side_texts(
 
     names = " less ".join("the mean" if at == MEAN else differences.label(at) for at in pair)
     unit = "standard uncertainties" if normalised else kind.unit
-    shown = range(len(listing.headings))[:_COLUMNS]
     return {
         "has": {each.key: each in differences.kinds for each in QUANTITIES},
         "has_uncertainties": found.uncertainties is not None,
@@ -55,8 +54,10 @@ def side_texts(
             for first, label in enumerate(found.labels)
         ],
         "headline": f"{names}, on {differences.shared_cells(*pair):,} cells",
-        "headings": [listing.headings[at] for at in shown],
-        "rows": [[row[at].replace("Height from", "From") for at in shown] for row in listing.rows],
+        "headings": listing.headings[:_COLUMNS],
+        "rows": [
+            [text.replace("Height from", "From") for text in row[:_COLUMNS]] for row in listing.rows
+        ],
     }
 
 

@@ -3,8 +3,10 @@
 import asyncio
 import re
 import tempfile
+from collections.abc import Callable
 from dataclasses import replace
 from pathlib import Path
+from typing import TypeVar
 
 from aiohttp import web
 
@@ -21,6 +23,8 @@ from .calibration_steps import SETTINGS_NAME, STEPS
 from .export_menu import downloads_of
 from .page import Page
 from .widgets import LARGEST_SUN_ANGLE_DEG
+
+_Content = TypeVar("_Content")
 
 
 class Downloads:
@@ -48,11 +52,7 @@ class Downloads:
                 return round_html(repairs, chosen, progress)
             return survey_output_text(repairs, name, chosen)
 
-        written: list[str] = []
-        await self._workspace.attend(write, written.append, quiet_s=0.5)
-        if not written:  # the page says why
-            raise web.HTTPNoContent
-        return _attachment(written[0].encode(), name)
+        return _attachment((await self._written(write)).encode(), name)
 
     async def _send_comparison(self, request: web.Request) -> web.Response:
         name, found = request.match_info["name"], self._compare.shown
@@ -97,18 +97,20 @@ class Downloads:
         return await self._send_file(result, name, f"{stem}-{name}")
 
     async def _send_file(self, result: Inspected, name: str, saved_as: str) -> web.Response:
-        written: list[tuple[bytes, list[str]]] = []
-
         def write(progress: Progress) -> tuple[bytes, list[str]]:
             progress(f"Writing {name}", 0.5)
             return _content(result, name)
 
+        content, notes = await self._written(write)
+        self._workspace.tell(" ".join([f"{saved_as}:", *notes]) if notes else None)
+        return _attachment(content, saved_as)
+
+    async def _written(self, write: Callable[[Progress], _Content]) -> _Content:
+        written: list[_Content] = []
         await self._workspace.attend(write, written.append, quiet_s=0.5)
         if not written:  # the page says why
             raise web.HTTPNoContent
-        content, notes = written[0]
-        self._workspace.tell(" ".join([f"{saved_as}:", *notes]) if notes else None)
-        return _attachment(content, saved_as)
+        return written[0]
 
 
 def _attachment(content: bytes, name: str) -> web.Response:

@@ -7,6 +7,7 @@ from ..formats.module_file import module_presets
 from ..formats.module_summary import support_rows
 from ..formats.receiver_table import read_receiver
 from ..formats.templates import data_url
+from ..formats.text import TABLE_SUFFIXES
 from ..model.arrays import Floats
 from ..model.crew import Crew
 from ..model.errors import InputError
@@ -52,7 +53,7 @@ class ReceiverView:
     def build_side(self) -> None:
         receiver_panels.build_supports(
             self._restart,
-            lambda: self._browse.open("survey_file", suffixes=(".csv", ".tsv", ".txt", ".xlsx")),
+            lambda: self._browse.open("survey_file", TABLE_SUFFIXES),
         )
 
     def build_foot(self) -> None:
